@@ -1,0 +1,35 @@
+"""The `wearout` command. Each command imports what it needs when it runs, so that `--help` is quick."""
+
+import io
+import sys
+
+import typer
+
+from . import catalogue, solving, studies
+
+app = typer.Typer(
+    help="Decide when to repair, rebuild, upgrade or replace ageing assets. Start with `wearout examples`.",
+    epilog="Exit codes: 0 a verified answer, 2 bad input, 3 infeasible or no answer in time, 4 methods disagree.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+app.callback()(catalogue.version)
+for commands, panel in [(solving, "Solve"), (catalogue, "Look up"), (studies, "Study")]:
+    for command in commands.COMMANDS:
+        app.command(rich_help_panel=panel)(command)
+
+
+def main() -> None:
+    from ..models.errors import WearoutError
+    from .common import BAD_INPUT, complain
+
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # a Windows code page cannot show every character
+    try:
+        app()
+    except WearoutError as error:
+        complain(error)
+        sys.exit(BAD_INPUT)

@@ -1,0 +1,1 @@
+"""Readers for instance files and tables, seeded generators, and the example files."""

@@ -1,0 +1,21 @@
+"""The errors that wearout raises on purpose. Each message is written for the user."""
+
+
+class WearoutError(Exception):
+    """Base class of every deliberate error."""
+
+
+class InputError(WearoutError, ValueError):
+    """The input cannot be used. The message names the key or row, and the fix."""
+
+
+class InfeasiblePlan(WearoutError, ValueError):
+    """A plan breaks a rule of its problem."""
+
+
+class ModelError(WearoutError):
+    """A Pyomo model is one that the solver would refuse, or answer wrongly without a word."""
+
+
+class TooLarge(WearoutError):
+    """A method gave up because the problem is beyond the work that it is willing to do."""

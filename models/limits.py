@@ -1,0 +1,26 @@
+"""Size limits, set above what real studies need. Past one, input is refused at once."""
+
+from .errors import InputError
+
+INSTANCE_BYTES = 64 * 2**20
+TABLE_BYTES = 256 * 2**20
+WORKBOOK_UNPACKED_BYTES = 1024 * 2**20
+TABLE_ROWS = 5_000_000
+TABLE_COLUMNS = 1_000
+NESTING = 20
+
+FORMULA_LENGTH = 2_000
+FORMULA_DEPTH = 100
+FORMULA_EXPONENT = 1_000
+
+STAGES = 10_000
+YEARS = 500
+ARRAY_CELLS = 100_000_000
+MODEL_VARIABLES = 5_000_000
+STUDY_RUNS = 100_000
+
+
+def require_at_most(size: float, limit: int, what: str, fix: str) -> None:
+    """Refuse a size above its limit, naming both."""
+    if size > limit:
+        raise InputError(f"{size:,.0f} {what} is above the limit of {limit:,}; {fix}")

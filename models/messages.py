@@ -1,0 +1,59 @@
+"""Pydantic's validation errors, reworded to name the key and the fix."""
+
+from collections.abc import Iterable, Mapping
+from difflib import get_close_matches
+from typing import Any
+
+from pydantic import ValidationError
+
+MOST_SHOWN = 8
+_TABLE_SETTINGS = {"sheet", "columns", "decimal", "date_order", "encoding", "delimiter"}
+_TABLE_SETTINGS |= {"observed_from", "observed_to", "age_unit"}
+
+
+def nearest(word: str, known: Iterable[str]) -> str:
+    """A hint for a name that is not among `known`."""
+    known = list(known)
+    close = get_close_matches(str(word).lower(), known, n=1)
+    if close:
+        return f"did you mean {close[0]!r}?"
+    return f"choose from {listing(known, 25)}"
+
+
+def listing(items: Iterable[object], most: int = 10) -> str:
+    """Items joined by commas, cut short when there are many."""
+    texts = [str(item) for item in items]
+    more = f" and {len(texts) - most:,} more" if len(texts) > most else ""
+    return ", ".join(texts[:most]) + more
+
+
+def unknown_key(key: str, known: Iterable[str]) -> str:
+    known = list(known)
+    if key in _TABLE_SETTINGS and "sheet" not in known:
+        return f'{key!r} belongs with its table, as in data = {{ file = "records.csv", {key} = ... }}'
+    return f"unknown key {key!r}; {nearest(key, known)}"
+
+
+def explain(error: ValidationError) -> str:
+    """One line per fault, each led by its key."""
+    lines = list(dict.fromkeys(_line(fault) for fault in error.errors(include_url=False)))
+    if len(lines) > MOST_SHOWN:
+        lines[MOST_SHOWN:] = [f"and {len(lines) - MOST_SHOWN} more faults"]
+    return "\n".join(lines)
+
+
+def _line(fault: Mapping[str, Any]) -> str:
+    key = ""
+    for part in fault["loc"]:
+        if isinstance(part, int):
+            key += f"[{part}]"
+        elif not part.startswith("<"):  # angle brackets mark the branch of a union, which is no key
+            key += f".{part}" if key else part
+    if fault["type"] == "missing":
+        text = "this key is required; add it"
+    elif fault["type"] == "value_error":
+        text = str(fault["ctx"]["error"])
+    else:
+        wanted = fault["msg"].replace("Input should", "should").replace("valid tuple", "list")
+        text = f"{wanted.replace('Tuple should', 'should')}, but is {repr(fault['input'])[:60]}"
+    return f"{key}: {text}" if key else text

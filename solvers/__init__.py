@@ -1,0 +1,1 @@
+"""The solver adapter, the reference methods, the method registry and the comparison."""

@@ -1,0 +1,1 @@
+"""Repeated solving: sweeps, sensitivity, simulation and formulation benchmarks."""
