@@ -1,0 +1,69 @@
+"""Running a formulation: its trial solves, if it has any, and then its model."""
+
+import time
+from dataclasses import replace
+
+from ..formulations.base import Built, Solved
+from ..models.base import Problem
+from ..models.errors import TooLarge
+from .methods import Formulation, Outcome, Settings
+
+
+def build(method: Formulation, problem: Problem, settings: Settings) -> tuple[Built, Solved | None]:
+    """The final model, with the solver's verdict if a trial has already solved that very model."""
+    from .adapter import optimise
+
+    search = method.build(problem)
+    if isinstance(search, Built):
+        return search, None
+    trial = solved = None
+    try:
+        trial = next(search)
+        while True:
+            out_of_time = settings.remaining() <= 0
+            solved = optimise(trial.model, settings, trial.priced)
+            following = search.send(solved)
+            if out_of_time:
+                raise TooLarge(f"its search did not end within {settings.time_limit:g} s")
+            trial = following
+    except StopIteration as done:
+        return done.value, solved if done.value is trial else None
+
+
+def run(method: Formulation, problem: Problem, settings: Settings) -> Outcome:
+    started = time.perf_counter()
+    built, solved = build(method, problem, settings)
+    return finish(built, settings, solved, time.perf_counter() - started)
+
+
+def finish(
+    built: Built, settings: Settings, solved: Solved | None = None, build_seconds: float = 0
+) -> Outcome:
+    """Solve a built model and read its plan."""
+    from .adapter import optimise
+
+    started = time.perf_counter()
+    solved = solved or optimise(built.model, settings, built.priced)
+    if built.cost and solved.objective is not None:
+        solved = (
+            replace(solved, objective=built.cost(), bound=None)
+            if solved.status == "optimal"
+            else Solved("no-answer")
+        )
+    status, bound = solved.status, solved.bound
+    if built.bound and bound is not None:
+        bound = built.bound(bound)
+        if solved.objective is not None and solved.objective - bound > 1.001 * settings.gap * abs(
+            solved.objective
+        ):
+            status = "feasible"
+    return Outcome(
+        plan=None if solved.objective is None else built.read(),
+        objective=solved.objective,
+        bound=bound,
+        status=status,
+        allowance=built.allowance,
+        details=built.details | solved.prices,
+        statistics=solved.statistics
+        | {"build_seconds": build_seconds, "solve_seconds": time.perf_counter() - started},
+    )
