@@ -1,0 +1,80 @@
+"""The commands that say what wearout has."""
+
+import json
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Exit, Option
+
+from ..models.errors import InputError
+from . import common
+from .common import load_plugins, tell
+
+KindName = Annotated[str | None, Argument(help="A kind of problem; all kinds unless given.")]
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib import metadata
+
+        print("wearout", metadata.version("wearout"))
+        raise Exit
+
+
+def version(
+    _: Annotated[
+        bool, Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def examples(
+    name: Annotated[str | None, Argument(help="An example to copy out, with its tables.")] = None,
+    out: Annotated[Path, Option(metavar="DIR", help="Where the copy goes.")] = Path(),
+) -> None:
+    """List the shipped examples, or copy one out to edit."""
+    from ..instances import shipped
+    from ..models.rows import Rows
+    from ..reports.files import write_files
+    from ..reports.text import make_console, print_table
+
+    if name is None:
+        print_table(
+            make_console(), Rows.of({"name": key} | facts for key, facts in shipped.examples().items())
+        )
+        print("\nCopy one out with `wearout examples NAME`, then run `wearout solve NAME.toml`.")
+        return
+    copies = {out / path.name: path.read_bytes() for path in shipped.example_files(name)}
+    for path, content in copies.items():
+        if path.is_file() and path.read_bytes() != content:
+            raise InputError(f"{path}: already exists with other contents; move it, or use --out DIR")
+    written = write_files(copies)
+    tell(f"Saved {', '.join(map(str, written))}. Now run: wearout solve {written[0]}")
+
+
+def methods(kind: KindName = None, plugins: common.Plugins = None) -> None:
+    """List each kind's formulations and references. The first that suits a problem is the default."""
+    from ..models import kinds
+    from ..models.rows import Rows
+    from ..reports.text import make_console, print_table
+    from ..solvers.registry import get_kind
+
+    load_plugins(plugins)
+    rows = Rows.of(
+        {"kind": name, "method": method.name, "family": method.family, "summary": method.summary}
+        for name in ([kind] if kind else kinds.names())
+        for method in get_kind(name).methods
+    )
+    print_table(make_console(), rows)
+
+
+def schema(kind: KindName = None, plugins: common.Plugins = None) -> None:
+    """Print the JSON Schema of instance files, for editors and validators."""
+    from ..instances.schema import json_schema
+
+    load_plugins(plugins)
+    print(json.dumps(json_schema(kind), indent=2))
+
+
+COMMANDS = [examples, methods, schema]

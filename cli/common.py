@@ -1,0 +1,66 @@
+"""The options, exit codes and messages that commands share."""
+
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+from ..models.errors import WearoutError
+
+if TYPE_CHECKING:
+    from ..models.base import Problem
+
+BAD_INPUT, NO_ANSWER, DISAGREEMENT = 2, 3, 4
+
+File = Annotated[Path, Argument(help="An instance file, TOML or JSON.", show_default=False)]
+Files = Annotated[list[Path], Argument(help="Instance files, TOML or JSON.", show_default=False)]
+Json = Annotated[bool, Option("--json", help="Print strict JSON.")]
+Method = Annotated[str | None, Option(help="A name from `wearout methods`, or formulation, or reference.")]
+Solver = Annotated[str, Option(help="The Pyomo solver for formulations.")]
+TimeLimit = Annotated[float | None, Option(help="Seconds for each method; 30 unless given.")]
+Gap = Annotated[float | None, Option(help="Relative gap at which a MILP may stop, such as 0.01.")]
+Out = Annotated[Path | None, Option(metavar="DIR", help="Save the results in this folder.")]
+Plugins = Annotated[
+    list[str] | None, Option("--plugin", help="A Python file or module that adds kinds or methods.")
+]
+Jobs = Annotated[int, Option(min=1, help="Worker processes.")]
+Dask = Annotated[str | None, Option(metavar="ADDRESS", help="Run on the Dask cluster with this scheduler.")]
+Seed = Annotated[int, Option(min=0, help="The same seed gives the same result.")]
+
+
+def tell(message: object, prefix: str = "") -> None:
+    from ..reports.words import safe
+
+    for line in safe(message).splitlines():
+        print(prefix + line, file=sys.stderr)
+
+
+def complain(error: object) -> None:
+    tell(error, "error: ")
+
+
+def load_plugins(names: list[str] | None) -> None:
+    from ..solvers.plugins import load_installed_plugins, load_plugin
+
+    load_installed_plugins()
+    for name in names or ():
+        load_plugin(name)
+
+
+def open_problem(file: Path, plugins: list[str] | None) -> "Problem":
+    from ..instances.loading import load
+
+    load_plugins(plugins)
+    return load(file)
+
+
+@contextmanager
+def about(file: Path) -> Iterator[None]:
+    """Name the file in any error that arises after it was read."""
+    try:
+        yield
+    except WearoutError as error:
+        raise type(error)(f"{file}: {error}") from None

@@ -1,0 +1,95 @@
+"""Numbers, units and the user's own text, as they should read."""
+
+import math
+import re
+from dataclasses import dataclass
+from typing import Any
+
+_CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
+_COUNTED_UNITS = {"second", "minute", "hour", "day", "week", "month", "year", "cycle", "mile", "period"}
+_NEVER = ("replacement_age", "replacement_time", "max_age", "max_failures")
+_SHARES = ("probability", "chance_of", "chance_", "_share")
+
+
+def safe(text: Any) -> str:
+    """Text without the control characters that terminals obey and XML refuses."""
+    return _CONTROLS.sub("\ufffd", str(text))
+
+
+def number(value: float | None, digits: int = 6) -> str:
+    if value is None or not math.isfinite(value):
+        return "–"
+    if 10 ** (digits - 1) <= abs(value) < 1e15:
+        return f"{value:,.0f}"
+    return f"{value + 0.0:,.{digits}g}"
+
+
+def percent(share: float | None) -> str:
+    return (
+        "–"
+        if share is None
+        else f"{100 * share:.1f}%"
+        if abs(share) >= 0.001
+        else f"{100 * share + 0.0:.2g}%"
+    )
+
+
+def counted(count: float, noun: str) -> str:
+    return f"{number(count)} {noun}{'s' * (count != 1)}"
+
+
+def series(items: list[str], most: int = 8) -> str:
+    """ "a, b and c", cut short when long."""
+    if len(items) > most:
+        items = [*items[: most - 1], f"{len(items) - most + 1:,} more"]
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def heading(column: str) -> str:
+    return safe(column).replace("_", " ")
+
+
+def cell(column: str, value: Any) -> str:
+    """A table cell for a reader. The column's name says what an empty or fractional value means."""
+    if value is None:
+        return "never" if column in _NEVER else ""
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, list | tuple):
+        return ", ".join(cell("", item) for item in value)
+    if isinstance(value, float):
+        return percent(value) if any(part in column for part in _SHARES) else number(value)
+    return safe(value)
+
+
+@dataclass(frozen=True)
+class Units:
+    """The user's labels for time and money."""
+
+    time_unit: str | None = None
+    currency: str | None = None
+
+    @property
+    def times(self) -> str:
+        unit = self.time_unit or "time units"
+        return unit + "s" * (unit in _COUNTED_UNITS)
+
+    @property
+    def per_time(self) -> str:
+        unit = self.time_unit or "time unit"
+        return f"per {unit[:-1] if unit[:-1] in _COUNTED_UNITS and unit.endswith('s') else unit}"
+
+    def time(self, value: float | None) -> str:
+        return "never" if value is None else number(value, 5) + (f" {self.times}" if self.time_unit else "")
+
+    def money(self, value: float | None) -> str:
+        return number(value) + (f" {self.currency}" if self.currency and value is not None else "")
+
+    def rate(self, value: float | None) -> str:
+        return f"{self.money(value)} {self.per_time}"
+
+    def time_axis(self, label: str) -> str:
+        return f"{label} ({self.times})"
+
+    def money_axis(self, label: str, per_time: bool = False) -> str:
+        return f"{label} ({self.currency or 'money units'}{f' {self.per_time}' * per_time})"
