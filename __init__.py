@@ -20,6 +20,8 @@ _NAMES = {
     "models.records": "Records",
     "models.rows": "Rows",
     "models.table": "Column Table",
+    "models.upgrade": "Upgrade",
+    "models.upgrade_portfolio": "UpgradePortfolio",
     "reports.exports": "export",
     "reports.result": "Result load_result solve",
     "reports.views": "Page Plot Shown register_view",
@@ -27,6 +29,7 @@ _NAMES = {
     "solvers.plugins": "load_plugin",
     "solvers.registry": "Kind register_kind register_method",
     "solvers.solving": "formulate",
+    "solvers.upgrade_breakpoints": "breakpoints",
 }
 _HOMES = {name: module for module, names in _NAMES.items() for name in names.split()}
 __all__ = sorted(_HOMES)  # pyright: ignore[reportUnsupportedDunderAll]
@@ -73,6 +76,8 @@ if TYPE_CHECKING:  # the same names, for editors and type checkers
     from .models.records import Records as Records
     from .models.rows import Rows as Rows
     from .models.table import Column as Column, Table as Table
+    from .models.upgrade import Upgrade as Upgrade
+    from .models.upgrade_portfolio import UpgradePortfolio as UpgradePortfolio
     from .reports.exports import export as export
     from .reports.result import Result as Result, load_result as load_result, solve as solve
     from .reports.views import Page as Page, Plot as Plot, Shown as Shown, register_view as register_view
@@ -89,6 +94,7 @@ if TYPE_CHECKING:  # the same names, for editors and type checkers
         register_method as register_method,
     )
     from .solvers.solving import formulate as formulate
+    from .solvers.upgrade_breakpoints import breakpoints as breakpoints
 
 
 def __getattr__(name: str) -> Any:
