@@ -14,9 +14,11 @@ _NAMES = {
     "models.curves": "AgeCurve",
     "models.distributions": "Exponential Gamma Gompertz Loglogistic Lognormal Normal PiecewiseLinearHazard Uniform Weibull",
     "models.errors": "InfeasiblePlan InputError ModelError WearoutError",
+    "models.hazard_fit": "HazardData HazardFit",
     "models.lifetime": "Lifetime",
     "models.lifetime_fit": "LifetimeFit",
     "models.lifetimes": "AnyLifetime Mixture SciPyLifetime",
+    "models.population": "Inventory Population",
     "models.records": "Records",
     "models.rows": "Rows",
     "models.table": "Column Table",
@@ -66,6 +68,7 @@ if TYPE_CHECKING:  # the same names, for editors and type checkers
         ModelError as ModelError,
         WearoutError as WearoutError,
     )
+    from .models.hazard_fit import HazardData as HazardData, HazardFit as HazardFit
     from .models.lifetime import Lifetime as Lifetime
     from .models.lifetime_fit import LifetimeFit as LifetimeFit
     from .models.lifetimes import (
@@ -73,6 +76,7 @@ if TYPE_CHECKING:  # the same names, for editors and type checkers
         Mixture as Mixture,
         SciPyLifetime as SciPyLifetime,
     )
+    from .models.population import Inventory as Inventory, Population as Population
     from .models.records import Records as Records
     from .models.rows import Rows as Rows
     from .models.table import Column as Column, Table as Table

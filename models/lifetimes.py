@@ -81,7 +81,7 @@ def _any_lifetime(value: Any, info: ValidationInfo) -> Lifetime:
     return value
 
 
-def _whole_lifetime(value: Any, info: ValidationInfo) -> Lifetime:
+def whole_lifetime(value: Any, info: ValidationInfo) -> Lifetime:
     lifetime = _any_lifetime(value, info)
     if lifetime.weight is not None:
         raise ValueError("weight belongs only to the components of a mixture; remove it")
@@ -143,7 +143,7 @@ class Mixture(Lifetime):
         return merge_knots(np.hstack([component.knots() for component in self.components]))
 
 
-AnyLifetime = Annotated[Lifetime, PlainValidator(_whole_lifetime, json_schema_input_type=_SIMPLE | Mixture)]
+AnyLifetime = Annotated[Lifetime, PlainValidator(whole_lifetime, json_schema_input_type=_SIMPLE | Mixture)]
 
 
 def is_fitted(lifetime: Lifetime) -> bool:
