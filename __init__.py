@@ -9,6 +9,7 @@ _NAMES = {
     "instances.loading": "load",
     "instances.shipped": "example_path",
     "instances.tables": "read_table",
+    "models.age_replacement": "AgeReplacement Assets",
     "models.base": "Data Discounted NonNegative Positive Problem Solution",
     "models.condition": "Condition",
     "models.curves": "AgeCurve",
@@ -18,10 +19,12 @@ _NAMES = {
     "models.lifetime": "Lifetime",
     "models.lifetime_fit": "LifetimeFit",
     "models.lifetimes": "AnyLifetime Mixture SciPyLifetime",
+    "models.nonparametric": "Nonparametric",
     "models.population": "Inventory Population",
     "models.records": "Records",
     "models.rows": "Rows",
     "models.table": "Column Table",
+    "models.uncertain_lifetime": "UncertainLifetime",
     "models.upgrade": "Upgrade",
     "models.upgrade_portfolio": "UpgradePortfolio",
     "reports.exports": "export",
@@ -41,6 +44,7 @@ if TYPE_CHECKING:  # the same names, for editors and type checkers
     from .instances.loading import load as load
     from .instances.shipped import example_path as example_path
     from .instances.tables import read_table as read_table
+    from .models.age_replacement import AgeReplacement as AgeReplacement, Assets as Assets
     from .models.base import (
         Data as Data,
         Discounted as Discounted,
@@ -76,10 +80,12 @@ if TYPE_CHECKING:  # the same names, for editors and type checkers
         Mixture as Mixture,
         SciPyLifetime as SciPyLifetime,
     )
+    from .models.nonparametric import Nonparametric as Nonparametric
     from .models.population import Inventory as Inventory, Population as Population
     from .models.records import Records as Records
     from .models.rows import Rows as Rows
     from .models.table import Column as Column, Table as Table
+    from .models.uncertain_lifetime import UncertainLifetime as UncertainLifetime
     from .models.upgrade import Upgrade as Upgrade
     from .models.upgrade_portfolio import UpgradePortfolio as UpgradePortfolio
     from .reports.exports import export as export

@@ -235,7 +235,7 @@ class Uniform(Lifetime):
         return self
 
     def _cumulative_hazard(self, age: Array) -> Array:
-        return -np.log1p(-np.clip((age - self.start) / (self.end - self.start), 0, 1))
+        return np.log1p(np.maximum(age - self.start, 0) / np.maximum(self.end - age, 0))
 
     def _hazard(self, age: Array) -> Array:
         return np.where(age < self.start, 0.0, 1 / np.maximum(self.end - age, 0))

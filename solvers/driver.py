@@ -16,18 +16,18 @@ def build(method: Formulation, problem: Problem, settings: Settings) -> tuple[Bu
     search = method.build(problem)
     if isinstance(search, Built):
         return search, None
-    trial = solved = None
+    trials: list[tuple[Built, Solved]] = []
     try:
         trial = next(search)
         while True:
             out_of_time = settings.remaining() <= 0
-            solved = optimise(trial.model, settings, trial.priced)
-            following = search.send(solved)
+            # A search may end on its last trial or, if that one ran out of time, on the one before.
+            trials = [*trials[-1:], (trial, optimise(trial.model, settings, trial.priced))]
+            trial = search.send(trials[-1][1])
             if out_of_time:
                 raise TooLarge(f"its search did not end within {settings.time_limit:g} s")
-            trial = following
     except StopIteration as done:
-        return done.value, solved if done.value is trial else None
+        return done.value, next((solved for trial, solved in trials if trial is done.value), None)
 
 
 def run(method: Formulation, problem: Problem, settings: Settings) -> Outcome:

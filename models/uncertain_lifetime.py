@@ -1,0 +1,103 @@
+"""Kind `uncertain-lifetime`: age replacement when the lifetime is one of several (Schaeffler et al. 2012)."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import Annotated, Any, Literal, Self
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from .age_replacement import age_decision
+from .base import Array, Data, NonNegative, Positive, Problem, Solution
+from .lifetime import Lifetime, merge_knots
+from .lifetimes import AnyLifetime, Mixture
+from .renewal import AgeMix, AgePolicy, CostCurve
+from .rows import Rows
+
+
+class Scenario(Data):
+    name: str | None = None
+    probability: Annotated[float, Field(gt=0, le=1)]
+    lifetime: AnyLifetime
+
+
+class MeanCost(CostCurve):
+    """Eq. 40: one scenario holds for every unit, so the cost is the mean of the scenarios' cost rates."""
+
+    def __init__(self, curves: Sequence[AgePolicy], probabilities: Array) -> None:
+        self.curves, self.probabilities = curves, probabilities
+
+    def _at(self, ages: Array) -> Array:
+        return np.stack([curve(ages) for curve in self.curves], -1) @ self.probabilities
+
+    @cached_property
+    def knots(self) -> Array:
+        return merge_knots(np.hstack([curve.knots for curve in self.curves]))
+
+    @cached_property
+    def corners(self) -> Sequence[float]:
+        return [corner for curve in self.curves for corner in curve.corners]
+
+    @cached_property
+    def never(self) -> Any:
+        return self._at(np.full((1, 1), np.inf))
+
+
+class UncertainLifetime(Problem):
+    """Its plan is one age for all scenarios; `math.inf` runs to failure."""
+
+    FIXED = ("probability",)
+
+    kind: Literal["uncertain-lifetime"] = "uncertain-lifetime"
+    preventive_cost: Positive
+    failure_cost: NonNegative
+    mixing: Literal["per-unit", "per-lot"]
+    """per-unit: each new unit draws its scenario. per-lot: one unknown scenario holds for all units."""
+    scenarios: Annotated[tuple[Scenario, ...], Field(min_length=1, max_length=1000)]
+    baseline: AnyLifetime | None = None
+    """The lifetime of an established technology, to compare with."""
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        if abs((total := sum(scenario.probability for scenario in self.scenarios)) - 1) > 1e-6:
+            raise ValueError(f"scenarios: their probability values sum to {total:g}; make them sum to 1")
+        return self
+
+    @cached_property
+    def probabilities(self) -> Array:
+        given = np.array([scenario.probability for scenario in self.scenarios])
+        return given / given.sum()
+
+    def policy(self, lifetime: Lifetime) -> AgePolicy:
+        return AgePolicy(lifetime, self.preventive_cost, self.failure_cost)
+
+    @cached_property
+    def scenario_curves(self) -> list[AgePolicy]:
+        return [self.policy(scenario.lifetime) for scenario in self.scenarios]
+
+    @cached_property
+    def curve(self) -> CostCurve:
+        if self.mixing == "per-lot":
+            return MeanCost(self.scenario_curves, self.probabilities)
+        components = tuple(s.lifetime.model_copy(update={"weight": s.probability}) for s in self.scenarios)
+        return self.policy(Mixture(components=components))  # Eq. 35
+
+    def cost(self, plan: float | AgeMix) -> float:
+        return self.curve.of(plan)
+
+
+class UncertainLifetimeSolution(Solution):
+    replacement_age: float | None
+    informed_cost_rate: float
+    value_of_information: float
+    value_of_screening: float
+    advantage_over_baseline: float | None
+    run_to_failure_cost: float
+    near_optimal_ages: tuple[float, float | None] | None
+    mixing: str
+    local_optima: Rows
+    scenarios: Rows
+    curve: Rows
+
+    def decision(self) -> str:
+        return age_decision(self.replacement_age)

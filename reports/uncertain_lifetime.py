@@ -1,0 +1,43 @@
+"""The view of an `uncertain-lifetime` result."""
+
+from functools import partial
+
+from ..models.uncertain_lifetime import UncertainLifetimeSolution
+from .age_replacement import draw_cost, near_figure
+from .views import Page, Plot, Shown
+from .words import Units
+
+_MIXING = {
+    "per-unit": "Each new unit draws its own scenario, so the cost is a ratio of means.",
+    "per-lot": "One unknown scenario holds for all units, so the cost is a mean of ratios.",
+}
+
+
+def view(solution: UncertainLifetimeSolution, objective: float, units: Units) -> Page:
+    age = solution.replacement_age
+    action = "Run to failure" if age is None else f"Replace at age {units.time(age)}"
+    figures = [
+        ("Saving over running to failure", units.rate(solution.run_to_failure_cost - objective)),
+        ("Value of knowing the scenario", units.rate(solution.value_of_information)),
+        ("Value of screening out all but the best", units.rate(solution.value_of_screening)),
+    ]
+    if solution.advantage_over_baseline is not None:
+        figures.append(("Advantage over the baseline", units.rate(solution.advantage_over_baseline)))
+    scenarios = solution.scenarios.select(
+        "name", "probability", "replacement_age", "cost_rate", "cost_rate_at_common_age"
+    )
+    return Page(
+        f"{action}, for an expected cost of {units.rate(objective)}.",
+        figures + near_figure(solution.near_optimal_ages, units),
+        [
+            Shown("Each scenario on its own", scenarios, brief=True),
+            Shown("Local optima", solution.local_optima, brief=len(solution.local_optima) > 1),
+        ],
+        [
+            Plot(
+                "Cost against replacement age",
+                partial(draw_cost, solution, objective, units.money_axis("Cost", True), units),
+            )
+        ],
+        [_MIXING[solution.mixing], "Costs are long-run rates, without discounting."],
+    )
