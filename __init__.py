@@ -15,6 +15,7 @@ _NAMES = {
     "models.curves": "AgeCurve",
     "models.distributions": "Exponential Gamma Gompertz Loglogistic Lognormal Normal PiecewiseLinearHazard Uniform Weibull",
     "models.errors": "InfeasiblePlan InputError ModelError WearoutError",
+    "models.fleet": "Fleet Register",
     "models.hazard_fit": "HazardData HazardFit",
     "models.lifetime": "Lifetime",
     "models.lifetime_fit": "LifetimeFit",
@@ -72,6 +73,7 @@ if TYPE_CHECKING:  # the same names, for editors and type checkers
         ModelError as ModelError,
         WearoutError as WearoutError,
     )
+    from .models.fleet import Fleet as Fleet, Register as Register
     from .models.hazard_fit import HazardData as HazardData, HazardFit as HazardFit
     from .models.lifetime import Lifetime as Lifetime
     from .models.lifetime_fit import LifetimeFit as LifetimeFit

@@ -114,7 +114,7 @@ class Problem(Data):
     """A decision problem. Subclasses declare `kind`, their data, and `cost`."""
 
     FIXED: ClassVar[tuple[str, ...]] = ()
-    """Keys that shape the plan itself, which a sensitivity study leaves alone."""
+    """Keys that a sensitivity study leaves alone, at any depth: they shape the plan, are data, or sum to 1."""
 
     kind: Any
     format: Literal[1] = 1
@@ -175,7 +175,7 @@ class Solution(Data):
     model_config = ConfigDict(use_attribute_docstrings=False)
 
     def decision(self) -> str:
-        """The recommendation in a few words. Two solutions decide alike when these words are equal."""
+        """The recommendation in a few words, for the rows of a sweep or a sensitivity study."""
         scalars = {key: value for key, value in self if isinstance(value, str | int | float)}
         return ", ".join(f"{k} {v:.4g}" if isinstance(v, float) else f"{k} {v}" for k, v in scalars.items())
 

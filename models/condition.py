@@ -80,7 +80,7 @@ class Start(Data):
 class Condition(Discounted):
     """A Markov decision problem over technology, condition and age. Its plan is a `Policy`."""
 
-    FIXED = ("period", "start.age", "max_age")
+    FIXED = ("period", "age", "max_age", "transitions")
 
     kind: Literal["condition"] = "condition"
     stages: Annotated[int | Literal["infinite"], BeforeValidator(_stages)]

@@ -74,6 +74,8 @@ class StepCost(Renewal):
 class Nonparametric(Problem):
     """Its plan is the age that minimises the upper cost."""
 
+    FIXED = ("failures", "censored")
+
     kind: Literal["nonparametric"] = "nonparametric"
     preventive_cost: Positive
     failure_cost: Positive

@@ -242,5 +242,9 @@ class PopulationSolution(Solution):
     replacements: Rows
 
     def decision(self) -> str:
-        rules = (f"{row.max_failures or 'no'} failures, age {row.max_age or 'any'}" for row in self.types)
-        return "; ".join(rules) if self.policy else "no rule fits"
+        length = self.schedule.years.numbers("length_replaced").sum()
+        rules = (
+            f"max_failures {row.max_failures or 'none'}, max_age {row.max_age or 'none'}"
+            for row in self.types
+        )
+        return f"replace {length:.4g}; rule: " + ("; ".join(rules) if self.policy else "none fits")

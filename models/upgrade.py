@@ -16,6 +16,8 @@ from .upgrade_system import CycleCost, System, Timeline
 class Upgrade(System, Timeline, Problem):
     """Its plan is the list of upgrade times."""
 
+    FIXED = ("horizon", "overhauls", "forbidden", "plan", "probability")
+
     kind: Literal["upgrade"] = "upgrade"
     plan: tuple[NonNegative, ...] | None = None
     """Upgrade times of your own, to cost beside the best."""

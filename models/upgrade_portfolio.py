@@ -26,7 +26,7 @@ class Member(System):
 class UpgradePortfolio(Timeline, Problem):
     """Its plan is a list of upgrade times for each system."""
 
-    FIXED = ("horizon", "step")
+    FIXED = ("horizon", "step", "overhauls", "forbidden", "probability")
 
     kind: Literal["upgrade-portfolio"] = "upgrade-portfolio"
     step: Positive

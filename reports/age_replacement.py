@@ -33,9 +33,8 @@ def view(solution: AgeReplacementSolution, objective: float, units: Units) -> Pa
         verb = "Saving over" if solution.saving > 0 else "Price of the limit, over"
         share = percent(abs(solution.saving_share)) if solution.saving_share else "all"
         figures.append((f"{verb} running to failure", f"{amount(abs(solution.saving))} ({share})"))
-    if len(assets := solution.assets):
-        status = solution.assets["status"]
-        headline = f"Plan the replacement of {status.count('replace'):,} of {counted(assets, 'asset')}, for {cost} in all."
+    if status := solution.assets["status"]:
+        headline = f"Plan the replacement of {status.count('replace'):,} of {counted(len(status), 'asset')}, for {cost} in all."
         plot = Plot("Best ages", partial(_histogram, solution.assets, units))
         return Page(headline, figures, [Shown("Assets", solution.assets, brief=True)], [plot], assumptions)
 

@@ -1,12 +1,12 @@
 """The cross-check: re-cost each method's plan, pick the best, and see whose claims it refutes."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..formulations.base import Status
 from ..models.base import Problem
 from ..models.errors import InfeasiblePlan
-from .methods import Method, Outcome
+from .methods import Method, Outcome, Reference
 from .result import Run
 
 TOLERANCE = 1e-6
@@ -55,7 +55,7 @@ def compare(problem: Problem, attempts: list[Attempt], wanted_gap: float) -> Ver
     costed = [(attempt.cost, attempt) for attempt in attempts if attempt.cost is not None]
     if not costed:
         infeasible = any(attempt.outcome.status == "infeasible" for attempt in attempts)
-        runs = tuple(_run(attempt, None, 1.0) for attempt in attempts)
+        runs = tuple(_run(attempt, None, 1.0, wanted_gap) for attempt in attempts)
         bound = (
             None if infeasible else max((run.bound for run in runs if run.bound is not None), default=None)
         )
@@ -67,7 +67,7 @@ def compare(problem: Problem, attempts: list[Attempt], wanted_gap: float) -> Ver
     answer, best = min(
         tied, key=lambda pair: (pair[1].outcome.allowance > 0, pair[1].method.family != "reference")
     )
-    runs = tuple(_run(attempt, answer, scale) for attempt in attempts)
+    runs = tuple(_run(a if a is best else _bound_alone(a), answer, scale, wanted_gap) for a in attempts)
     trusted = [attempt for attempt, run in zip(attempts, runs, strict=True) if run.agrees]
     bounds = [min(a.bound - a.outcome.allowance, answer) for a in trusted if a.bound is not None]
     bound = max(bounds, default=None)
@@ -76,7 +76,14 @@ def compare(problem: Problem, attempts: list[Attempt], wanted_gap: float) -> Ver
     return Verdict(best, "optimal" if proven and len(trusted) == len(runs) else "feasible", bound, gap, runs)
 
 
-def _run(attempt: Attempt, answer: float | None, scale: float) -> Run:
+def _bound_alone(attempt: Attempt) -> Attempt:
+    """A bounding method's spare plan is only a fallback. Once beaten, the method stands or falls by its bound."""
+    if isinstance(attempt.method, Reference) and not attempt.method.exact and attempt.cost is not None:
+        return replace(attempt, outcome=Outcome(bound=attempt.bound, status="no-answer"), cost=None)
+    return attempt
+
+
+def _run(attempt: Attempt, answer: float | None, scale: float, wanted_gap: float) -> Run:
     outcome, cost, bound, fault = attempt.outcome, attempt.cost, attempt.bound, attempt.fault
     slack = TOLERANCE * scale
     gap = None
@@ -99,7 +106,9 @@ def _run(attempt: Attempt, answer: float | None, scale: float) -> Run:
         objective=bound if only_bound else cost,
         bound=bound,
         gap=gap,
-        tolerance=TOLERANCE + outcome.allowance / scale,
+        tolerance=TOLERANCE
+        + outcome.allowance / scale
+        + (wanted_gap if wanted_gap > TOLERANCE and not only_bound else 0),
         agrees=fault is None,
         seconds=attempt.seconds,
         note=fault,

@@ -28,8 +28,6 @@ class Kind:
     """Says what makes an infeasible problem so."""
     recommended_age: Callable[[Any, tuple[str, ...]], float] | None = None
     """The best replacement age that goes with the lifetime at a key; shows the effect of a fit's error."""
-    generate: Callable[[int, Any], dict[str, Any]] | None = None
-    """Makes an instance of a size from a NumPy generator. Built-in kinds keep theirs in `instances`."""
 
     @property
     def name(self) -> str:

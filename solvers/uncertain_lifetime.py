@@ -32,7 +32,9 @@ def sections(problem: UncertainLifetime, settings: Settings) -> Outcome:
         age, ratios = Polynomial([low / high, 1 - low / high]), []  # in units of `high`, over 0 … 1
         for life in lives:
             start, width = life.start / high, (life.end - life.start) / high
-            failed = (age - start) / width if life.start <= low < life.end else age * 0 + (low >= life.end)
+            failed = (
+                (age - start) / width if life.start <= low < life.end else age * 0 + float(low >= life.end)
+            )
             length = age * 0 + start + width / 2 if low >= life.end else age - width / 2 * failed**2
             ratios.append(
                 (problem.preventive_cost + (problem.failure_cost - problem.preventive_cost) * failed, length)
