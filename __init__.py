@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 # Each name is imported on first use, so that `import wearout` loads no numerical library.
 _NAMES = {
     "formulations.base": "Built Solved",
+    "instances.generators": "generate register_generator",
     "instances.loading": "load",
     "instances.shipped": "example_path",
     "instances.tables": "read_table",
@@ -36,12 +37,18 @@ _NAMES = {
     "solvers.registry": "Kind register_kind register_method",
     "solvers.solving": "formulate",
     "solvers.upgrade_breakpoints": "breakpoints",
+    "studies.bench": "bench",
+    "studies.executors": "executor",
+    "studies.nonparametric": "simulate_nonparametric",
+    "studies.sensitivity": "sensitivity",
+    "studies.sweep": "sweep",
 }
 _HOMES = {name: module for module, names in _NAMES.items() for name in names.split()}
 __all__ = sorted(_HOMES)  # pyright: ignore[reportUnsupportedDunderAll]
 
 if TYPE_CHECKING:  # the same names, for editors and type checkers
     from .formulations.base import Built as Built, Solved as Solved
+    from .instances.generators import generate as generate, register_generator as register_generator
     from .instances.loading import load as load
     from .instances.shipped import example_path as example_path
     from .instances.tables import read_table as read_table
@@ -107,6 +114,11 @@ if TYPE_CHECKING:  # the same names, for editors and type checkers
     )
     from .solvers.solving import formulate as formulate
     from .solvers.upgrade_breakpoints import breakpoints as breakpoints
+    from .studies.bench import bench as bench
+    from .studies.executors import executor as executor
+    from .studies.nonparametric import simulate_nonparametric as simulate_nonparametric
+    from .studies.sensitivity import sensitivity as sensitivity
+    from .studies.sweep import sweep as sweep
 
 
 def __getattr__(name: str) -> Any:

@@ -3,6 +3,7 @@
 import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from numbers import Real
 from typing import Annotated, Any
 
@@ -58,6 +59,14 @@ class Curve:
             raise InputError(f"{key}: has no finite value at {self.variables[0]} = {at:g}; mend the curve")
         return values
 
+    def times(self, factor: float) -> "Curve":
+        """This curve, scaled."""
+        if callable(self.source):
+            return Curve(partial(_scaled, self, factor), self.variables)
+        if isinstance(self.source, list):
+            return Curve([[x, factor * y] for x, y in self.source], self.variables)
+        return Curve(f"{factor!r} * ({self.source})", self.variables)
+
     @property
     def constant(self) -> float | None:
         return None if self.uses else float(self(0.0))
@@ -73,6 +82,10 @@ class Curve:
 
     def __repr__(self) -> str:
         return f"Curve({self.source!r})"
+
+
+def _scaled(curve: Curve, factor: float, *values: Array) -> Array:
+    return factor * curve(values[0], **dict(zip(curve.variables, values, strict=True)))
 
 
 def _points(source: Any) -> tuple[Array, Array]:
@@ -92,7 +105,9 @@ def _from_callable(function: Any, variables: tuple[str, ...]) -> tuple[Any, froz
         names = list(inspect.signature(function).parameters)
     except (TypeError, ValueError):
         names = []
-    if not names or not set(names) <= set(variables):
+    if getattr(function, "func", None) is _scaled:
+        names = list(variables)
+    elif not names or not set(names) <= set(variables):
         names = [variables[0]]
 
     def evaluate(at: dict[str, Array]) -> Any:

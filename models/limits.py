@@ -18,6 +18,7 @@ YEARS = 500
 ARRAY_CELLS = 100_000_000
 MODEL_VARIABLES = 5_000_000
 STUDY_RUNS = 100_000
+GENERATED_SIZE = 1_000_000
 
 
 def require_at_most(size: float, limit: int, what: str, fix: str) -> None:

@@ -17,7 +17,7 @@ from .estimates import Estimate, resolve
 from .methods import DEFAULT_TIME_LIMIT, Formulation, Method, Outcome, Settings
 from .registry import Kind, get_kind
 from .result import Answer
-from .selection import pick, select
+from .selection import FAMILIES, pick, select
 
 
 class Origin(NamedTuple):
@@ -107,6 +107,21 @@ def solve(
         plan=best.outcome.plan if best else None,
         problem=problem,
     )
+
+
+def check_options(
+    problem: Problem,
+    method: str | None = None,
+    check: bool = True,
+    solver: str = "highs",
+    time_limit: float | None = None,
+    gap: float | None = None,
+) -> None:
+    """Refuse options that `solve` would refuse for every problem of this kind."""
+    kind = get_kind(_checked(problem).kind)
+    _settings(kind, solver, time_limit, gap)
+    if method not in (None, *FAMILIES):
+        kind.method(method)
 
 
 def _checked(problem: Any) -> Problem:
