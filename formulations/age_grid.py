@@ -6,7 +6,9 @@ from ..models.base import Array
 from ..models.renewal import CostCurve
 
 
-def candidate_ages(curve: CostCurve, latest: float = np.inf, smooth: bool = True) -> tuple[Array, float]:
+def candidate_ages(
+    curve: CostCurve, latest: float = np.inf, smooth: bool = True, reach: float = 1e3
+) -> tuple[Array, float]:
     """The ages, and how far the cheapest of them may be above the true optimum.
 
     Within a cell of width w, a curve with second derivative at most M dips at most M w² / 8 below its lower end.
@@ -27,8 +29,8 @@ def candidate_ages(curve: CostCurve, latest: float = np.inf, smooth: bool = True
         ages, allowance = _refined(curve, _split(ages, np.diff(ages) > 1e-6 * ages[1:], 2), corners, never)
     costs = curve(ages)[0]
     best = min(costs.min(), never)
-    # Ages that cost a thousand times the best, or the same as never, would only strain the solver's tolerances.
-    useful = (costs <= best + 1e3 * abs(best)) & ~np.isclose(costs, never, rtol=1e-9, atol=0)
+    # Ages that cost over `reach` times the best, or the same as never, would only strain the solver's tolerances.
+    useful = (costs <= reach * best) & ~np.isclose(costs, never, rtol=1e-9, atol=0)
     return ages[useful], allowance
 
 

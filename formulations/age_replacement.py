@@ -82,10 +82,10 @@ def choice_block(block: Any, curve: CostCurve, ages: Array, never: float) -> Rea
 
 
 def add_curve(
-    block: Any, form: Form, curve: CostCurve, latest: float = np.inf, smooth: bool = True
+    block: Any, form: Form, curve: CostCurve, latest: float = np.inf, **grid: Any
 ) -> tuple[Read, float]:
     """Fill a block for one curve. Returns the reader of its plan, and its grid's allowance."""
-    ages, allowance = (np.zeros(0), 0.0) if np.isnan(latest) else candidate_ages(curve, latest, smooth)
+    ages, allowance = (np.zeros(0), 0.0) if np.isnan(latest) else candidate_ages(curve, latest, **grid)
     block.AGES = pyo.RangeSet(0, len(ages) - 1)
     block.age = pyo.Param(block.AGES, initialize=dict(enumerate(ages.tolist())))
     return form(block, curve, ages, np.asarray(curve.never if latest == np.inf else np.inf).item()), allowance
@@ -93,7 +93,7 @@ def add_curve(
 
 def one_curve(form: Form, curve: CostCurve, latest: float = np.inf, smooth: bool = True) -> Built:
     model = new_model("age replacement")
-    read, allowance = add_curve(model, form, curve, latest, smooth)
+    read, allowance = add_curve(model, form, curve, latest, smooth=smooth)
     model.least_cost = pyo.Objective(expr=model.cost)
     return Built(model, read, allowance)
 
@@ -106,7 +106,7 @@ def _formulate(problem: AgeReplacement, form: Form) -> Built:
     model.asset = pyo.Block(rows.tolist())
     singles = (problem.batch(np.array([row])) for row in rows)
     parts = [
-        add_curve(model.asset[own[0]], form, curve, np.asarray(latest).item())
+        add_curve(model.asset[own[0]], form, curve, np.asarray(latest).item(), reach=1.25)
         for own, curve, latest in singles
     ]
     model.least_cost = pyo.Objective(expr=sum(block.cost for block in model.asset.values()))
@@ -116,7 +116,8 @@ def _formulate(problem: AgeReplacement, form: Form) -> Built:
         plan[rows] = [likeliest(read_one()) for read_one, _ in parts]
         return plan
 
-    return Built(model, read, sum(allowance for _, allowance in parts))
+    note = "For a table, the model offers each asset only the ages that cost at most 25% more than its best."
+    return Built(model, read, sum(allowance for _, allowance in parts), on_edit=note)
 
 
 def renewal(problem: AgeReplacement) -> Built:

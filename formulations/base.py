@@ -23,6 +23,8 @@ class Built:
     """Turns a bound on the model into one on the problem, when the model leaves choices out."""
     cost: Callable[[], float] | None = None
     """Reads the plan's cost from a dual model, whose objective is something else."""
+    warm_start: bool = False
+    """Whether the integer variables already hold a plan for the solver to start from."""
     priced: tuple[str, ...] = ()
     """Indexed constraints whose shadow prices the solution reports."""
     details: dict[str, Any] = field(default_factory=dict)

@@ -10,6 +10,7 @@ from ..models.fleet import Fleet
 from .algebra import dot, new_model, values
 from .base import Built, Search
 from .fleet_prices import reduced_costs
+from .fleet_start import starting_plan
 
 _FIRST_CORE = 400
 
@@ -71,15 +72,19 @@ def assignment(fleet: Fleet) -> Built:
     return Built(model, lambda: years[values(model.replace) > 0.5], priced=("within_limit",))
 
 
-def _core(fleet: Fleet, offered: Array, best: Array) -> Built:
+def _core(fleet: Fleet, offered: Array, start: Array | None = None) -> Built:
     """Groups with a single column are settled; the rest go to the solver."""
     options = fleet.options
     free = offered.sum(1) != 1
-    groups, settled = np.flatnonzero(free), np.zeros(offered.shape, np.int32)
-    settled[~free, best[~free]] = options.counts[~free]
+    groups, settled = (
+        np.flatnonzero(free),
+        (offered & ~free[:, None]) * options.counts[:, None].astype(np.int32),
+    )
     model, rows, years = _choices(
         fleet, groups.tolist(), groups, options.counts[groups], offered[groups], settled
     )
+    if start is not None:
+        model.replace.set_values(dict(zip(model.CHOICES, start[groups[rows], years].tolist(), strict=True)))
 
     def read() -> Array:
         taken = settled.copy()
@@ -87,7 +92,7 @@ def _core(fleet: Fleet, offered: Array, best: Array) -> Built:
         return options.spread(taken)
 
     note = "This model holds only the choices that were open before the edit; the assignment formulation holds all."
-    return Built(model, read, on_edit=note)
+    return Built(model, read, warm_start=start is not None, on_edit=note)
 
 
 def priced_core(fleet: Fleet) -> Search:
@@ -95,39 +100,31 @@ def priced_core(fleet: Fleet) -> Search:
 
     At prices with Lagrangian bound L, a plan that uses a column of reduced cost d costs at least L + d. So if all
     columns up to d are offered, the optimum is at least the smaller of L + d and the core's own bound. The core
-    grows fourfold until that proves the gap.
+    grows fourfold until that proves the gap, and each solve starts from the best plan so far.
     """
     options = fleet.options
     allowed = np.isfinite(options.allowed_cost)
-    required, later = ~allowed[:, -1], np.full(len(allowed), fleet.horizon)
-    if required.any():  # if the required assets do not fit even alone, no plan does
-        alone = _core(
-            fleet,
-            np.where(required[:, None], allowed, np.arange(fleet.horizon + 1) == fleet.horizon),
-            allowed.argmax(1) * required + later * ~required,
-        )
+    if (required := ~allowed[:, -1:]).any():  # if the required assets do not fit even alone, no plan does
+        alone = _core(fleet, np.where(required, allowed, np.arange(fleet.horizon + 1) == fleet.horizon))
         if (yield alone).status == "infeasible":
             return alone
     reduced, lower, prices = reduced_costs(fleet)
-    best, ranked = reduced.argmin(1), np.sort(reduced[allowed])
-    size, earlier = _FIRST_CORE, None
+    start, ranked = starting_plan(fleet, reduced, prices), np.sort(reduced[allowed])
+    size = _FIRST_CORE
     while True:
         cutoff = ranked[len(allowed) + size] if len(allowed) + size < len(ranked) else np.inf
-        offered = (reduced <= cutoff) & allowed
-        offered[:, -1] |= (offered.sum(1) > 1) & ~required  # so that an open asset can always make room
-        built = _core(fleet, offered, best)
+        offered = ((reduced <= cutoff) & allowed) | (start is not None and start > 0)
+        built = _core(fleet, offered, start)
         built.bound = lambda own, outside=lower + cutoff: max(min(own, outside), lower)
-        built.details["within_limit"] = prices
+        built.details["within_limit"] = fleet.by_limit(prices)
         solved = yield built
         if (
             solved.status in ("feasible", "no-answer") or cutoff == np.inf
         ):  # out of time, or nothing left to add
-            worse = earlier and (solved.objective is None or solved.objective > earlier[0])
-            return earlier[1] if earlier and worse else built
-        if solved.objective is not None and solved.bound is not None:
-            if solved.objective - built.bound(solved.bound) <= solved.gap * solved.objective:
+            return built
+        if solved.objective is not None:
+            if solved.objective - built.bound(solved.bound or lower) <= solved.gap * solved.objective:
                 return built
-            earlier = solved.objective, built
-        else:
-            earlier = None
+            start = np.zeros(offered.shape, np.int32)
+            np.add.at(start, (options.group_of, built.read()), 1)
         size *= 4

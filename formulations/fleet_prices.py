@@ -9,8 +9,8 @@ _CHUNK = 2048
 _TEMPERATURES = (3e-2, 6e-3, 1.2e-3, 2e-4, 4e-5)
 
 
-def reduced_costs(fleet: Fleet) -> tuple[Array, float, dict[tuple[str, int], float]]:
-    """Each choice's priced cost above its asset's best, the Lagrangian bound, and the prices."""
+def reduced_costs(fleet: Fleet) -> tuple[Array, float, Array]:
+    """Each choice's priced cost above its asset's best, the Lagrangian bound, and the prices by [limit, year]."""
     options, horizon = fleet.options, fleet.horizon
     uses = [options.use[key] for key in fleet.caps]
     caps = np.array(list(fleet.caps.values())).reshape(-1, horizon)
@@ -26,12 +26,7 @@ def reduced_costs(fleet: Fleet) -> tuple[Array, float, dict[tuple[str, int], flo
         use * np.append(price, 0) for use, price in zip(uses, prices, strict=True)
     )
     least = reduced.min(1)
-    named = {
-        (key, year): price
-        for key, row in zip(fleet.caps, prices.tolist(), strict=True)
-        for year, price in enumerate(row)
-    }
-    return reduced - least[:, None], float(options.counts @ least - np.vdot(prices, caps)), named
+    return reduced - least[:, None], float(options.counts @ least - np.vdot(prices, caps)), prices
 
 
 class _Dual:

@@ -185,6 +185,11 @@ class Fleet(AssetClass, Discounted):
             key: per_period(value, self.horizon, key) for key, value in given.items() if value is not None
         }
 
+    def by_limit(self, values: Array) -> dict[tuple[str, int], float]:
+        """Values in the order of `caps`, by (key, year)."""
+        places = ((key, year) for key in self.caps for year in range(self.horizon))
+        return dict(zip(places, values.ravel().tolist(), strict=True))
+
     @cached_property
     def options(self) -> Options:
         return Options(self)

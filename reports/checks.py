@@ -45,8 +45,7 @@ def fit_figures(result: Answer, units: Units) -> list[tuple[str, str]]:
         text = f"{fit.distribution}, {', '.join(parts)}"
         if fit.age_range:
             low, high = fit.age_range
-            text += (
-                f"; best age {units.time(low)}" + (f" to {units.time(high)}" if low else "") + " (95% range)"
-            )
+            span = f"{number(low, 5)} to {units.time(high)}" if low is not None else "never"
+            text += f"; 95% range of the best age: {span}"
         figures.append((f"Fitted {fit.key}", text))
     return figures

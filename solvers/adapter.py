@@ -19,7 +19,9 @@ from .standard_form import StandardForm, standard_form
 _ONE_AT_A_TIME = threading.RLock()  # Pyomo's capture of the solver's output deadlocks between threads
 
 
-def optimise(model: Any, settings: Settings, priced: tuple[str, ...] = ()) -> Solved:
+def optimise(
+    model: Any, settings: Settings, priced: tuple[str, ...] = (), warm_start: bool = False
+) -> Solved:
     """Solve a model. Its variables then hold the plan, with integers rounded, or None if there is none.
 
     A model with integers has no shadow prices, so those of `priced` come from its LP relaxation.
@@ -29,7 +31,7 @@ def optimise(model: Any, settings: Settings, priced: tuple[str, ...] = ()) -> So
         integers = form.integers
         if settings.solver in ("highs", "appsi_highs"):
             _refuse_beyond_highs(form)
-        prices = {}
+        prices, start = {}, [(variable, variable.value) for variable in integers if warm_start]
         if integers and priced:
             with relaxed(integers):
                 prices = optimise(model, settings, priced).prices
@@ -44,7 +46,11 @@ def optimise(model: Any, settings: Settings, priced: tuple[str, ...] = ()) -> So
         stop = backends.Stop(
             max(settings.remaining(), 0.01), settings.gap, _absolute_gap(form, scaled, settings)
         )
+        for variable, value in start:
+            variable.value = value
         reply = backends.find(settings.solver)(scaled.model, stop)
+        for variable, _ in start:
+            variable.value = None
         statistics = form.size() | {"nodes": reply.nodes}
         if reply.ending == "infeasibleOrUnbounded" and all(None not in v.bounds for v in form.variables):
             reply = reply._replace(ending="infeasible")

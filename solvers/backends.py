@@ -66,14 +66,18 @@ def find(name: str) -> Callable[[Any, Stop], Reply]:
 
 
 def _current(solver: Any, model: Any, stop: Stop, options: dict[str, Any]) -> Reply:
-    gaps = {"rel_gap": stop.relative_gap, "abs_gap": stop.absolute_gap} if "rel_gap" in solver.config else {}
+    extras: dict[str, Any] = (
+        {"rel_gap": stop.relative_gap, "abs_gap": stop.absolute_gap} if "rel_gap" in solver.config else {}
+    )
+    if "warmstart_discrete_vars" in solver.config:  # only variables that have a value take part
+        extras["warmstart_discrete_vars"] = True
     results = solver.solve(
         model,
         load_solutions=False,
         raise_exception_on_nonoptimal_result=False,
         time_limit=stop.seconds,
         solver_options=options,
-        **gaps,
+        **extras,
     )
     ending = results.termination_condition.name
     ending = {"convergenceCriteriaSatisfied": "optimal", "provenInfeasible": "infeasible"}.get(ending, ending)

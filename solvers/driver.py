@@ -1,5 +1,6 @@
 """Running a formulation: its trial solves, if it has any, and then its model."""
 
+import math
 import time
 from dataclasses import replace
 
@@ -16,18 +17,17 @@ def build(method: Formulation, problem: Problem, settings: Settings) -> tuple[Bu
     search = method.build(problem)
     if isinstance(search, Built):
         return search, None
-    trials: list[tuple[Built, Solved]] = []
+    trial = solved = None
     try:
         trial = next(search)
         while True:
             out_of_time = settings.remaining() <= 0
-            # A search may end on its last trial or, if that one ran out of time, on the one before.
-            trials = [*trials[-1:], (trial, optimise(trial.model, settings, trial.priced))]
-            trial = search.send(trials[-1][1])
+            solved = optimise(trial.model, settings, trial.priced, trial.warm_start)
+            trial = search.send(solved)
             if out_of_time:
                 raise TooLarge(f"its search did not end within {settings.time_limit:g} s")
     except StopIteration as done:
-        return done.value, next((solved for trial, solved in trials if trial is done.value), None)
+        return done.value, solved if done.value is trial else None
 
 
 def run(method: Formulation, problem: Problem, settings: Settings) -> Outcome:
@@ -43,7 +43,7 @@ def finish(
     from .adapter import optimise
 
     started = time.perf_counter()
-    solved = solved or optimise(built.model, settings, built.priced)
+    solved = solved or optimise(built.model, settings, built.priced, built.warm_start)
     if built.cost and solved.objective is not None:
         solved = (
             replace(solved, objective=built.cost(), bound=None)
@@ -51,8 +51,8 @@ def finish(
             else Solved("no-answer")
         )
     status, bound = solved.status, solved.bound
-    if built.bound and bound is not None:
-        bound = built.bound(bound)
+    if built.bound and status != "infeasible":
+        bound = built.bound(-math.inf if bound is None else bound)
         if solved.objective is not None and solved.objective - bound > 1.001 * settings.gap * abs(
             solved.objective
         ):

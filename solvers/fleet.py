@@ -43,21 +43,17 @@ def lagrangian(fleet: Fleet, settings: Settings) -> Outcome:
     large = options.cost.size > 200_000
     temperatures = np.array([3e-2, 3e-3] if large else [3e-2, 3e-3, 3e-4, 3e-5])
     bound, prices = best_bound(dual, units, typical * temperatures, settings, 60 if large else 150)
-    named = dict(
-        zip(
-            ((key, year) for key in fleet.caps for year in range(fleet.horizon)), prices.tolist(), strict=True
-        )
-    )
+    details = {"within_limit": fleet.by_limit(prices)}
     plan = _repair(fleet, _priced(fleet, prices, options.group_of))
     if plan is None:
-        return Outcome(bound=bound, status="no-answer", details={"within_limit": named})
+        return Outcome(bound=bound, status="no-answer", details=details)
     cost = float(options.cost[options.group_of, plan].sum())
     return Outcome(
         plan,
         cost,
         bound,
         "optimal" if cost - bound <= settings.gap * cost else "feasible",
-        details={"within_limit": named},
+        details=details,
     )
 
 
