@@ -25,6 +25,8 @@ class Built:
     """Reads the plan's cost from a dual model, whose objective is something else."""
     warm_start: bool = False
     """Whether the integer variables already hold a plan for the solver to start from."""
+    trial_gap: float = 0.0
+    """For a trial model: a gap that is enough, whatever the user asks of the final one."""
     priced: tuple[str, ...] = ()
     """Indexed constraints whose shadow prices the solution reports."""
     details: dict[str, Any] = field(default_factory=dict)

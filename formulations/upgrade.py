@@ -13,7 +13,7 @@ import pyomo.environ as pyo
 from ..models.base import Array
 from ..models.upgrade import Upgrade
 from ..models.upgrade_grid import candidates
-from ..models.upgrade_system import CycleCost
+from ..models.upgrade_system import CycleCost, System
 from .algebra import dot, new_model
 from .base import Built
 
@@ -97,13 +97,15 @@ def upgrade_times(block: Any) -> list[float]:
     return [block.time[moment] for moment in block.MOMENTS if block.upgrade[moment].value]
 
 
-def without_absurd_cycles(links: Array, price: float) -> Array:
+def without_absurd_cycles(links: Array, system: System) -> Array:
     """Drop cycles a million times dearer than some whole plan, since they would swamp the solver's tolerances."""
+    if system.max_upgrades is not None:  # the yardstick might not be allowed
+        return links
     cheapest = np.zeros(len(links))
     for node in range(1, len(links)):  # any path will do as a yardstick, so take short steps
         before = np.flatnonzero(np.isfinite(links[:node, node] + cheapest[:node]))
         cheapest[node] = (
-            cheapest[before[-1]] + abs(links[before[-1], node]) + price if len(before) else np.inf
+            cheapest[before[-1]] + abs(links[before[-1], node]) + system.price if len(before) else np.inf
         )
     return np.where(links > 1e6 * cheapest[-1], np.inf, links)
 
@@ -117,7 +119,7 @@ def _formulate(problem: Upgrade, form: Block) -> Built:
         form,
         problem.cycle,
         moments,
-        links if problem.max_upgrades is not None else without_absurd_cycles(links, problem.price),
+        without_absurd_cycles(links, problem),
     )
     stops = dot(problem.price + problem.penalties(moments), model.upgrade.values())
     model.total_cost = pyo.Objective(expr=model.cycle_costs + stops)

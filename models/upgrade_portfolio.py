@@ -61,6 +61,11 @@ class UpgradePortfolio(Timeline, Problem):
         start = 0 if any(system.age for system in self.systems) else 1
         return self.with_overhauls(np.arange(start, math.ceil(self.horizon / self.step)) * self.step)
 
+    @cached_property
+    def links(self) -> Array:
+        """[system, from, to]: each possible cycle's cost, between the start, the moments and the horizon."""
+        return np.array([cycle.links(self.moments) for cycle in self.cycles])
+
     @property
     def stop_limits(self) -> dict[str, tuple[Array, float]]:
         """For `capacity` and `budget`, where given: what each system takes, and the most at one stop."""

@@ -20,7 +20,11 @@ _ONE_AT_A_TIME = threading.RLock()  # Pyomo's capture of the solver's output dea
 
 
 def optimise(
-    model: Any, settings: Settings, priced: tuple[str, ...] = (), warm_start: bool = False
+    model: Any,
+    settings: Settings,
+    priced: tuple[str, ...] = (),
+    warm_start: bool = False,
+    least_gap: float = 0.0,
 ) -> Solved:
     """Solve a model. Its variables then hold the plan, with integers rounded, or None if there is none.
 
@@ -28,7 +32,7 @@ def optimise(
     """
     with _ONE_AT_A_TIME:
         form = standard_form(model)
-        integers = form.integers
+        integers, gap = form.integers, max(settings.gap, least_gap)
         if settings.solver in ("highs", "appsi_highs"):
             _refuse_beyond_highs(form)
         prices, start = {}, [(variable, variable.value) for variable in integers if warm_start]
@@ -43,9 +47,7 @@ def optimise(
             return Solved("infeasible", statistics=form.size())
         if not form.variables:
             return Solved("optimal", form.objective.constant, form.objective.constant, statistics=form.size())
-        stop = backends.Stop(
-            max(settings.remaining(), 0.01), settings.gap, _absolute_gap(form, scaled, settings)
-        )
+        stop = backends.Stop(max(settings.remaining(), 0.01), gap, _absolute_gap(form, scaled, gap))
         for variable, value in start:
             variable.value = value
         reply = backends.find(settings.solver)(scaled.model, stop)
@@ -70,7 +72,7 @@ def optimise(
         if optimal and not integers:
             prices = _prices(model, scaled, reply, priced)
         if optimal and (bound is None or not integers):
-            bound = objective - (settings.gap * abs(objective) if integers else 0)
+            bound = objective - (gap * abs(objective) if integers else 0)
         return Solved(
             "optimal" if optimal else "feasible", objective, bound, prices, statistics, settings.gap
         )
@@ -99,13 +101,13 @@ def _refuse_beyond_highs(form: StandardForm) -> None:
             raise ModelError(f"HiGHS cannot solve a model with {what}; choose a solver such as scip")
 
 
-def _absolute_gap(form: StandardForm, scaled: Scaled, settings: Settings) -> float:
+def _absolute_gap(form: StandardForm, scaled: Scaled, gap: float) -> float:
     """The part of the gap that the left-out constant earns, when the cost cannot fall below it."""
     objective = form.objective
     terms = zip(objective.coefficients, objective.variables, strict=True)
     if objective.quadratic or any(weight < 0 or v.lb is None or v.lb < 0 for weight, v in terms):
         return 0.0
-    return settings.gap * max(objective.constant, 0) / scaled.cost_unit
+    return gap * max(objective.constant, 0) / scaled.cost_unit
 
 
 def _prices(model: Any, scaled: Scaled, reply: backends.Reply, names: tuple[str, ...]) -> dict[str, Any]:

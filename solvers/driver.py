@@ -5,7 +5,7 @@ import time
 from dataclasses import replace
 
 from ..formulations.base import Built, Solved
-from ..models.base import Problem
+from ..models.base import Problem, finite
 from ..models.errors import TooLarge
 from .methods import Formulation, Outcome, Settings
 
@@ -22,7 +22,7 @@ def build(method: Formulation, problem: Problem, settings: Settings) -> tuple[Bu
         trial = next(search)
         while True:
             out_of_time = settings.remaining() <= 0
-            solved = optimise(trial.model, settings, trial.priced, trial.warm_start)
+            solved = optimise(trial.model, settings, trial.priced, trial.warm_start, trial.trial_gap)
             trial = search.send(solved)
             if out_of_time:
                 raise TooLarge(f"its search did not end within {settings.time_limit:g} s")
@@ -53,14 +53,14 @@ def finish(
     status, bound = solved.status, solved.bound
     if built.bound and status != "infeasible":
         bound = built.bound(-math.inf if bound is None else bound)
-        if solved.objective is not None and solved.objective - bound > 1.001 * settings.gap * abs(
+        if solved.objective is not None and solved.objective - bound > (1.001 * settings.gap + 1e-12) * abs(
             solved.objective
         ):
             status = "feasible"
     return Outcome(
         plan=None if solved.objective is None else built.read(),
         objective=solved.objective,
-        bound=bound,
+        bound=None if bound is None else finite(bound),
         status=status,
         allowance=built.allowance,
         details=built.details | solved.prices,

@@ -7,7 +7,7 @@ from ..models.errors import InfeasiblePlan
 from ..models.rows import Rows
 from ..models.upgrade_portfolio import UpgradePortfolio, UpgradePortfolioSolution
 from .lagrangian import best_bound, soft_min
-from .methods import Formulation, Outcome, Reference, Settings, deferred
+from .methods import Formulation, Outcome, Reference, Settings, above, deferred
 from .registry import Kind
 from .upgrade_paths import cheapest_path
 
@@ -17,8 +17,7 @@ def lagrangian_bound(problem: UpgradePortfolio, settings: Settings) -> Outcome:
 
     The priced rows are upgrade ≤ stop, use ≤ limit × stop, and count ≤ max_upgrades.
     """
-    moments, systems = problem.moments, problem.systems
-    links = np.array([cycle.links(moments) for cycle in problem.cycles])
+    moments, systems, links = problem.moments, problem.systems, problem.links
     prices, penalties = np.array([system.price for system in systems]), problem.penalties(moments)
     shares = np.array(
         [takes / (most or takes.max() or 1) for takes, most in problem.stop_limits.values()]
@@ -67,8 +66,8 @@ def explain(problem: UpgradePortfolio, outcome: Outcome, warnings: list[str]) ->
     moments, systems, plan = problem.moments, problem.systems, outcome.plan
     penalties, table = problem.penalties(moments), problem.attendance(plan)
     alone = [
-        moments[cheapest_path(cycle.links(moments), system.price + penalties, system.max_upgrades)].tolist()
-        for system, cycle in zip(systems, problem.cycles, strict=True)
+        moments[cheapest_path(links, system.price + penalties, system.max_upgrades)].tolist()
+        for system, links in zip(systems, problem.links, strict=True)
     ]
     try:
         separate, conflict = problem.cost(alone), None
@@ -100,6 +99,10 @@ def explain(problem: UpgradePortfolio, outcome: Outcome, warnings: list[str]) ->
     )
 
 
+def _size(problem: UpgradePortfolio) -> str | None:
+    return above(np.isfinite(problem.links).sum(), 20_000, "possible cycles")
+
+
 KIND = Kind(
     UpgradePortfolio,
     UpgradePortfolioSolution,
@@ -109,11 +112,18 @@ KIND = Kind(
             "arc-flow",
             deferred("upgrade_portfolio", "arc_flow"),
             summary="MILP with a binary for each possible cycle",
+            oversized=_size,
         ),
         Formulation(
             "compact",
             deferred("upgrade_portfolio", "compact"),
             summary="MILP with a binary for each system and moment",
+            oversized=_size,
+        ),
+        Formulation(
+            "priced-core",
+            deferred("upgrade_portfolio", "priced_core"),
+            summary="arc flow on the cycles that prices leave open, from a good start",
         ),
         Reference(
             "lagrangian-bound",
