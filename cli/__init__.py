@@ -1,7 +1,12 @@
 """The `wearout` command. Each command imports what it needs when it runs, so that `--help` is quick."""
 
 import io
+import os
+import signal
+import socket
 import sys
+import threading
+import time
 
 import typer
 
@@ -21,6 +26,22 @@ for commands, panel in [(solving, "Solve"), (catalogue, "Look up"), (studies, "S
         app.command(rich_help_panel=panel)(command)
 
 
+def _leave_soon_after_ctrl_c() -> None:
+    """Python sees a signal only between its own steps, and a solver can take a minute over one of its steps."""
+    listening, signalled = socket.socketpair()
+    signalled.setblocking(False)
+    signal.set_wakeup_fd(signalled.fileno())
+
+    def watch() -> None:
+        with listening, signalled:
+            while listening.recv(1)[0] != signal.SIGINT:
+                pass
+            time.sleep(1)  # time enough to stop in good order, which is the usual way
+            os._exit(130)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
 def main() -> None:
     from ..models.errors import WearoutError
     from .common import BAD_INPUT, complain
@@ -28,6 +49,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a Windows code page cannot show every character
+    _leave_soon_after_ctrl_c()
     try:
         app()
     except WearoutError as error:

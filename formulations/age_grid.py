@@ -30,7 +30,9 @@ def candidate_ages(
     costs = curve(ages)[0]
     best = min(costs.min(), never)
     # Ages that cost over `reach` times the best, or the same as never, would only strain the solver's tolerances.
-    useful = (costs <= reach * best) & ~np.isclose(costs, never, rtol=1e-9, atol=0)
+    useful = (costs <= reach * best) & (
+        (costs < never * (1 - 1e-9) - 1.5 * curve.noise) | (costs > never * (1 + 1e-6) + curve.noise)
+    )
     return ages[useful], allowance
 
 

@@ -12,7 +12,7 @@ import pyomo.environ as pyo
 
 from ..models.age_replacement import AgePlan, AgeReplacement
 from ..models.base import Array
-from ..models.renewal import AgeMix, AgePolicy, CostCurve, likeliest
+from ..models.renewal import AgeMix, AgePolicy, CostCurve, Renewal, likeliest
 from .age_grid import candidate_ages
 from .algebra import dot, new_model, values
 from .base import Built
@@ -86,6 +86,9 @@ def add_curve(
 ) -> tuple[Read, float]:
     """Fill a block for one curve. Returns the reader of its plan, and its grid's allowance."""
     ages, allowance = (np.zeros(0), 0.0) if np.isnan(latest) else candidate_ages(curve, latest, **grid)
+    if isinstance(curve, Renewal) and len(ages):  # cycles of wildly different lengths cannot share one row
+        lengths = curve.cycle(ages[None])[1][0]
+        ages = ages[np.abs(np.log10(lengths / lengths[curve(ages).argmin()])) <= 3]
     block.AGES = pyo.RangeSet(0, len(ages) - 1)
     block.age = pyo.Param(block.AGES, initialize=dict(enumerate(ages.tolist())))
     return form(block, curve, ages, np.asarray(curve.never if latest == np.inf else np.inf).item()), allowance

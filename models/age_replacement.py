@@ -6,7 +6,7 @@ from functools import cached_property
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
 import numpy as np
-from pydantic import Field, ValidationError, ValidationInfo, model_validator
+from pydantic import ConfigDict, Field, ValidationError, ValidationInfo, model_validator
 
 from .assets import Assets
 from .base import Array, Discounted, Positive, Solution
@@ -31,8 +31,17 @@ class Batch(NamedTuple):
     latest: Any
 
 
+def _partial_lifetimes(schema: dict[str, Any]) -> None:
+    """With a table of assets, a lifetime may leave parameters to the table's columns."""
+    schema["if"] = {"required": ["assets"]}
+    schema["else"] = {"properties": {"lifetime": schema["properties"]["lifetime"]}}
+    schema["properties"]["lifetime"] = {"type": "object"}
+
+
 class AgeReplacement(Discounted):
     """Its plan is an age (`math.inf` runs to failure), or an array of ages for a table of assets."""
+
+    model_config = ConfigDict(json_schema_extra=_partial_lifetimes)
 
     kind: Literal["age-replacement"] = "age-replacement"
     lifetime: AnyLifetime
@@ -240,6 +249,11 @@ class AgeReplacement(Discounted):
         if np.size(plan) != self.size:
             raise InfeasiblePlan("the plan needs one age for each asset")
         return float(np.nansum(self.row_costs(np.reshape(plan, -1).astype(float))))
+
+    def cost_scale(self) -> float:
+        # Steep discounting can shrink the objective to the size of its own rounding error.
+        noisy = (curve for _, curve, _ in self.batches if self.rate)
+        return 2e6 * sum(float(np.sum(np.broadcast_to(curve.noise, (curve.rows, 1)))) for curve in noisy)
 
     def cautions(self) -> list[str]:
         if self.assets is None:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self
 import numpy as np
 from numpy.typing import NDArray
 from pydantic import (
+    AfterValidator,
     BaseModel,
     BeforeValidator,
     ConfigDict,
@@ -19,6 +20,7 @@ from pydantic import (
 )
 from pydantic.json_schema import SkipJsonSchema
 
+from . import limits
 from .errors import InputError
 from .messages import explain, unknown_key
 
@@ -31,12 +33,21 @@ def _no_flag(value: Any) -> Any:
     return value
 
 
+def in_range(value: float) -> float:
+    if value and not 1 / limits.MAGNITUDE <= abs(value) <= limits.MAGNITUDE:
+        raise ValueError(
+            f"is beyond the limit of {1 / limits.MAGNITUDE:g} to {limits.MAGNITUDE:g}; use another unit"
+        )
+    return value
+
+
 NoFlag = BeforeValidator(_no_flag)
-Number = Annotated[float, Field(allow_inf_nan=False), NoFlag]
-Positive = Annotated[float, Field(gt=0, allow_inf_nan=False), NoFlag]
-NonNegative = Annotated[float, Field(ge=0, allow_inf_nan=False), NoFlag]
+_InRange = AfterValidator(in_range)
+Number = Annotated[float, Field(allow_inf_nan=False), NoFlag, _InRange]
+Positive = Annotated[float, Field(gt=0, allow_inf_nan=False), NoFlag, _InRange]
+NonNegative = Annotated[float, Field(ge=0, allow_inf_nan=False), NoFlag, _InRange]
 Probability = Annotated[float, Field(ge=0, le=1), NoFlag]
-Count = Annotated[int, Field(ge=0), NoFlag]
+Count = Annotated[int, Field(ge=0, lt=2**63), NoFlag]
 PerPeriod = Annotated[
     Annotated[NonNegative, Tag("<one>")] | Annotated[tuple[NonNegative, ...], Tag("<list>")],
     Discriminator(lambda value: "<list>" if isinstance(value, list | tuple | np.ndarray) else "<one>"),

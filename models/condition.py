@@ -43,7 +43,7 @@ def _stages(value: Any) -> Any:
             or value < 1
         ):
             raise ValueError('should be a whole number from 1, or "infinite"')
-        limits.require_at_most(float(value), limits.STAGES, "stages", 'use stages = "infinite"')
+        limits.require_at_most(value, limits.STAGES, "stages", 'use stages = "infinite"')
     return value
 
 

@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic_core import core_schema
 
-from .base import Array
+from .base import Array, in_range
 from .errors import InputError
 from .formula import parse
 
@@ -33,7 +33,7 @@ class Curve:
         if isinstance(source, Real) and not isinstance(source, bool):
             if not abs(source) < 1e308:
                 raise InputError("should be a finite number")
-            self.source = float(source)
+            self.source = in_range(float(source))
             self._evaluate, self.uses = lambda _: self.source, frozenset()
         elif isinstance(source, str):
             self._evaluate, self.uses = parse(source, variables)

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Callable
-from typing import Any, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
-from .base import Array, NonNegative, Number, Positive
+from . import limits
+from .base import Array, NoFlag, NonNegative, Number, Positive
 from .lifetime import Lifetime
 from .quadrature import gauss
 
@@ -208,7 +209,9 @@ class Gompertz(Lifetime):
     """Hazard initial_rate · exp(growth · t)."""
 
     distribution: Literal["gompertz"] = "gompertz"
-    initial_rate: Positive
+    initial_rate: Annotated[
+        float, Field(gt=0, le=limits.MAGNITUDE), NoFlag
+    ]  # a steep fit makes it vanishingly small
     growth: Positive
 
     def _cumulative_hazard(self, age: Array) -> Array:

@@ -75,12 +75,17 @@ def _renew(life: Lifetime, ages: Array, steps: int, first: Array, planned: Array
     )  # [pool, steps since the start]
     lasts, due = life.survival(ages)[:, None], (ages * steps)[:, None]
     lag = np.arange(count + 1)
-    restarts = (fails + np.pad(fails[:, :-1], [(0, 0), (1, 0)])) / 2 + lasts * np.maximum(
-        1 - np.abs(lag - due), 0
+    due_at_node = lasts * np.maximum(1 - np.abs(lag - due), 0)
+    restarts = (fails + np.pad(fails[:, :-1], [(0, 0), (1, 0)])) / 2 + due_at_node
+    due_in_step = lasts * np.maximum(1 - np.abs(lag + 0.5 - due), 0)
+    due_in_step[:, 0] += (lasts * np.maximum(0.5 - due, 0))[:, 0]
+    # A line of planned replacements with no failure in it falls on exact dates, which must not blur across a
+    # year's end. So those lines are counted on their own: `unbroken` starts, and `exactly` when they are due.
+    before = np.maximum(np.ceil(np.arange(count + 2) / due) - 1, 0)
+    exactly = np.diff(
+        lasts * np.where(lasts < 1, (1 - lasts**before) / np.maximum(1 - lasts, 1e-300), before)
     )
-    # Units planned for a year's start begin exactly then; those after a failure are spread over the step around it.
-    exactly, spread = lasts * (lag == np.floor(due)), lasts * np.maximum(1 - np.abs(lag + 0.5 - due), 0)
-    spread[:, 0] += (lasts * np.maximum(0.5 - due, 0))[:, 0]
+    unbroken = planned.copy()
     starts = planned + (np.pad(first, [(0, 0), (0, 0), (0, 1)]) + np.pad(first, [(0, 0), (0, 0), (1, 0)])) / 2
     failing, replaced = first.sum(1), np.zeros((len(first), count))
 
@@ -88,9 +93,10 @@ def _renew(life: Lifetime, ages: Array, steps: int, first: Array, planned: Array
         return np.einsum("wps,ps->wp", amounts[..., : step + 1], kernel[:, step::-1])
 
     for step in range(count):
-        now = starts[..., step].copy()
-        starts[..., step] = 0
-        starts[..., step] = (now + met(restarts, starts, step)) / (1 - restarts[:, 0])
+        for amounts, kernel in [(starts, restarts), (unbroken, due_at_node)]:
+            now, amounts[..., step] = amounts[..., step].copy(), 0
+            amounts[..., step] = (now + met(kernel, amounts, step)) / (1 - kernel[:, 0])
         failing[:, step] += met(fails, starts, step).sum(1)
-        replaced[:, step] = (met(spread, starts, step) + met(exactly - spread, planned, step)).sum(1)
-    return failing, replaced
+        blurred = met(due_in_step, starts, step) - met(due_in_step, unbroken, step)
+        replaced[:, step] = (blurred + met(exactly, planned, step)).sum(1)
+    return failing, np.maximum(replaced, 0)

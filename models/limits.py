@@ -8,6 +8,7 @@ WORKBOOK_UNPACKED_BYTES = 1024 * 2**20
 TABLE_ROWS = 5_000_000
 TABLE_COLUMNS = 1_000
 NESTING = 20
+MAGNITUDE = 1e60  # products of several inputs must stay within floating point
 
 FORMULA_LENGTH = 2_000
 FORMULA_DEPTH = 100
@@ -24,4 +25,5 @@ GENERATED_SIZE = 1_000_000
 def require_at_most(size: float, limit: int, what: str, fix: str) -> None:
     """Refuse a size above its limit, naming both."""
     if size > limit:
-        raise InputError(f"{size:,.0f} {what} is above the limit of {limit:,}; {fix}")
+        shown = f"{size:,.0f}" if size < 1e18 else "over 10^18"
+        raise InputError(f"{shown} {what} is above the limit of {limit:,}; {fix}")

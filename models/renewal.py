@@ -48,6 +48,8 @@ class CostCurve:
     """Planned age ↦ objective. An infinite age is running to failure."""
 
     allows_zero = False
+    noise: Any = 0.0
+    """How far rounding can move the objective, beyond a relative `NEGLIGIBLE`."""
 
     @cached_property
     def knots(self) -> Array:
@@ -168,6 +170,13 @@ class AgePolicy(Unit, Renewal):
 
     cost = ∫₀ᵀ c_f(t) f(t) e⁻ʳᵗ dt + c_p(T) S(T) e⁻ʳᵀ, and length = ∫₀ᵀ S(t) e⁻ʳᵗ dt.
     """
+
+    def __init__(self, lifetime: Lifetime, preventive: Price, failure: Price, rate: float = 0.0) -> None:
+        super().__init__(lifetime, preventive, failure, rate)
+        if rate and not isinstance(
+            failure, Curve
+        ):  # the discounted chance of failure is a difference of terms near 1
+            self.noise = 5e-11 * failure
 
     @cached_property
     def uptime(self) -> Callable[[Array], Array]:

@@ -28,7 +28,7 @@ def _candidates(curve: CostCurve, latest: Any) -> tuple[Array, Array]:
     costs = curve(mesh)
     lows = np.minimum(costs[:, :-1], costs[:, 1:])
     around = np.pad(lows, [(0, 0), (1, 1)], constant_values=np.inf)
-    level = np.isclose(costs, curve.never, rtol=NEGLIGIBLE / 10, atol=0)
+    level = np.isclose(costs, curve.never, rtol=NEGLIGIBLE / 10, atol=curve.noise / 10)
     dips = (
         (lows <= around[:, :-2])
         & (lows <= around[:, 2:])
@@ -54,7 +54,7 @@ def _candidates(curve: CostCurve, latest: Any) -> tuple[Array, Array]:
 
 def or_never(curve: CostCurve, ages: Array, costs: Array, latest: Any) -> tuple[Array, Array]:
     """Run to failure wherever that is allowed, and no age saves more than rounding error."""
-    never = np.isinf(latest) & ~(costs < curve.never - NEGLIGIBLE * np.abs(costs))
+    never = np.isinf(latest) & ~(costs < curve.never - NEGLIGIBLE * np.abs(costs) - curve.noise)
     return np.where(never, np.inf, ages), np.where(never, curve.never, costs)
 
 

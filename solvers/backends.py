@@ -2,6 +2,8 @@
 
 import logging
 import math
+import signal
+import threading
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -39,12 +41,36 @@ class Reply(NamedTuple):
 
 
 class _Highs(Highs):
+    _interrupted = False
+
     def add_block(self, block: Any) -> None:
         highs: Any = self._solver_model
         highs.setOptionValue("small_matrix_value", SMALLEST)  # read when rows are added, not at the solve
         # Pyomo would pass the variables row by row, which takes quadratic time.
         self.add_variables(list(block.variables.values()))
         super().add_block(block)
+
+    def _solve(self) -> Any:
+        # HiGHS swallows a KeyboardInterrupt raised in its callbacks, and would return as if it had merely failed.
+        in_main = threading.current_thread() is threading.main_thread()
+        if not in_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
+            return super()._solve()
+        highs: Any = self._solver_model
+
+        def cancel(*_: Any) -> None:
+            self._interrupted = True
+            highs.cancelSolve()
+
+        signal.signal(signal.SIGINT, cancel)
+        try:
+            return super()._solve()
+        finally:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    def _postsolve(self, stream: Any) -> Any:
+        if self._interrupted:
+            raise KeyboardInterrupt
+        return super()._postsolve(stream)
 
 
 def find(name: str) -> Callable[[Any, Stop], Reply]:
@@ -69,7 +95,8 @@ def _current(solver: Any, model: Any, stop: Stop, options: dict[str, Any]) -> Re
     extras: dict[str, Any] = (
         {"rel_gap": stop.relative_gap, "abs_gap": stop.absolute_gap} if "rel_gap" in solver.config else {}
     )
-    if "warmstart_discrete_vars" in solver.config:  # only variables that have a value take part
+    starts = [variable.value for variable in model.variables.values() if not variable.is_continuous()]
+    if starts and None not in starts and "warmstart_discrete_vars" in solver.config:
         extras["warmstart_discrete_vars"] = True
     results = solver.solve(
         model,

@@ -110,7 +110,7 @@ def diagnose(fleet: Fleet) -> str:
                 at_fault = oversized if oversized.any() else np.ones(len(needs), bool)
                 room = caps[window].max() if oversized.any() else caps[window].sum()
                 return (
-                    f"must_replace puts {listing(names[inside][at_fault], 20)} in year{'s' * (window.sum() > 1)} "
+                    f"must_replace puts {listing(names[inside][at_fault], 20)} in year{'s' * int(window.sum() > 1)} "
                     f"{listing(years[window], 30)}, needing at least {needs.min(1)[at_fault].sum():,.6g} where {key} "
                     f"allows {room:,.6g}. Raise it, or allow more years."
                 )

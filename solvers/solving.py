@@ -81,7 +81,9 @@ def solve(
     if built:
         attempts = _attempt_built(built, problem, methods, settings, warnings)
     else:
-        attempts = _attempt_all(problem, methods, settings, warnings)
+        attempts = _attempt_all(
+            problem, methods, settings, warnings, first or (None if check else methods[0])
+        )
     verdict = compare(problem, attempts, settings.gap)
     warnings += _remarks(kind, problem, verdict, check)
 
@@ -151,8 +153,13 @@ def _attempt(
 
 
 def _attempt_all(
-    problem: Problem, methods: list[Method], settings: Settings, warnings: list[str]
+    problem: Problem,
+    methods: list[Method],
+    settings: Settings,
+    warnings: list[str],
+    chosen: Method | None = None,
 ) -> list[Attempt]:
+    """A method that gives up is skipped, unless its model is unfit and it is the one that the user chose."""
     attempts = []
     for method in methods:
         run = (
@@ -163,7 +170,7 @@ def _attempt_all(
         try:
             attempts.append(_attempt(problem, method, run, settings))
         except (TooLarge, ModelError) as error:
-            if isinstance(error, ModelError) and len(methods) == 1:
+            if isinstance(error, ModelError) and method is chosen:
                 raise
             warnings.append(f"Skipped {method.name}: {error}.")
     return attempts

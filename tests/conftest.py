@@ -1,0 +1,25 @@
+import os
+
+import pytest
+from hypothesis import HealthCheck, Phase, settings
+
+# Set WEAROUT_EXAMPLES=500 to search harder, with fresh random draws.
+examples = os.environ.get("WEAROUT_EXAMPLES")
+settings.register_profile(
+    "wearout",
+    max_examples=int(examples or 15),
+    derandomize=not examples,
+    deadline=None,
+    database=None,
+    phases=[Phase.explicit, Phase.generate],  # most draws are seeds, which shrinking cannot simplify
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("wearout")
+os.environ["MPLBACKEND"] = "agg"
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    """An empty working directory."""
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
