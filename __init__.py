@@ -84,11 +84,7 @@ if TYPE_CHECKING:  # the same names, for editors and type checkers
     from .models.hazard_fit import HazardData as HazardData, HazardFit as HazardFit
     from .models.lifetime import Lifetime as Lifetime
     from .models.lifetime_fit import LifetimeFit as LifetimeFit
-    from .models.lifetimes import (
-        AnyLifetime as AnyLifetime,
-        Mixture as Mixture,
-        SciPyLifetime as SciPyLifetime,
-    )
+    from .models.lifetimes import AnyLifetime as AnyLifetime, Mixture as Mixture, SciPyLifetime as SciPyLifetime
     from .models.nonparametric import Nonparametric as Nonparametric
     from .models.population import Inventory as Inventory, Population as Population
     from .models.records import Records as Records
@@ -107,11 +103,7 @@ if TYPE_CHECKING:  # the same names, for editors and type checkers
         Settings as Settings,
     )
     from .solvers.plugins import load_plugin as load_plugin
-    from .solvers.registry import (
-        Kind as Kind,
-        register_kind as register_kind,
-        register_method as register_method,
-    )
+    from .solvers.registry import Kind as Kind, register_kind as register_kind, register_method as register_method
     from .solvers.solving import formulate as formulate
     from .solvers.upgrade_breakpoints import breakpoints as breakpoints
     from .studies.bench import bench as bench

@@ -22,9 +22,7 @@ def _print_version(wanted: bool) -> None:
 
 
 def version(
-    _: Annotated[
-        bool, Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
-    ] = False,
+    _: Annotated[bool, Option("--version", callback=_print_version, is_eager=True, help="Print the version.")] = False,
 ) -> None:
     pass
 
@@ -40,9 +38,7 @@ def examples(
     from ..reports.text import make_console, print_table
 
     if name is None:
-        print_table(
-            make_console(), Rows.of({"name": key} | facts for key, facts in shipped.examples().items())
-        )
+        print_table(make_console(), Rows.of({"name": key} | facts for key, facts in shipped.examples().items()))
         print("\nCopy one out with `wearout examples NAME`, then run `wearout solve NAME.toml`.")
         return
     copies = {out / path.name: path.read_bytes() for path in shipped.example_files(name)}

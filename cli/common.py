@@ -23,9 +23,7 @@ Solver = Annotated[str, Option(help="The Pyomo solver for formulations.")]
 TimeLimit = Annotated[float | None, Option(help="Seconds for each method; 30 unless given.")]
 Gap = Annotated[float | None, Option(help="Relative gap at which a MILP may stop, such as 0.01.")]
 Out = Annotated[Path | None, Option(metavar="DIR", help="Save the results in this folder.")]
-Plugins = Annotated[
-    list[str] | None, Option("--plugin", help="A Python file or module that adds kinds or methods.")
-]
+Plugins = Annotated[list[str] | None, Option("--plugin", help="A Python file or module that adds kinds or methods.")]
 Jobs = Annotated[int, Option(min=1, help="Worker processes.")]
 Dask = Annotated[str | None, Option(metavar="ADDRESS", help="Run on the Dask cluster with this scheduler.")]
 Seed = Annotated[int, Option(min=0, help="The same seed gives the same result.")]

@@ -44,9 +44,7 @@ def solve(
             documents.append({"file": str(file), "error": str(error)})
             continue
         solved.append((position, result, [source.path for source in sources(problem)]))
-        codes.append(
-            common.DISAGREEMENT if not result.agrees else common.NO_ANSWER * (result.objective is None)
-        )
+        codes.append(common.DISAGREEMENT if not result.agrees else common.NO_ANSWER * (result.objective is None))
         if as_json:
             documents.append(({"file": str(file)} if len(files) > 1 else {}) | result.to_dict())
         else:
@@ -77,11 +75,7 @@ def _save(solved: list[tuple[int, "Result", Any]], files: list[Path], out: Path)
     stems = Counter(file.stem.casefold() for file in files)
     for position, result, _ in solved:
         name = files[position].stem
-        folder = (
-            out
-            if len(files) == 1
-            else out / (name if stems[name.casefold()] == 1 else f"{name}-{position + 1}")
-        )
+        folder = out if len(files) == 1 else out / (name if stems[name.casefold()] == 1 else f"{name}-{position + 1}")
         save_result(result, folder, inputs)
         tell(f"Saved {folder / 'report.html'}, with the result and its tables beside it.")
 
@@ -130,9 +124,7 @@ def report(
 
 def export(
     file: common.File,
-    target: Annotated[
-        Path, Argument(help="The file to write: .lp, .mps, or a state graph as .graphml or .dot.")
-    ],
+    target: Annotated[Path, Argument(help="The file to write: .lp, .mps, or a state graph as .graphml or .dot.")],
     method: Annotated[str, Option(help="Which formulation to write.")] = "formulation",
     plugins: common.Plugins = None,
 ) -> None:

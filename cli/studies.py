@@ -59,9 +59,7 @@ def _present(
     else:
         for title, rows in shown.items():
             print_table(
-                make_console(),
-                rows.select(*(n for n in rows.names if any(v is not None for v in rows[n]))),
-                title,
+                make_console(), rows.select(*(n for n in rows.names if any(v is not None for v in rows[n]))), title
             )
     if out:
         save_study(out, tables, versions=versions(), **saving)
@@ -86,8 +84,7 @@ def _exit(rows: "Rows") -> Exit:
 def sweep(
     file: common.File,
     vary: Annotated[
-        list[str],
-        Option(metavar="KEY=VALUES", help="As in lifetime.shape=2,3,4 or budget=1000:2000:250. Repeatable."),
+        list[str], Option(metavar="KEY=VALUES", help="As in lifetime.shape=2,3,4 or budget=1000:2000:250. Repeatable.")
     ],
     as_json: common.Json = False,
     method: common.Method = None,
@@ -106,14 +103,7 @@ def sweep(
     values, problem = parse_vary(vary), open_problem(file, plugins)
     with about(file), _workers(jobs, dask) as workers:
         rows = sweep(
-            problem,
-            values,
-            method=method,
-            check=not no_check,
-            solver=solver,
-            time_limit=time_limit,
-            gap=gap,
-            **workers,
+            problem, values, method=method, check=not no_check, solver=solver, time_limit=time_limit, gap=gap, **workers
         )
     brief = rows.select(*values, "status", "objective", "decision", *["agrees"] * (not no_check), "note")
     _present({"sweep": rows}, {"": brief}, as_json, out, inputs=_inputs(problem))
@@ -142,14 +132,7 @@ def sensitivity(
     problem = open_problem(file, plugins)
     with about(file), _workers(jobs, dask) as workers:
         rows = sensitivity(
-            problem,
-            change,
-            method=method,
-            check=not no_check,
-            solver=solver,
-            time_limit=time_limit,
-            gap=gap,
-            **workers,
+            problem, change, method=method, check=not no_check, solver=solver, time_limit=time_limit, gap=gap, **workers
         )
     brief = rows.select(
         "parameter", "factor", "objective", "cost_change", "decision_changes", "regret", "decision", "note"
@@ -161,8 +144,7 @@ def sensitivity(
 
 def simulate(
     cases: Annotated[
-        list[int] | None,
-        Option("--case", min=1, max=5, help="One of the paper's five cases; all unless given."),
+        list[int] | None, Option("--case", min=1, max=5, help="One of the paper's five cases; all unless given.")
     ] = None,
     runs: Annotated[int, Option(help="Simulated data sets for each case.")] = 1000,
     seed: common.Seed = 0,
@@ -176,10 +158,7 @@ def simulate(
 
     with _workers(jobs, dask) as workers:
         tables = simulate_nonparametric(tuple(cases or CASES), runs, seed, **workers)
-    shown = {
-        "Simulated best ages and costs": tables["estimates"],
-        "How one more unit moves them": tables["moves"],
-    }
+    shown = {"Simulated best ages and costs": tables["estimates"], "How one more unit moves them": tables["moves"]}
     _present(tables, shown, as_json, out)
 
 
@@ -200,11 +179,7 @@ def generate(
     load_plugins(plugins)
     document = generate_document(kind, size, seed)
     from_document(document)  # a size that the kind refuses is refused now
-    text = (
-        "{\n"
-        + ",\n".join(f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in document.items())
-        + "\n}\n"
-    )
+    text = "{\n" + ",\n".join(f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in document.items()) + "\n}\n"
     if out is None:
         print(text, end="")
     elif out.suffix.lower() != ".json":
@@ -230,9 +205,9 @@ def bench(
     ] = None,
     time_limit: Annotated[float, Option(help="Seconds for each run.")] = 30,
     gap: common.Gap = None,
-    out: Annotated[
-        Path, Option(metavar="DIR", help="Where results go. Runs already there are not repeated.")
-    ] = Path("bench-results"),
+    out: Annotated[Path, Option(metavar="DIR", help="Where results go. Runs already there are not repeated.")] = Path(
+        "bench-results"
+    ),
     as_json: common.Json = False,
     jobs: common.Jobs = 1,
     dask: common.Dask = None,

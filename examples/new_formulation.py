@@ -26,9 +26,7 @@ def staircase(problem: wearout.Nonparametric) -> wearout.Built:
 
     changes = sum((costs[j] - costs[j - 1]) * model.goes_on[j] for j in model.STEPS)
     model.cost = pyo.Objective(expr=costs[0] + changes)
-    return wearout.Built(
-        model, read=lambda: ages[int(sum(step.value or 0 for step in model.goes_on.values()))]
-    )
+    return wearout.Built(model, read=lambda: ages[int(sum(step.value or 0 for step in model.goes_on.values()))])
 
 
 def unsuitable(problem: wearout.Nonparametric) -> str | None:
@@ -39,9 +37,7 @@ def unsuitable(problem: wearout.Nonparametric) -> str | None:
 
 wearout.register_method(
     "nonparametric",
-    wearout.Formulation(
-        "staircase", staircase, summary="MILP with a binary for each step", unsuitable=unsuitable
-    ),
+    wearout.Formulation("staircase", staircase, summary="MILP with a binary for each step", unsuitable=unsuitable),
 )
 
 if __name__ == "__main__":

@@ -61,16 +61,11 @@ def by_days(problem: Refurbishment, settings: wearout.Settings) -> wearout.Outco
 
 def explain(problem: Refurbishment, outcome: wearout.Outcome, warnings: list[str]) -> RefurbishmentSolution:
     chosen = [problem.jobs[j] for j in outcome.plan]
-    return RefurbishmentSolution(
-        days_used=sum(job.days for job in chosen), jobs=wearout.Rows.of(map(dict, chosen))
-    )
+    return RefurbishmentSolution(days_used=sum(job.days for job in chosen), jobs=wearout.Rows.of(map(dict, chosen)))
 
 
 def simulated(size: int, random: np.random.Generator) -> dict[str, Any]:
-    jobs = [
-        {"name": f"job {j}", "days": random.integers(1, 9), "risk": random.uniform(5, 50)}
-        for j in range(size)
-    ]
+    jobs = [{"name": f"job {j}", "days": random.integers(1, 9), "risk": random.uniform(5, 50)} for j in range(size)]
     return {"crew_days": 2 * size, "jobs": jobs}
 
 

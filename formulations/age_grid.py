@@ -16,9 +16,7 @@ def candidate_ages(
     best age so far is split, until none could by more than 1e-8 of the cost. Corners are always candidates.
     """
     corners = np.array([*curve.corners, latest, *[0.0] * curve.allows_zero], float)
-    corners = np.unique(
-        corners[np.isfinite(corners) & (corners <= latest) & ((corners > 0) | curve.allows_zero)]
-    )
+    corners = np.unique(corners[np.isfinite(corners) & (corners <= latest) & ((corners > 0) | curve.allows_zero)])
     knots = curve.knots[0][curve.knots[0] < latest]
     # Points that nearly coincide would turn rounding error into curvature.
     beside = np.append(corners, np.inf)[np.searchsorted(corners, knots * (1 - 1e-6))] < knots * (1 + 1e-6)
@@ -48,9 +46,7 @@ def _refined(curve: CostCurve, ages: Array, corners: Array, never: float) -> tup
         best = min(costs.min(), never)
         with np.errstate(all="ignore"):
             bends = 2 * np.diff(np.diff(costs) / widths) / (widths[:-1] + widths[1:])
-            bends = np.pad(
-                np.where(np.isfinite(bends) & ~np.isin(ages[1:-1], corners), np.maximum(bends, 0), 0), 1
-            )
+            bends = np.pad(np.where(np.isfinite(bends) & ~np.isin(ages[1:-1], corners), np.maximum(bends, 0), 0), 1)
             floors = np.minimum(costs[:-1], costs[1:]) - np.maximum(bends[:-1], bends[1:]) * widths**2 / 4
         # No cost is negative, and none moves by a factor of 100 within a cell.
         floors = np.where(np.minimum(costs[:-1], costs[1:]) > 100 * best, np.inf, np.maximum(floors, 0))

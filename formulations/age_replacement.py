@@ -54,9 +54,7 @@ def renewal_block(block: Any, curve: Any, ages: Array, never: float) -> Read:
     block.cost = pyo.Expression(expr=curve.factor * rate(cost, final_cost) + endless)
     if isinstance(curve, AgePolicy) and not curve.rate and len(ages):
         planned = rate(np.zeros(len(ages)), curve.failure_probability(ages[None])[0])
-        block.failure_rate = pyo.Expression(
-            expr=planned + block.run_to_failure / float(curve.lifetime.mean_life())
-        )
+        block.failure_rate = pyo.Expression(expr=planned + block.run_to_failure / float(curve.lifetime.mean_life()))
 
     def read() -> float | AgeMix:
         shares = np.append(values(block.replace), block.run_to_failure.value or 0.0)
@@ -81,9 +79,7 @@ def choice_block(block: Any, curve: CostCurve, ages: Array, never: float) -> Rea
     return lambda: float(np.append(ages, np.inf)[np.argmax([choice.value for choice in choices])])
 
 
-def add_curve(
-    block: Any, form: Form, curve: CostCurve, latest: float = np.inf, **grid: Any
-) -> tuple[Read, float]:
+def add_curve(block: Any, form: Form, curve: CostCurve, latest: float = np.inf, **grid: Any) -> tuple[Read, float]:
     """Fill a block for one curve. Returns the reader of its plan, and its grid's allowance."""
     ages, allowance = (np.zeros(0), 0.0) if np.isnan(latest) else candidate_ages(curve, latest, **grid)
     if isinstance(curve, Renewal) and len(ages):  # cycles of wildly different lengths cannot share one row

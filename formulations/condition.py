@@ -17,9 +17,7 @@ def _skeleton(problem: Condition, name: str) -> tuple[Any, Any, list[Choice]]:
     graph = problem.graph()
     choices = [node for node in graph if isinstance(node, Choice)]  # in the order of the layers' options
     model = new_model(name, len(choices))
-    model.STATES = pyo.Set(
-        dimen=4, initialize=[tuple(n) for n in graph if isinstance(n, State) and graph.succ[n]]
-    )
+    model.STATES = pyo.Set(dimen=4, initialize=[tuple(n) for n in graph if isinstance(n, State) and graph.succ[n]])
     model.CHOICES = pyo.Set(dimen=5, initialize=map(tuple, choices))
     return model, graph, choices
 
@@ -52,26 +50,16 @@ def occupancy(problem: Condition) -> Built:
 
     @model.Expression(model.STAGES)
     def spend(model: Any, stage: int) -> Any:
-        return dot(
-            [graph.nodes[c]["spend"] for c in in_stage[stage]], [model.share[c] for c in in_stage[stage]]
-        )
+        return dot([graph.nodes[c]["spend"] for c in in_stage[stage]], [model.share[c] for c in in_stage[stage]])
 
     @model.Constraint(model.STAGES)
     def spend_within_cap(model: Any, stage: int) -> Any:
-        return (
-            model.spend[stage] <= problem.caps[None][stage - 1]
-            if None in problem.caps
-            else pyo.Constraint.Skip
-        )
+        return model.spend[stage] <= problem.caps[None][stage - 1] if None in problem.caps else pyo.Constraint.Skip
 
     @model.Constraint(list(problem.max_probability), model.STAGES)
     def chance_within_cap(model: Any, condition: str, stage: int) -> Any:
         chances = [
-            sum(
-                edge["probability"]
-                for state, edge in graph.succ[choice].items()
-                if state.condition == condition
-            )
+            sum(edge["probability"] for state, edge in graph.succ[choice].items() if state.condition == condition)
             for choice in in_stage[stage]
         ]
         return dot(chances, [model.share[c] for c in in_stage[stage]]) <= problem.caps[condition][stage - 1]
@@ -81,12 +69,8 @@ def occupancy(problem: Condition) -> Built:
 
     def read() -> Policy:
         shares = values(model.share)
-        parts = zip(
-            problem.chain.layers, _by_layer(problem, np.where(shares > 1e-13, shares, 0)), strict=True
-        )
-        return [
-            part / np.maximum(np.bincount(layer.owner, part), 1e-300)[layer.owner] for layer, part in parts
-        ]
+        parts = zip(problem.chain.layers, _by_layer(problem, np.where(shares > 1e-13, shares, 0)), strict=True)
+        return [part / np.maximum(np.bincount(layer.owner, part), 1e-300)[layer.owner] for layer, part in parts]
 
     return Built(model, read)
 
@@ -104,9 +88,7 @@ def value_function(problem: Condition) -> Built:
     def no_decision_is_cheaper(model: Any, *choice: Any) -> Any:
         # Chances below 1e-11 are beneath the solver's notice, and beneath the tolerance of the comparison.
         later = {
-            s: e["probability"]
-            for s, e in graph.succ[choice].items()
-            if graph.succ[s] and e["probability"] > 1e-11
+            s: e["probability"] for s, e in graph.succ[choice].items() if graph.succ[s] and e["probability"] > 1e-11
         }
         body = dot([1, *(-beta * p for p in later.values())], [model.worth[s] for s in (choice[:4], *later)])
         return body <= beta * graph.nodes[choice]["cost"] / unit

@@ -16,12 +16,7 @@ _FIRST_CORE = 400
 
 
 def _choices(
-    fleet: Fleet,
-    labels: list[Any],
-    groups: Array,
-    counts: Array,
-    offered: Array,
-    settled: Array | None = None,
+    fleet: Fleet, labels: list[Any], groups: Array, counts: Array, offered: Array, settled: Array | None = None
 ) -> tuple[Any, Array, Array]:
     """replace[label, year] is how many of a label's assets take that year, where `horizon` is "later".
 
@@ -33,13 +28,10 @@ def _choices(
     model.ASSETS = pyo.Set(initialize=labels)
     model.YEARS = pyo.RangeSet(0, fleet.horizon - 1)
     model.CHOICES = pyo.Set(
-        dimen=2,
-        initialize=[(labels[row], year) for row, year in zip(rows.tolist(), years.tolist(), strict=True)],
+        dimen=2, initialize=[(labels[row], year) for row, year in zip(rows.tolist(), years.tolist(), strict=True)]
     )
     size = dict(zip(labels, counts.tolist(), strict=True))
-    model.replace = pyo.Var(
-        model.CHOICES, within=pyo.Integers, bounds=lambda _, label, year: (0, size[label])
-    )
+    model.replace = pyo.Var(model.CHOICES, within=pyo.Integers, bounds=lambda _, label, year: (0, size[label]))
     columns = np.fromiter(model.replace.values(), object, len(rows))
     own = dict(zip(labels, np.split(columns, np.cumsum(offered.sum(1))[:-1]), strict=False))
     settled = np.zeros(options.cost.shape) if settled is None else settled
@@ -51,9 +43,7 @@ def _choices(
     @model.Constraint(list(fleet.caps), model.YEARS)
     def within_limit(model: Any, key: str, year: int) -> Any:
         use, here = options.use[key][:, year], years == year
-        return dot(use[groups[rows[here]]], columns[here]) <= fleet.caps[key][year] - float(
-            use @ settled[:, year]
-        )
+        return dot(use[groups[rows[here]]], columns[here]) <= fleet.caps[key][year] - float(use @ settled[:, year])
 
     # Each asset's least cost is a constant, and the solver sees only what a choice adds to it.
     least = options.cost.min(1)
@@ -76,13 +66,8 @@ def _core(fleet: Fleet, offered: Array, start: Array | None = None) -> Built:
     """Groups with a single column are settled; the rest go to the solver."""
     options = fleet.options
     free = offered.sum(1) != 1
-    groups, settled = (
-        np.flatnonzero(free),
-        (offered & ~free[:, None]) * options.counts[:, None].astype(np.int32),
-    )
-    model, rows, years = _choices(
-        fleet, groups.tolist(), groups, options.counts[groups], offered[groups], settled
-    )
+    groups, settled = (np.flatnonzero(free), (offered & ~free[:, None]) * options.counts[:, None].astype(np.int32))
+    model, rows, years = _choices(fleet, groups.tolist(), groups, options.counts[groups], offered[groups], settled)
     if start is not None:
         model.replace.set_values(dict(zip(model.CHOICES, start[groups[rows], years].tolist(), strict=True)))
 
@@ -118,9 +103,7 @@ def priced_core(fleet: Fleet) -> Search:
         built.bound = lambda own, outside=lower + cutoff: max(min(own, outside), lower)
         built.details["within_limit"] = fleet.by_limit(prices)
         solved = yield built
-        if (
-            solved.status in ("feasible", "no-answer") or cutoff == np.inf
-        ):  # out of time, or nothing left to add
+        if solved.status in ("feasible", "no-answer") or cutoff == np.inf:  # out of time, or nothing left to add
             return built
         if solved.objective is not None:
             if solved.objective - built.bound(solved.bound or lower) <= solved.gap * solved.objective:

@@ -22,9 +22,7 @@ def reduced_costs(fleet: Fleet) -> tuple[Array, float, Array]:
         for temperature, step in zip(_TEMPERATURES, (stride, stride, stride, 1, 1), strict=True):
             share = options.counts[::step].sum() / options.counts.sum()
             prices = _climb(_Dual(fleet, uses, caps * share, temperature, step), prices, unit)
-    reduced = options.allowed_cost + sum(
-        use * np.append(price, 0) for use, price in zip(uses, prices, strict=True)
-    )
+    reduced = options.allowed_cost + sum(use * np.append(price, 0) for use, price in zip(uses, prices, strict=True))
     least = reduced.min(1)
     return reduced - least[:, None], float(options.counts @ least - np.vdot(prices, caps)), prices
 
@@ -40,9 +38,7 @@ class _Dual:
             temperature * options.preventive[::step],
         )
         self.uses, self.caps = [use[::step] for use in uses], caps
-        self.accuracy = (
-            1e-3 * temperature * float(self.counts @ options.preventive[::step]) / len(self.counts) ** 0.5
-        )
+        self.accuracy = 1e-3 * temperature * float(self.counts @ options.preventive[::step]) / len(self.counts) ** 0.5
 
     def __call__(self, prices: Array) -> tuple[float, Array, Array]:
         kinds, horizon = self.caps.shape
@@ -51,9 +47,7 @@ class _Dual:
         for start in range(0, len(self.costs), _CHUNK):
             rows = slice(start, start + _CHUNK)
             uses, counts, heat = [use[rows] for use in self.uses], self.counts[rows], self.heat[rows]
-            costs = self.costs[rows] + sum(
-                use * np.append(price, 0) for use, price in zip(uses, prices, strict=True)
-            )
+            costs = self.costs[rows] + sum(use * np.append(price, 0) for use, price in zip(uses, prices, strict=True))
             least = costs.min(1)
             weights = np.exp(np.maximum((least[:, None] - costs) / heat[:, None], -60))
             total = weights.sum(1)
@@ -79,9 +73,7 @@ def _climb(dual: _Dual, prices: Array, unit: Array) -> Array:
     for _ in range(60):
         free = (prices.ravel() > 0) | (gradient > 0)
         step = np.zeros(prices.size)
-        step[free] = np.linalg.solve(
-            (curvature + np.diag(damping / scale**2))[np.ix_(free, free)], gradient[free]
-        )
+        step[free] = np.linalg.solve((curvature + np.diag(damping / scale**2))[np.ix_(free, free)], gradient[free])
         if gradient @ step < dual.accuracy:
             break
         trial = np.maximum(prices + step.reshape(prices.shape), 0)

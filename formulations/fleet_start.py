@@ -31,10 +31,7 @@ def starting_plan(fleet: Fleet, reduced: Array, prices: Array) -> Array | None:
         sure = max(fitting - _UNDECIDED // 2, min(int(np.isinf(profit[queue]).sum()), fitting))
         loads, gains = uses[:, queue[:sure]].sum(1, keepdims=True), np.zeros(1)
         for group in (undecided := queue[sure : sure + _UNDECIDED]):
-            loads, gains = (
-                np.hstack([loads, loads + uses[:, group, None]]),
-                np.append(gains, gains + profit[group]),
-            )
+            loads, gains = (np.hstack([loads, loads + uses[:, group, None]]), np.append(gains, gains + profit[group]))
         subset = int(np.where((loads <= caps[:, None]).all(0), gains, -1).argmax())
         chosen = np.append(queue[:sure], undecided[subset >> np.arange(len(undecided)) & 1 == 1])
         taken[:, year] = np.bincount(chosen, minlength=len(waiting))

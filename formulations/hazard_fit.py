@@ -24,9 +24,7 @@ def _rate_unit(problem: HazardFit) -> float:
 def _hinge(problem: HazardFit, steady_rate: float, slope: float, onset: float) -> Hinge:
     """The solver's values, moved onto the limits that it meets only to its tolerance."""
     steady_rate = max(steady_rate, 0.0)
-    return Hinge(
-        steady_rate, steady_rate / problem.doubling_time if problem.doubling_time else max(slope, 0.0), onset
-    )
+    return Hinge(steady_rate, steady_rate / problem.doubling_time if problem.doubling_time else max(slope, 0.0), onset)
 
 
 def _onset_between(problem: HazardFit, low: float, high: float) -> Built:
@@ -34,12 +32,7 @@ def _onset_between(problem: HazardFit, low: float, high: float) -> Built:
 
     Ages strictly between the two are left out. With none, the model is exact; otherwise it is a lower bound.
     """
-    ages, weights, unit, mean = (
-        problem.data.age,
-        problem.row_weights,
-        _rate_unit(problem),
-        problem.flat.steady_rate,
-    )
+    ages, weights, unit, mean = (problem.data.age, problem.row_weights, _rate_unit(problem), problem.flat.steady_rate)
     rates = (problem.data.rates - mean) / unit
     steady, worn = ages <= low, (ages >= high) & (ages > low)
     # Ages count from the centre of the worn points, in units of their spread, which keeps the QP well conditioned.
@@ -66,9 +59,7 @@ def _onset_between(problem: HazardFit, low: float, high: float) -> Built:
 
     def squares(part: Array, level: Any) -> Any:
         weight, weighted = weights[part], weights[part] * rates[part]
-        return (
-            float(weight.sum()) * level**2 - 2 * float(weighted.sum()) * level + float(weighted @ rates[part])
-        )
+        return float(weight.sum()) * level**2 - 2 * float(weighted.sum()) * level + float(weighted @ rates[part])
 
     offsets = (ages[worn] - centre) / span
     tilt = (
@@ -98,9 +89,7 @@ def interval_qp(problem: HazardFit) -> Search:
         middle = (first + last) // 2
         for low, high in [(first, middle), (middle, last)]:
             solved = yield _onset_between(problem, ages[low], ages[high])
-            heapq.heappush(
-                ranges, (solved.objective if solved.status == "optimal" else 0.0, high - low, low, high)
-            )
+            heapq.heappush(ranges, (solved.objective if solved.status == "optimal" else 0.0, high - low, low, high))
         _, _, first, last = heapq.heappop(ranges)
     return _onset_between(problem, ages[first], ages[last])
 
@@ -138,14 +127,11 @@ def miqp(problem: HazardFit) -> Built:
 
     @model.Constraint(model.POINTS)
     def error_is_the_difference(model: Any, point: int) -> Any:
-        return (
-            model.level + dot(hinges[point], model.rise.values()) + model.error[point] == rates[point] / unit
-        )
+        return model.level + dot(hinges[point], model.rise.values()) + model.error[point] == rates[point] / unit
 
     within_ages = max(problem.misfit(problem.flat) - weights @ (rates - problem.flat.steady_rate) ** 2, 0)
     errors = sum(
-        weight * unit**2 * error**2
-        for weight, error in zip(weights.tolist(), model.error.values(), strict=True)
+        weight * unit**2 * error**2 for weight, error in zip(weights.tolist(), model.error.values(), strict=True)
     )
     model.squared_error = pyo.Objective(expr=errors + float(within_ages))
 

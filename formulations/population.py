@@ -19,9 +19,7 @@ def _add_cable(block: Any, cohorts: Cohorts, years: Any) -> None:
     states = np.argwhere(np.broadcast_to(cohorts.ages[:-1, :, None] >= 0, cohorts.failing.shape))
     block.STATES = pyo.Set(dimen=3, initialize=map(tuple, states.tolist()))
     block.keep = pyo.Var(block.STATES, bounds=(0, 1))
-    block.replace = pyo.Var(
-        block.STATES, bounds=lambda _, year, cohort, past: (0, int(cohort != cohorts.old + year))
-    )
+    block.replace = pyo.Var(block.STATES, bounds=lambda _, year, cohort, past: (0, int(cohort != cohorts.old + year)))
     in_year = [list(map(tuple, states[states[:, 0] == year].tolist())) for year in years]
 
     def next_year(state: tuple[int, int, int]) -> list[tuple[int, float]]:
@@ -37,8 +35,7 @@ def _add_cable(block: Any, cohorts: Cohorts, years: Any) -> None:
     @block.Expression(years)
     def failures(block: Any, year: int) -> Any:
         return dot(
-            [cohorts.length * cohorts.failures[s] for s in in_year[year]],
-            [block.keep[s] for s in in_year[year]],
+            [cohorts.length * cohorts.failures[s] for s in in_year[year]], [block.keep[s] for s in in_year[year]]
         )
 
     @block.Constraint(block.STATES)
@@ -52,9 +49,7 @@ def _add_cable(block: Any, cohorts: Cohorts, years: Any) -> None:
         shares = [sum(share for to, share in next_year(state) if to == past) for state in before]
         return present == dot(shares, [block.keep[state] for state in before])
 
-    worth = [
-        sum(share * cohorts.worth[state[1], to] for to, share in next_year(state)) for state in in_year[-1]
-    ]
+    worth = [sum(share * cohorts.worth[state[1], to] for to, share in next_year(state)) for state in in_year[-1]]
     block.terminal_value = pyo.Expression(
         expr=dot(cohorts.length * np.array(worth), [block.keep[s] for s in in_year[-1]])
     )
@@ -74,9 +69,7 @@ def cohort_flow(problem: Population) -> Built:
 
     @model.Constraint(model.YEARS)
     def within_budget(model: Any, year: int) -> Any:
-        return (
-            model.spend[year] <= problem.caps[year, 0] if problem.budget is not None else pyo.Constraint.Skip
-        )
+        return model.spend[year] <= problem.caps[year, 0] if problem.budget is not None else pyo.Constraint.Skip
 
     @model.Constraint(model.YEARS)
     def few_enough_failures(model: Any, year: int) -> Any:
@@ -86,8 +79,7 @@ def cohort_flow(problem: Population) -> Built:
 
     discounts = problem.discounts.tolist()
     yearly = [
-        model.spend[year] + sum(c.failure_cost * block.failures[year] for block, c in pairs)
-        for year in model.YEARS
+        model.spend[year] + sum(c.failure_cost * block.failures[year] for block, c in pairs) for year in model.YEARS
     ]
     terminal = sum(block.terminal_value for block, _ in pairs)
     model.present_value = pyo.Objective(

@@ -27,10 +27,7 @@ def arc_flow_block(block: Any, links: Array) -> None:
     block.cycle = pyo.Var(block.ARCS, within=pyo.Binary)
 
     def total(starts: Any, ends: Any) -> Any:
-        arcs = [
-            block.cycle[arc]
-            for arc in zip(*np.array(np.broadcast_arrays(starts, ends)).tolist(), strict=True)
-        ]
+        arcs = [block.cycle[arc] for arc in zip(*np.array(np.broadcast_arrays(starts, ends)).tolist(), strict=True)]
         return dot(np.ones(len(arcs)), arcs)
 
     block.upgrade = pyo.Var(block.MOMENTS, within=pyo.Binary)
@@ -54,9 +51,7 @@ def compact_block(block: Any, links: Array) -> None:
     """
     usable, last = np.isfinite(links), len(links) - 1
     reach = {i: int(np.flatnonzero(row)[-1]) for i, row in enumerate(usable) if row.any()}
-    block.SPANS = pyo.Set(
-        dimen=2, initialize=[(i, j) for i, end in reach.items() for j in range(i + 1, end + 1)]
-    )
+    block.SPANS = pyo.Set(dimen=2, initialize=[(i, j) for i, end in reach.items() for j in range(i + 1, end + 1)])
     block.upgrade = pyo.Var(block.MOMENTS, within=pyo.Binary)
     block.in_use = pyo.Var(block.SPANS, bounds=(0, 1))
 
@@ -104,9 +99,7 @@ def without_absurd_cycles(links: Array, system: System) -> Array:
     cheapest = np.zeros(len(links))
     for node in range(1, len(links)):  # any path will do as a yardstick, so take short steps
         before = np.flatnonzero(np.isfinite(links[:node, node] + cheapest[:node]))
-        cheapest[node] = (
-            cheapest[before[-1]] + abs(links[before[-1], node]) + system.price if len(before) else np.inf
-        )
+        cheapest[node] = cheapest[before[-1]] + abs(links[before[-1], node]) + system.price if len(before) else np.inf
     return np.where(links > 1e6 * cheapest[-1], np.inf, links)
 
 
@@ -114,13 +107,7 @@ def _formulate(problem: Upgrade, form: Block) -> Built:
     moments, allowance = candidates(problem, problem.grid_cells)
     model = new_model("upgrade", len(moments) ** 2 / 2)
     links = problem.cycle.links(moments)
-    add_system(
-        model,
-        form,
-        problem.cycle,
-        moments,
-        without_absurd_cycles(links, problem),
-    )
+    add_system(model, form, problem.cycle, moments, without_absurd_cycles(links, problem))
     stops = dot(problem.price + problem.penalties(moments), model.upgrade.values())
     model.total_cost = pyo.Objective(expr=model.cycle_costs + stops)
     return Built(model, lambda: upgrade_times(model), allowance)

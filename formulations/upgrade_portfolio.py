@@ -20,9 +20,7 @@ def _formulate(problem: UpgradePortfolio, form: Block, offered: Array | bool = T
     model.MOMENTS = pyo.RangeSet(len(moments))
     model.system = pyo.Block(model.SYSTEMS)
     blocks = list(model.system.values())
-    for block, cycle, links in zip(
-        blocks, problem.cycles, np.where(offered, problem.links, np.inf), strict=True
-    ):
+    for block, cycle, links in zip(blocks, problem.cycles, np.where(offered, problem.links, np.inf), strict=True):
         add_system(block, form, cycle, moments, without_absurd_cycles(links, cycle.system))
     model.stop = pyo.Var(model.MOMENTS, within=pyo.Binary)
 
@@ -34,12 +32,9 @@ def _formulate(problem: UpgradePortfolio, form: Block, offered: Array | bool = T
     def stop_within_limit(model: Any, key: str, moment: int) -> Any:
         # Times the stop's own binary: the relaxation must then pay for as much of a stop as it fills.
         takes, most = limits[key]
-        return dot(takes, [block.upgrade[moment] for block in blocks]) <= most * model.stop[moment]
+        return dot(np.minimum(takes, most), [block.upgrade[moment] for block in blocks]) <= most * model.stop[moment]
 
-    own = (
-        block.cycle_costs + s.price * block.upgrade_count
-        for block, s in zip(blocks, problem.systems, strict=True)
-    )
+    own = (block.cycle_costs + s.price * block.upgrade_count for block, s in zip(blocks, problem.systems, strict=True))
     model.total_cost = pyo.Objective(expr=sum(own) + dot(problem.penalties(moments), model.stop.values()))
     return Built(model, lambda: [upgrade_times(block) for block in blocks])
 
@@ -56,10 +51,7 @@ def _regrets(problem: UpgradePortfolio, solved: Solved) -> tuple[Array, float]:
     """At an LP's prices: how much dearer each cycle makes its system's best path, and the Lagrangian bound."""
     charges = np.zeros(problem.links.shape[:2])
     charges[:, 1:-1] = [[system.price] for system in problem.systems]
-    stop_costs, position = (
-        problem.penalties(problem.moments),
-        {s.name: i for i, s in enumerate(problem.systems)},
-    )
+    stop_costs, position = (problem.penalties(problem.moments), {s.name: i for i, s in enumerate(problem.systems)})
     for (name, moment), price in solved.prices.get("upgrade_needs_a_stop", {}).items():
         charges[position[name], moment] += max(price, 0)
         stop_costs[moment - 1] -= max(price, 0)
@@ -68,7 +60,7 @@ def _regrets(problem: UpgradePortfolio, solved: Solved) -> tuple[Array, float]:
         charges[:, moment] += max(price, 0) * takes
         stop_costs[moment - 1] -= max(price, 0) * most
     costs = problem.links + charges[:, None, :]
-    before, after, nodes = np.zeros(charges.shape), np.zeros(charges.shape), charges.shape[1]
+    before, after, nodes = np.zeros(charges.shape), np.zeros(charges.shape), len(problem.moments) + 2
     for node in range(1, nodes):
         before[:, node] = (before[:, :node] + costs[:, :node, node]).min(1)
         after[:, -node - 1] = (costs[:, -node - 1, -node:] + after[:, -node:]).min(1)
@@ -115,17 +107,11 @@ def priced_core(problem: UpgradePortfolio) -> Search:
         offered |= wanted
 
     cutoff = max(found.objective - 0.999 * found.gap * abs(found.objective) - lower, 0)
-    core = _formulate(
-        problem, arc_flow_block, in_plan | (regrets <= cutoff * (1 + 1e-9) if cutoff else False)
-    )
+    core = _formulate(problem, arc_flow_block, in_plan | (regrets <= cutoff * (1 + 1e-9) if cutoff else False))
     core.model.stop.set_values(first.model.stop.extract_values())
-    for used, block, earlier in zip(
-        in_plan, core.model.system.values(), first.model.system.values(), strict=True
-    ):
+    for used, block, earlier in zip(in_plan, core.model.system.values(), first.model.system.values(), strict=True):
         block.cycle.set_values({arc: int(used[arc]) for arc in block.ARCS})
         block.upgrade.set_values(earlier.upgrade.extract_values())
     core.bound, core.warm_start = lambda own: max(min(own, lower + cutoff), lower), True
-    core.on_edit = (
-        "This model holds only the cycles that mattered before the edit; the arc-flow formulation holds all."
-    )
+    core.on_edit = "This model holds only the cycles that mattered before the edit; the arc-flow formulation holds all."
     return core

@@ -29,10 +29,7 @@ class _Estimate:
             onward, following = np.zeros(charges.shape), np.full(charges.shape, last)
             for node in reversed(range(last)):
                 costs = links[:, node, node + 1 :] + onward[:, node + 1 :]
-                following[:, node], onward[:, node] = (
-                    costs.argmin(1) + node + 1,
-                    costs.min(1) + charges[:, node],
-                )
+                following[:, node], onward[:, node] = (costs.argmin(1) + node + 1, costs.min(1) + charges[:, node])
             visits, at = np.zeros(charges.shape), following[:, 0]
             while (at < last).any():
                 visits[systems, at], at = 1, following[systems, at]
@@ -52,16 +49,12 @@ def good_stops(problem: UpgradePortfolio) -> list[int]:
 
     def evenly(count: int) -> Stops:
         times = np.arange(1, count) * problem.horizon / count
-        apart = (
-            np.abs(times[:, None] - moments[list(free)]).min(1, initial=np.inf) > problem.horizon / count / 2
-        )
+        apart = np.abs(times[:, None] - moments[list(free)]).min(1, initial=np.inf) > problem.horizon / count / 2
         return free | set(np.abs(times[apart, None] - moments).argmin(1).tolist())
 
     none = np.zeros((len(estimate.shares), len(moments)))
     starts = dict.fromkeys(map(evenly, range(1, min(len(moments), 40) + 2)))
-    (least, tolls), stops = min(
-        ((estimate(start, none), start) for start in starts), key=lambda pair: pair[0][0]
-    )
+    (least, tolls), stops = min(((estimate(start, none), start) for start in starts), key=lambda pair: pair[0][0])
     tries, before = 0, np.inf
     while least < before:
         before = least

@@ -17,18 +17,8 @@ Faults = dict[int, str]
 BLANKS = {"", "-", "–", "—", "na", "n/a", "#n/a", "nan", "null", "none"}
 
 _FAILED = {"f", "fail", "failed", "failure", "dead", "broken"}
-_SURVIVED = {
-    "s",
-    "c",
-    "suspended",
-    "suspension",
-    "censored",
-    "working",
-    "running",
-    "in service",
-    "removed",
-    "alive",
-}
+_SURVIVED = {"s", "c", "suspended", "suspension", "censored", "working", "running", "in service", "removed", "alive"}
+_TOTALS = {"total", "totals", "total:", "grand total", "subtotal", "sum"}
 _YES = {"1", "yes", "y", "true", "t", "ja", "oui", "wahr", "vrai"}
 _NO = {"0", "no", "n", "false", "nein", "non", "falsch", "faux"}
 
@@ -74,11 +64,7 @@ def decimal_mark(texts: dict[str, str], lines: Sequence[int], delimiter: str | N
         raise InputError(f"{point} has a decimal point, but {comma} has a decimal comma; use one throughout")
     if point or comma:
         return "." if point else ","
-    doubtful = first("(?m)^" + _could_be_thousands(","))
-    # A point is in doubt where semicolons hint at decimal commas, or where other cells have no decimals.
-    if delimiter == ";" or any("." in text and re.search(r"(?m)^\d{1,3}$", text) for text in texts.values()):
-        doubtful = doubtful or first("(?m)^" + _could_be_thousands("."))
-    if doubtful:
+    if doubtful := first(f"(?m)^({_could_be_thousands(',')}|{_could_be_thousands('.')})"):
         raise InputError(
             f"{doubtful} may have decimals or thousands; say which mark is the decimal one: "
             '{ file = "...", decimal = "." } or decimal = ","'
@@ -106,23 +92,24 @@ def numbers(cells: Sequence[Any], text: str, mark: str, blanks: bool) -> tuple[A
         elif not blanks:
             faults[row] = "the cell is blank, but needs a number"
     values = np.array(parts, float)
-    return values, faults | dict.fromkeys(
-        np.flatnonzero(np.isinf(values)).tolist(), "the number is too large"
-    )
+    return values, faults | dict.fromkeys(np.flatnonzero(np.isinf(values)).tolist(), "the number is too large")
 
 
 def texts(cells: Sequence[Any], blanks: bool) -> tuple[list[str], Faults]:
     def spell(cell: Any) -> str:
         if isinstance(cell, float) and cell.is_integer():
             cell = int(cell)
-        return "" if cell is None else unicodedata.normalize("NFC", str(cell)).strip().strip("\u200b")
+        return (
+            ""
+            if cell is None
+            else unicodedata.normalize("NFC", str(cell)).replace("\u00a0", " ").strip().strip("\u200b")
+        )
 
     values = list(map(spell, cells))
-    faults = {
-        row: "the text is longer than 200 characters" for row, value in enumerate(values) if len(value) > 200
-    }
+    faults = {row: "the text is longer than 200 characters" for row, value in enumerate(values) if len(value) > 200}
+    faults |= {row: "the cell is blank; fill it in" for row, value in enumerate(values) if not (value or blanks)}
     faults |= {
-        row: "the cell is blank; fill it in" for row, value in enumerate(values) if not (value or blanks)
+        row: "this is a row of totals; delete it" for row, value in enumerate(values) if value.lower() in _TOTALS
     }
     return [value[:200] for value in values], faults
 
@@ -130,14 +117,10 @@ def texts(cells: Sequence[Any], blanks: bool) -> tuple[list[str], Faults]:
 def flags(cells: Sequence[Any], yes_means_failed: bool) -> tuple[Array, Faults]:
     """1 for yes and 0 for no. Words such as "failed" keep their own meaning under either header."""
     words = {cell: re.sub(r"[.,]0+$", "", number_text([str(cell)]).casefold()) for cell in set(cells)}
-    meanings = dict.fromkeys(_FAILED, float(yes_means_failed)) | dict.fromkeys(
-        _SURVIVED, float(not yes_means_failed)
-    )
+    meanings = dict.fromkeys(_FAILED, float(yes_means_failed)) | dict.fromkeys(_SURVIVED, float(not yes_means_failed))
     meanings |= dict.fromkeys(_YES, 1.0) | dict.fromkeys(_NO, 0.0)
     if "t" in words.values() or not (yes_means_failed or _SURVIVED & {*words.values()}):
         meanings["f"] = 0.0  # F is "false" here, not "failed"
     values = np.array([meanings.get(words[cell], np.nan) for cell in cells])
     fix = "should be 1/0, yes/no, true/false, F/S or failed/suspended"
-    return values, {
-        row: f"{str(cells[row] or '')[:40]!r} {fix}" for row in np.flatnonzero(np.isnan(values)).tolist()
-    }
+    return values, {row: f"{str(cells[row] or '')[:40]!r} {fix}" for row in np.flatnonzero(np.isnan(values)).tolist()}

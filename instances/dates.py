@@ -33,16 +33,12 @@ def date_order(columns: dict[str, Sequence[Any]], lines: Sequence[int]) -> str:
     seen: dict[str, str] = {}
     for name, cells in columns.items():
         for cell in dict.fromkeys(cells):
-            if (found := _NUMERIC.fullmatch(_plain(cell))) and (a := int(found["a"])) != (
-                b := int(found["b"])
-            ):
+            if (found := _NUMERIC.fullmatch(_plain(cell))) and (a := int(found["a"])) != (b := int(found["b"])):
                 order = "day-first" if a > 12 else "month-first" if b > 12 else "either"
                 if order not in seen:
                     seen[order] = f"row {lines[cells.index(cell)]}, column {name!r} ({cell})"
     if "day-first" in seen and "month-first" in seen:
-        raise InputError(
-            f"{seen['day-first']} has the day first, but {seen['month-first']} the month; use one order"
-        )
+        raise InputError(f"{seen['day-first']} has the day first, but {seen['month-first']} the month; use one order")
     if set(seen) == {"either"}:
         raise InputError(
             f"{seen['either']} may have the day or the month first; say which: "
@@ -61,7 +57,7 @@ def dates(cells: Sequence[Any], order: str, blanks: bool, notes: list[str]) -> t
             except (ValueError, OverflowError):
                 unreadable.add(cell)
     faults = {
-        row: f"{str(cell or '')[:40]!r} is not a {order} date; write it as 2001-04-30"
+        row: f"{str(cell or '')[:40]!r} is not a date that can be read; write it as 2001-04-30"
         for row, cell in enumerate(cells)
         if cell in unreadable
     }
@@ -85,6 +81,4 @@ def _parse(text: str, order: str, notes: list[str]) -> datetime.datetime:
             notes.append(note)
     if parts["half"]:
         hour = hour % 12 + 12 * (parts["half"] == "pm")
-    return datetime.datetime(
-        year, month, int(parts["day"]), hour, int(parts["minute"] or 0), int(parts["second"] or 0)
-    )
+    return datetime.datetime(year, month, int(parts["day"]), hour, int(parts["minute"] or 0), int(parts["second"] or 0))

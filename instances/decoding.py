@@ -23,9 +23,7 @@ def read_bytes(path: Path, limit: int) -> bytes:
                 raise InputError("this is not a file; give the path of one")
             siblings = [other.name for other in path.parent.iterdir()] if path.parent.is_dir() else []
             close = get_close_matches(path.name, siblings, n=1, cutoff=0.8)
-            raise InputError(
-                "no such file; " + (f"did you mean {close[0]!r}?" if close else "check the path")
-            )
+            raise InputError("no such file; " + (f"did you mean {close[0]!r}?" if close else "check the path"))
         limits.require_at_most(path.stat().st_size, limit, "bytes", "split the file")
         return path.read_bytes()
     except OSError as error:

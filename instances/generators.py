@@ -17,10 +17,7 @@ Generator = Callable[[int, np.random.Generator], Document]
 
 def _condition(stages: int, random: np.random.Generator) -> Document:
     def technology(life: float) -> Document:
-        wear, failure = (
-            f"{random.uniform(0.5, 2) / life:.4g} * age / {life:.4g}",
-            f"{random.uniform(0.1, 0.3):.3g}",
-        )
+        wear, failure = (f"{random.uniform(0.5, 2) / life:.4g} * age / {life:.4g}", f"{random.uniform(0.1, 0.3):.3g}")
         return {
             "costs": {
                 "good": random.uniform(5, 15),
@@ -58,18 +55,12 @@ def _system(random: np.random.Generator) -> Document:
 
 def _upgrade(overhauls: int, random: np.random.Generator) -> Document:
     times = np.sort(random.uniform(0, 40, overhauls)).round(2)
-    return {
-        "horizon": 40,
-        "overhauls": times,
-        "off_overhaul_penalty": random.uniform(0.2, 2),
-        **_system(random),
-    }
+    return {"horizon": 40, "overhauls": times, "off_overhaul_penalty": random.uniform(0.2, 2), **_system(random)}
 
 
 def _upgrade_portfolio(systems: int, random: np.random.Generator) -> Document:
     members = [
-        {"name": f"system {i + 1}", "work": int(random.integers(1, 4)), **_system(random)}
-        for i in range(systems)
+        {"name": f"system {i + 1}", "work": int(random.integers(1, 4)), **_system(random)} for i in range(systems)
     ]
     capacity = max(3, round(0.4 * sum(member["work"] for member in members)))
     return {
@@ -93,11 +84,7 @@ def _population(types: int, random: np.random.Generator) -> Document:
         {
             "name": f"type {i + 1}",
             "inventory": {"age": np.arange(15, 41), "length": random.uniform(20, 160, 26)},
-            "hazard": {
-                "steady_rate": random.uniform(0.1, 0.4),
-                "onset": random.uniform(20, 30),
-                "doubling_time": 5,
-            },
+            "hazard": {"steady_rate": random.uniform(0.1, 0.4), "onset": random.uniform(20, 30), "doubling_time": 5},
         }
         for i in range(types)
     ]
@@ -118,12 +105,7 @@ def _population(types: int, random: np.random.Generator) -> Document:
 
 def _age_replacement(assets: int, random: np.random.Generator) -> Document:
     shape, scale, preventive, ratio = random.uniform([2, 20, 1, 3], [5, 80, 10, 20], (assets, 4)).T
-    table = {
-        "shape": shape,
-        "scale": scale,
-        "preventive_cost": preventive,
-        "failure_cost": preventive * ratio,
-    }
+    table = {"shape": shape, "scale": scale, "preventive_cost": preventive, "failure_cost": preventive * ratio}
     return {"lifetime": {"distribution": "weibull"}, "assets": table}
 
 
@@ -137,9 +119,7 @@ def _uncertain_lifetime(scenarios: int, random: np.random.Generator) -> Document
         "preventive_cost": 1,
         "failure_cost": random.uniform(2, 10),
         "mixing": "per-unit",
-        "scenarios": [
-            {"probability": p, "lifetime": life} for p, life in zip(chances, lifetimes, strict=True)
-        ],
+        "scenarios": [{"probability": p, "lifetime": life} for p, life in zip(chances, lifetimes, strict=True)],
     }
 
 

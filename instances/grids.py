@@ -43,9 +43,7 @@ def read_grid(content: bytes, settings: TableFile, find: Finder) -> Grid:
     chosen = settings.delimiter or (declared and declared[1])
 
     def header_with(delimiter: str) -> tuple[Header, str]:
-        return find(
-            list(islice(_text_rows(text[:1_000_000], delimiter, strict=False), SEARCHED_ROWS))
-        ), delimiter
+        return find(list(islice(_text_rows(text[:1_000_000], delimiter, strict=False), SEARCHED_ROWS))), delimiter
 
     # The semicolon comes first so that a lone column of decimal commas stays whole.
     header, delimiter = max(map(header_with, chosen or ";,\t|"), key=lambda found: found[0].rank)
@@ -74,9 +72,7 @@ def _workbook(content: bytes, sheet: str | int | None, find: Finder) -> Grid:
 
     def load() -> Iterator[Any]:
         unpacked = sum(member.file_size for member in zipfile.ZipFile(io.BytesIO(content)).infolist())
-        limits.require_at_most(
-            unpacked, limits.WORKBOOK_UNPACKED_BYTES, "unpacked bytes", "save the sheet as CSV"
-        )
+        limits.require_at_most(unpacked, limits.WORKBOOK_UNPACKED_BYTES, "unpacked bytes", "save the sheet as CSV")
         with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which hold no data
             pages = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True).worksheets
         yield from pages

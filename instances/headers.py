@@ -11,9 +11,7 @@ from ..models.messages import listing, nearest
 from ..models.table import Table
 
 SEARCHED_ROWS = 100
-_UNIT = re.compile(
-    r"\(.*?\)|\[.*?]|[\W_]+(in[\W_]+)?(years?|yrs?|months|days|hours|hrs|miles|km|eur|usd|gbp)\W*$"
-)
+_UNIT = re.compile(r"\(.*?\)|\[.*?]|[\W_]+(in[\W_]+)?(years?|yrs?|months|days|hours|hrs|miles|km|eur|usd|gbp)\W*$")
 
 
 def _plain(header: Any, keep_unit: bool = False) -> str:
@@ -31,11 +29,7 @@ class Header:
 
     @property
     def rank(self) -> tuple[bool, int, int]:
-        return (
-            not self.missing,
-            len(self.matches),
-            len(self.cells) if self.matches else sum(map(bool, self.cells)),
-        )
+        return (not self.missing, len(self.matches), len(self.cells) if self.matches else sum(map(bool, self.cells)))
 
     def positions(self) -> dict[str, int]:
         if self.missing:
@@ -62,7 +56,7 @@ def find_header(rows: Sequence[Sequence[Any]], table: type[Table], mapping: Mapp
     required = [name for name in columns if table.model_fields[name].is_required() or name in mapping]
     claimed = {_plain(header, keep_unit=True) for header in mapping.values()}
     spellings = {
-        name: [{_plain(name)}, {_plain(word) for word in column.synonyms.split(",")} - {""}]
+        name: [{_plain(name)}, {_plain(word.strip()) for word in column.synonyms.split(",")} - {""}]
         for name, column in columns.items()
     }
 
@@ -75,11 +69,7 @@ def find_header(rows: Sequence[Sequence[Any]], table: type[Table], mapping: Mapp
             if name in mapping:
                 tiers = [
                     [i for i, cell in enumerate(cells) if cell == mapping[name]],
-                    [
-                        i
-                        for i, text in enumerate(whole)
-                        if text and text == _plain(mapping[name], keep_unit=True)
-                    ],
+                    [i for i, text in enumerate(whole) if text and text == _plain(mapping[name], keep_unit=True)],
                 ]
             else:
                 tiers = [[i for i, text in enumerate(short) if text in words] for words in spellings[name]]
@@ -89,9 +79,7 @@ def find_header(rows: Sequence[Sequence[Any]], table: type[Table], mapping: Mapp
         missing = [name for name in required if name not in matches]
         if table.NEEDS_ONE_OF and not matches.keys() & table.NEEDS_ONE_OF:
             missing.append(table.NEEDS_ONE_OF[0])
-        return Header(
-            row, cells, {name: places for name, places in matches.items() if name in wanted}, missing
-        )
+        return Header(row, cells, {name: places for name, places in matches.items() if name in wanted}, missing)
 
     headers = map(read, range(min(len(rows), SEARCHED_ROWS)))
     return max(headers, key=lambda header: header.rank, default=Header(0, [], {}, required or list(columns)))

@@ -74,9 +74,7 @@ def _parse(text: str, path: Path) -> Any:
         number = re.search(r"line (\d+)", str(error))
         line = text.split("\n")[int(number[1]) - 1] if number else ""
         hint = next((hint for sign, hint in _HINTS.items() if re.search(sign, line)), "mend it there")
-        raise InputError(
-            f"is not valid {'JSON' if as_json else 'TOML'}: {str(error)[:200]}; {hint}"
-        ) from None
+        raise InputError(f"is not valid {'JSON' if as_json else 'TOML'}: {str(error)[:200]}; {hint}") from None
 
 
 def _no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

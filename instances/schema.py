@@ -16,9 +16,7 @@ class _Generator(GenerateJsonSchema):
 def json_schema(kind: str | None = None) -> dict[str, Any]:
     """The schema of one kind, or of all."""
     problems = [kinds.problem_class(name) for name in ([kind] if kind else kinds.names())]
-    references, schema = models_json_schema(
-        [(p, "validation") for p in problems], schema_generator=_Generator
-    )
+    references, schema = models_json_schema([(p, "validation") for p in problems], schema_generator=_Generator)
     definitions = schema["$defs"]
     for problem in problems:
         own = definitions[problem.__name__]

@@ -12,9 +12,7 @@ FOLDER = Path(__file__).with_name("examples")
 def examples() -> dict[str, dict[str, str]]:
     """Each example's kind and title, by name."""
     documents = {path.stem: tomllib.loads(path.read_text("utf-8")) for path in sorted(FOLDER.glob("*.toml"))}
-    return {
-        name: {"kind": document["kind"], "title": document["title"]} for name, document in documents.items()
-    }
+    return {name: {"kind": document["kind"], "title": document["title"]} for name, document in documents.items()}
 
 
 def example_path(name: str) -> Path:

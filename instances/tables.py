@@ -96,9 +96,7 @@ def _convert(
         if holds == "number":
             values[name], bad = cells.numbers(column, texts[headers[name]], mark, blanks)
             if not bad and np.isnan(values[name]).all():
-                notes.append(
-                    f"the column {headers[name]!r} is empty; if it holds formulas, recalculate and save it"
-                )
+                notes.append(f"the column {headers[name]!r} is empty; if it holds formulas, recalculate and save it")
         elif holds == "date":
             values[name], bad = dates.dates(column, order, blanks, notes)
         elif holds == "text":

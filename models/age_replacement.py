@@ -84,14 +84,8 @@ class AgeReplacement(Discounted):
                 self.criterion == "long-run" and self.rate,
                 'a discount rate needs criterion = "discounted" or "one-cycle"',
             ),
-            (
-                self.variance_weight and self.criterion != "one-cycle",
-                'variance_weight needs criterion = "one-cycle"',
-            ),
-            (
-                self.policy != "age" and self.criterion == "one-cycle",
-                'criterion = "one-cycle" needs policy = "age"',
-            ),
+            (self.variance_weight and self.criterion != "one-cycle", 'variance_weight needs criterion = "one-cycle"'),
+            (self.policy != "age" and self.criterion == "one-cycle", 'criterion = "one-cycle" needs policy = "age"'),
             (self.opportunity_rate and self.policy != "age", 'opportunity_rate needs policy = "age"'),
             (
                 self.opportunity_rate and self.criterion == "one-cycle",
@@ -105,12 +99,7 @@ class AgeReplacement(Discounted):
             cost = getattr(self, key)
             if cost is None and (self.assets is None or getattr(self.assets, key) is None):
                 raise ValueError(f"{key}: this key is required; add it")
-            if (
-                cost is not None
-                and cost.uses
-                and self.assets is not None
-                and getattr(self.assets, key) is not None
-            ):
+            if cost is not None and cost.uses and self.assets is not None and getattr(self.assets, key) is not None:
                 raise ValueError(f"{key}: varies with age, and is also a column of assets; keep one")
         if is_fitted(self.lifetime):
             self._check_costs()
@@ -127,9 +116,8 @@ class AgeReplacement(Discounted):
                 )
                 least = cost.checked(key, ages).min()
                 if least < 0 or (least == 0 and key == "preventive_cost"):
-                    raise ValueError(
-                        f"{key}: should be {'above 0' if key == 'preventive_cost' else '0 or more'}, but reaches {least:g}"
-                    )
+                    wanted = "above 0" if key == "preventive_cost" else "0 or more"
+                    raise ValueError(f"{key}: should be {wanted}, but reaches {least:g}")
 
     @property
     def size(self) -> int:
@@ -141,8 +129,7 @@ class AgeReplacement(Discounted):
         values = {name: value for name in names if (value := getattr(self.lifetime, name)) is not None}
         costs: dict[str, Curve | None] = {key: getattr(self, key) for key in _COSTS}
         return values | {
-            key: math.nan if cost is None else cost if cost.uses else cost.constant
-            for key, cost in costs.items()
+            key: math.nan if cost is None else cost if cost.uses else cost.constant for key, cost in costs.items()
         }
 
     @cached_property
@@ -156,22 +143,12 @@ class AgeReplacement(Discounted):
 
     def batch(self, rows: Array) -> Batch:
         values = {
-            name: column[rows, None] if len(rows) > 1 else column[rows[0]]
-            for name, column in self._table[0].items()
+            name: column[rows, None] if len(rows) > 1 else column[rows[0]] for name, column in self._table[0].items()
         }
         preventive, failure = (values.pop(key, self._defaults[key]) for key in _COSTS)
-        if (
-            len(rows) > 1
-            and not values
-            and not any(isinstance(cost, np.ndarray) for cost in (preventive, failure))
-        ):
+        if len(rows) > 1 and not values and not any(isinstance(cost, np.ndarray) for cost in (preventive, failure)):
             raise InputError("assets: no column overrides a cost or a parameter of the lifetime; add one")
-        parts = (
-            self.lifetime.model_copy(update=values) if values else self.lifetime,
-            preventive,
-            failure,
-            self.rate,
-        )
+        parts = (self.lifetime.model_copy(update=values) if values else self.lifetime, preventive, failure, self.rate)
         if self.criterion == "one-cycle":
             curve = OneCycle(*parts, self.variance_weight)
         elif self.opportunity_rate:
@@ -201,31 +178,20 @@ class AgeReplacement(Discounted):
         batches, known = list(self._batches()), len(self.faults)
         for rows, curve, latest in batches:
             if isinstance(curve, OneCycle):
-                for moment, what, order in zip(
-                    curve.failure_moments, ("mean", "variance"), (1, 2), strict=False
-                ):
+                for moment, what, order in zip(curve.failure_moments, ("mean", "variance"), (1, 2), strict=False):
                     why = (
                         f"the {what} of one cycle's cost per time is infinite, because failures near age 0 are too "
                         f'likely (a Weibull needs shape > {order}); use criterion = "long-run"'
                     )
                     self.faults.update(
-                        {
-                            row: self.faults.get(row, why)
-                            for row in rows[np.isinf(moment.sums[:, -1])].tolist()
-                        }
+                        {row: self.faults.get(row, why) for row in rows[np.isinf(moment.sums[:, -1])].tolist()}
                     )
             if self.assets is not None and self.opportunity_rate and self.max_failure_probability:
                 hopeless = np.isnan(np.broadcast_to(latest, (len(rows), 1))[:, 0])
-                self.faults.update(
-                    dict.fromkeys(rows[hopeless].tolist(), "no age meets max_failure_probability")
-                )
+                self.faults.update(dict.fromkeys(rows[hopeless].tolist(), "no age meets max_failure_probability"))
         if len(self.faults) == self.size:
             raise InputError(
-                (
-                    "lifetime: "
-                    if self.assets is None
-                    else f"assets: no row can be solved; {self.assets.place(0)}: "
-                )
+                ("lifetime: " if self.assets is None else f"assets: no row can be solved; {self.assets.place(0)}: ")
                 + self.faults[0]
             )
         return batches if len(self.faults) == known else list(self._batches())
@@ -236,9 +202,7 @@ class AgeReplacement(Discounted):
         for rows, curve, latest in self.batches:
             own = ages[rows, None]
             if not ((own >= 0) & (own <= latest * (1 + 1e-9))).all():
-                raise InfeasiblePlan(
-                    "an age is negative, or its chance of failure is above max_failure_probability"
-                )
+                raise InfeasiblePlan("an age is negative, or its chance of failure is above max_failure_probability")
             costs[rows] = curve(own)[:, 0]
         return costs
 
@@ -260,13 +224,13 @@ class AgeReplacement(Discounted):
             return []
         unused = [name for name in self.assets.present() if name not in ("id", *self._defaults)]
         cautions = [
-            f"assets: the column {name!r} is no parameter of this lifetime, and is not used."
-            for name in unused
+            f"assets: the column {name!r} is no parameter of this lifetime, and is not used." for name in unused
         ]
         if self.faults:
             first = min(self.faults)
             cautions.append(
-                f"{len(self.faults):,} of {self.size:,} assets cannot be solved, the first at {self.assets.place(first)}: {self.faults[first]}."
+                f"{len(self.faults):,} of {self.size:,} assets cannot be solved, "
+                f"the first at {self.assets.place(first)}: {self.faults[first]}."
             )
         return cautions
 

@@ -39,9 +39,7 @@ class Assets(Table):
     slope: _Parameter = None
     doubling_time: _Parameter = None
 
-    def overriding(
-        self, defaults: dict[str, Any], lifetime: Lifetime
-    ) -> tuple[dict[str, Array], dict[int, str]]:
+    def overriding(self, defaults: dict[str, Any], lifetime: Lifetime) -> tuple[dict[str, Array], dict[int, str]]:
         """Each of the defaults' columns with its blanks filled in, and what is wrong with any row."""
         columns, faults = {}, {}
         for name, default in defaults.items():
@@ -49,18 +47,13 @@ class Assets(Table):
                 continue
             columns[name] = values = np.where(np.isnan(column), default, column)
             wanted = "a number" if name == "mean" else "0 or more" if name in _MAY_BE_ZERO else "above 0"
-            good = np.isfinite(values) & (
-                (name == "mean") | (values > 0) | ((name in _MAY_BE_ZERO) & (values == 0))
-            )
+            good = np.isfinite(values) & ((name == "mean") | (values > 0) | ((name in _MAY_BE_ZERO) & (values == 0)))
             faults |= dict.fromkeys(np.flatnonzero(~good).tolist(), f"{name} should be {wanted}")
         merged, bad, why = defaults | columns, False, ""
         if isinstance(lifetime, Uniform):
             bad, why = merged["end"] <= merged["start"], "end should be above start"
         elif isinstance(lifetime, PiecewiseLinearHazard):
-            bad, why = (
-                (merged["steady_rate"] == 0) & (merged.get("slope", 0) == 0),
-                "the hazard should be above 0",
-            )
+            bad, why = ((merged["steady_rate"] == 0) & (merged.get("slope", 0) == 0), "the hazard should be above 0")
         faults = dict.fromkeys(np.flatnonzero(np.broadcast_to(bad, len(self))).tolist(), why) | faults
         return columns, faults | self.faults
 

@@ -35,9 +35,7 @@ def _no_flag(value: Any) -> Any:
 
 def in_range(value: float) -> float:
     if value and not 1 / limits.MAGNITUDE <= abs(value) <= limits.MAGNITUDE:
-        raise ValueError(
-            f"is beyond the limit of {1 / limits.MAGNITUDE:g} to {limits.MAGNITUDE:g}; use another unit"
-        )
+        raise ValueError(f"is beyond the limit of {1 / limits.MAGNITUDE:g} to {limits.MAGNITUDE:g}; use another unit")
     return value
 
 

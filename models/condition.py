@@ -28,22 +28,15 @@ ByAge = Annotated[
 ]
 Hazard = Annotated[
     Annotated[AnyLifetime, Tag("<lifetime>")] | Annotated[AgeCurve, Tag("<curve>")],
-    Discriminator(
-        lambda v: "<lifetime>" if isinstance(v, Mapping | Lifetime) or hasattr(v, "logsf") else "<curve>"
-    ),
+    Discriminator(lambda v: "<lifetime>" if isinstance(v, Mapping | Lifetime) or hasattr(v, "logsf") else "<curve>"),
 ]
 
 
 def _stages(value: Any) -> Any:
     if value != "infinite":
-        if (
-            isinstance(value, bool)
-            or not isinstance(value, int | float | np.integer)
-            or value % 1
-            or value < 1
-        ):
+        if isinstance(value, bool) or not isinstance(value, int | float | np.integer) or value % 1 or value < 1:
             raise ValueError('should be a whole number from 1, or "infinite"')
-        limits.require_at_most(value, limits.STAGES, "stages", 'use stages = "infinite"')
+        limits.require_at_most(int(value), limits.STAGES, "stages", 'use stages = "infinite"')
     return value
 
 
@@ -101,18 +94,16 @@ class Condition(Discounted):
     def _consistent(self) -> Self:
         self._check_names()
         self._check_probabilities()
+        if self.rate * self.period > 100:
+            raise ValueError("period: one period discounts every cost to nothing; check its unit and the rate's")
         periods = self.start.age / self.period
         if abs(periods - round(periods)) > 1e-6:
-            raise ValueError(
-                f"start.age: should be a multiple of period, such as {round(periods) * self.period:g}"
-            )
+            raise ValueError(f"start.age: should be a multiple of period, such as {round(periods) * self.period:g}")
         if self.infinite:
             if not self.rate:
                 raise ValueError('stages = "infinite" needs a discount_rate above 0')
             if any("year" in cost.uses for cost in self.all_costs()):
-                raise ValueError(
-                    'with stages = "infinite", costs cannot depend on year; give a number of stages'
-                )
+                raise ValueError('with stages = "infinite", costs cannot depend on year; give a number of stages')
             if self.capped:
                 raise ValueError('max_spend and max_probability need a number of stages, not "infinite"')
         hazards = [h for t in self.technologies.values() for row in t.hazards.values() for h in row.values()]
@@ -139,9 +130,7 @@ class Condition(Discounted):
                 for origin, row in table.items():
                     check(f"technologies.{name}.{key}.{origin}", row, self.conditions)
             if both := technology.transitions.keys() & technology.hazards.keys():
-                raise ValueError(
-                    f"technologies.{name}: {both.pop()!r} has both transitions and hazards; keep one"
-                )
+                raise ValueError(f"technologies.{name}: {both.pop()!r} has both transitions and hazards; keep one")
         for i, decision in enumerate(self.decisions):
             check(f"decisions[{i}].conditions", decision.conditions, self.conditions)
             check(f"decisions[{i}].technologies", decision.technologies, self.technologies)
@@ -160,9 +149,7 @@ class Condition(Discounted):
                     )
 
     def all_costs(self) -> list[Curve]:
-        of_conditions = [
-            cost for technology in self.technologies.values() for cost in technology.costs.values()
-        ]
+        of_conditions = [cost for technology in self.technologies.values() for cost in technology.costs.values()]
         return of_conditions + [decision.cost for decision in self.decisions]
 
     @property
@@ -182,12 +169,9 @@ class Condition(Discounted):
         """Each stage's cap on the chance of a condition and, under the key None, on the spend."""
         stages = self.chain.stages
         caps: dict[str | None, Array] = {
-            name: per_period(cap, stages, f"max_probability.{name}")
-            for name, cap in self.max_probability.items()
+            name: per_period(cap, stages, f"max_probability.{name}") for name, cap in self.max_probability.items()
         }
-        return (
-            caps if self.max_spend is None else caps | {None: per_period(self.max_spend, stages, "max_spend")}
-        )
+        return caps if self.max_spend is None else caps | {None: per_period(self.max_spend, stages, "max_spend")}
 
     def graph(self) -> "networkx.DiGraph":
         """The reachable states and decisions. See `condition_graph` for its nodes and edges."""

@@ -56,15 +56,11 @@ class Layer:
 
     def expected(self, per_following: Array) -> Array:
         """Per option: the mean of a quantity over the states that follow."""
-        return np.bincount(
-            self.edge_option, self.edge_probability * per_following[self.edge_target], len(self.owner)
-        )
+        return np.bincount(self.edge_option, self.edge_probability * per_following[self.edge_target], len(self.owner))
 
     def advance(self, flow: Array) -> Array:
         """The chance of each following state, from the chance of each option."""
-        return np.bincount(
-            self.edge_target, self.edge_probability * flow[self.edge_option], len(self.following)
-        )
+        return np.bincount(self.edge_target, self.edge_probability * flow[self.edge_option], len(self.following))
 
 
 class Chain:
@@ -81,21 +77,14 @@ class Chain:
         self.shape = len(self.technologies), len(problem.conditions), count
         self.size = math.prod(self.shape)
         cells = self.size * max(self.stages, len(problem.decisions))
-        limits.require_at_most(
-            cells, limits.ARRAY_CELLS, "states × stages", "use a longer period or a max_age"
-        )
+        limits.require_at_most(cells, limits.ARRAY_CELLS, "states × stages", "use a longer period or a max_age")
         self.ages = np.arange(count) * problem.period
         self.start = self.number(problem.start.technology, problem.start.condition, min(start_age, count - 1))
         first = problem.conditions[0]
-        self.renewed = np.array(
-            [self.number(d.renews_to, first, 0) if d.renews_to else -1 for d in problem.decisions]
-        )
+        self.renewed = np.array([self.number(d.renews_to, first, 0) if d.renews_to else -1 for d in problem.decisions])
         """Per decision: the state from which the period starts, or -1 for the present one."""
         self.allowed = np.array(
-            [
-                [[d.allows(t, c) for c in problem.conditions] for t in self.technologies]
-                for d in problem.decisions
-            ]
+            [[[d.allows(t, c) for c in problem.conditions] for t in self.technologies] for d in problem.decisions]
         )
         self._build_moves()
         self._costs: tuple[int, tuple[Array, Array]] | None = None
@@ -106,13 +95,9 @@ class Chain:
         technologies = problem.technologies.values()
         rows = [row for technology in technologies for row in technology.transitions.values()]
         listed = max((len(chances) for row in rows for chances in row.values()), default=1)
-        ageing = any(t.hazards for t in technologies) or any(
-            "age" in cost.uses for cost in problem.all_costs()
-        )
+        ageing = any(t.hazards for t in technologies) or any("age" in cost.uses for cost in problem.all_costs())
         # Over an infinite horizon, ages count until discounting has reduced them to 1e-12.
-        ahead = (
-            math.ceil(min(28 / (problem.rate * problem.period), 1e15)) if problem.infinite else self.stages
-        )
+        ahead = math.ceil(min(28 / (problem.rate * problem.period), 1e15)) if problem.infinite else self.stages
         reach = count = start + ahead + 1
         if not ageing:
             count = min(reach, max(start + 1, 0 if problem.infinite else _SHOWN_AGES))
@@ -151,9 +136,7 @@ class Chain:
     def _chances(self, name: str, technology: "Technology", origin: str) -> dict[str, Array]:
         if origin not in technology.hazards:
             row = technology.transitions.get(origin, {})
-            return {
-                to: np.pad(values, (0, self.shape[2] - len(values)), "edge") for to, values in row.items()
-            }
+            return {to: np.pad(values, (0, self.shape[2] - len(values)), "edge") for to, values in row.items()}
         # Eq. 3-1, with the hazard integrated over the period. Competing hazards share the leavers.
         starts = np.minimum(self.ages, self.problem.max_age or np.inf)
         exposure = {
@@ -170,18 +153,13 @@ class Chain:
         if self._costs is None or self._costs[0] != stage:
             problem, year = self.problem, stage * self.problem.period
             ages = np.minimum(self.ages, problem.max_age or np.inf)
-            spend = [
-                d.cost.checked(f"decisions[{i}].cost", ages, year=year)
-                for i, d in enumerate(problem.decisions)
-            ]
+            spend = [d.cost.checked(f"decisions[{i}].cost", ages, year=year) for i, d in enumerate(problem.decisions)]
             ending = np.zeros(self.shape)
             for t, (name, technology) in enumerate(problem.technologies.items()):
                 for condition, cost in technology.costs.items():
                     row = ending[t, problem.conditions.index(condition)]
                     skip = int(len(ages) > 1)  # no period ends at age 0
-                    row[skip:] = cost.checked(
-                        f"technologies.{name}.costs.{condition}", ages[skip:], year=year
-                    )
+                    row[skip:] = cost.checked(f"technologies.{name}.costs.{condition}", ages[skip:], year=year)
             self._costs = stage, (np.array(spend), ending.ravel())
         return self._costs[1]
 
@@ -244,9 +222,7 @@ class Chain:
         """Per option: its chance of ending in the capped condition or, for None, its spend."""
         if capped is None:
             return layer.spend
-        return layer.expected(
-            layer.following // self.shape[2] % self.shape[1] == self.problem.conditions.index(capped)
-        )
+        return layer.expected(layer.following // self.shape[2] % self.shape[1] == self.problem.conditions.index(capped))
 
     def renewal_matrix(self, weights: Array) -> Any:
         """I − βP over the closed layer, where P moves the asset under a stationary policy."""
@@ -254,9 +230,7 @@ class Chain:
 
         layer, size = self.layers[0], len(self.layers[0].states)
         places = layer.owner[layer.edge_option], layer.edge_target
-        moves = sparse.csc_array(
-            (weights[layer.edge_option] * layer.edge_probability, places), shape=(size, size)
-        )
+        moves = sparse.csc_array((weights[layer.edge_option] * layer.edge_probability, places), shape=(size, size))
         return sparse.csc_array(sparse.eye_array(size) - self.discount * moves)
 
     def flows(self, policy: Policy) -> list[Array]:
@@ -281,14 +255,10 @@ class Chain:
 
 def _integrated(hazard: Any, starts: Array, period: float, key: str) -> Array:
     if isinstance(hazard, Lifetime):
-        before, after = (
-            np.minimum(hazard.cumulative_hazard(ages), 1e300) for ages in (starts, starts + period)
-        )
+        before, after = (np.minimum(hazard.cumulative_hazard(ages), 1e300) for ages in (starts, starts + period))
         return np.where(after < 1e300, after - before, 1e3)
     end = starts[-1] + period
-    knots = np.union1d(
-        scan(hazard, end).edges, np.concatenate([starts + period, np.geomspace(1e-15, 1, 46) * end])
-    )
+    knots = np.union1d(scan(hazard, end).edges, np.concatenate([starts + period, np.geomspace(1e-15, 1, 46) * end]))
     if (hazard.checked(key, knots) < 0).any():
         raise InputError(f"{key}: a hazard cannot be negative; mend the curve")
     integral = Integral(hazard, knots[None])

@@ -45,13 +45,11 @@ def build_graph(problem: "Condition") -> networkx.DiGraph:
         here, following = states(stage, layer.states), states(stage + (not problem.infinite), layer.following)
         graph.add_nodes_from((state, {"type": "state", **state._asdict()}) for state in here + following)
         options = zip(layer.owner, layer.decision, strict=True)
-        choices = [Choice(*here[owner], problem.decisions[decision].name) for owner, decision in options]
+        choices = [Choice._make((*here[owner], problem.decisions[decision].name)) for owner, decision in options]
         for choice, spend, cost in zip(choices, layer.spend.tolist(), layer.cost.tolist(), strict=True):
             graph.add_node(choice, type="decision", spend=spend, cost=cost, **choice._asdict())
             graph.add_edge(State(*choice[:4]), choice)
         moves = zip(layer.edge_option, layer.edge_target, layer.edge_probability.tolist(), strict=True)
-        graph.add_weighted_edges_from(
-            ((choices[o], following[t], p) for o, t, p in moves), weight="probability"
-        )
+        graph.add_weighted_edges_from(((choices[o], following[t], p) for o, t, p in moves), weight="probability")
     graph.graph["start"] = states(1, chain.layers[0].states[chain.at_start() > 0])[0]
     return graph

@@ -31,7 +31,7 @@ class Curve:
         self._evaluate: Callable[[dict[str, Array]], Any]
         source = self.source
         if isinstance(source, Real) and not isinstance(source, bool):
-            if not abs(source) < 1e308:
+            if not abs(self.source) < 1e308:
                 raise InputError("should be a finite number")
             self.source = in_range(float(source))
             self._evaluate, self.uses = lambda _: self.source, frozenset()

@@ -209,9 +209,7 @@ class Gompertz(Lifetime):
     """Hazard initial_rate · exp(growth · t)."""
 
     distribution: Literal["gompertz"] = "gompertz"
-    initial_rate: Annotated[
-        float, Field(gt=0, le=limits.MAGNITUDE), NoFlag
-    ]  # a steep fit makes it vanishingly small
+    initial_rate: Annotated[float, Field(gt=0, le=limits.MAGNITUDE), NoFlag]  # a steep fit makes it vanishingly small
     growth: Positive
 
     def _cumulative_hazard(self, age: Array) -> Array:
@@ -286,9 +284,7 @@ class PiecewiseLinearHazard(Lifetime):
 
     def _age_at(self, level: Array) -> Array:
         rest = level - self.steady_rate * self.onset
-        worn = self.onset + 2 * rest / (
-            self.steady_rate + np.sqrt(self.steady_rate**2 + 2 * self.rise * rest)
-        )
+        worn = self.onset + 2 * rest / (self.steady_rate + np.sqrt(self.steady_rate**2 + 2 * self.rise * rest))
         return np.where(rest > 0, worn, level / self.steady_rate)
 
     def final_hazard(self) -> Any:

@@ -9,18 +9,7 @@ from pydantic import BeforeValidator, Field, ValidationInfo, model_validator
 
 from . import limits
 from .assets import FAILURE, ID, PREVENTIVE
-from .base import (
-    Array,
-    Count,
-    Data,
-    Discounted,
-    NoFlag,
-    NonNegative,
-    PerPeriod,
-    Positive,
-    Solution,
-    per_period,
-)
+from .base import Array, Count, Data, Discounted, NoFlag, NonNegative, PerPeriod, Positive, Solution, per_period
 from .errors import InfeasiblePlan
 from .fleet_options import Options
 from .lifetimes import AnyLifetime, is_fitted
@@ -28,9 +17,7 @@ from .messages import nearest
 from .rows import Rows
 from .table import Column, Table
 
-Years = Annotated[
-    tuple[Count, ...], BeforeValidator(lambda value: [value] if isinstance(value, int) else value)
-]
+Years = Annotated[tuple[Count, ...], BeforeValidator(lambda value: [value] if isinstance(value, int) else value)]
 
 
 class Register(Table):
@@ -38,9 +25,7 @@ class Register(Table):
 
     id: Annotated[Array, ID]
     age: Annotated[Array, Column("number", "current age, present age, years in service")]
-    class_: Annotated[
-        Array | None, Column("text", "asset class, type, asset type, category", blanks=True)
-    ] = None
+    class_: Annotated[Array | None, Column("text", "asset class, type, asset type, category", blanks=True)] = None
     preventive_cost: Annotated[Array | None, PREVENTIVE] = None
     failure_cost: Annotated[Array | None, FAILURE] = None
 
@@ -100,28 +85,20 @@ class Fleet(AssetClass, Discounted):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         register = self.register
-        if not self.rate:
-            raise ValueError(
-                "discount_rate: should be above 0, or the cost of all future replacements is infinite"
-            )
-        limits.require_at_most(
-            len(register) * self.horizon, limits.ARRAY_CELLS, "assets × years", "split the register"
-        )
+        if self.rate < 1e-10:
+            raise ValueError("discount_rate: should be above 0, or the cost of all future replacements is infinite")
+        limits.require_at_most(len(register) * self.horizon, limits.ARRAY_CELLS, "assets × years", "split the register")
         for key in ("must_replace", "must_not_replace"):
             for name, years in getattr(self, key).items():
                 if name not in self.positions:
-                    raise ValueError(
-                        f"{key}: there is no asset {name!r}; {nearest(name, list(self.positions)[:5000])}"
-                    )
+                    raise ValueError(f"{key}: there is no asset {name!r}; {nearest(name, list(self.positions)[:5000])}")
                 if not years or max(years) >= self.horizon:
                     raise ValueError(f"{key}.{name}: give years from 0 to {self.horizon - 1}")
         lifetimes = [self.lifetime_of(name) for name in self.class_names]
         for position, lifetime in enumerate(lifetimes):
             own = self.class_of == position
             if lifetime is None:
-                raise ValueError(
-                    "lifetime: this key is required, here or in the class of every asset; add it"
-                )
+                raise ValueError("lifetime: this key is required, here or in the class of every asset; add it")
             if is_fitted(lifetime):
                 beyond = own & ~(lifetime.cumulative_hazard(register.age) < 1e9)
                 register.refuse(
@@ -142,9 +119,7 @@ class Fleet(AssetClass, Discounted):
         if labels is None:
             raise ValueError("register: with classes, it needs a column 'class'; add one")
         if (unknown := ~np.isin(labels, ["", *self.classes])).any():
-            self.register.refuse(
-                unknown, "class", f"no such class; {nearest(labels[unknown][0], self.classes)}"
-            )
+            self.register.refuse(unknown, "class", f"no such class; {nearest(labels[unknown][0], self.classes)}")
         names, class_of = np.unique(labels, return_inverse=True)
         return names.tolist(), class_of
 
@@ -166,9 +141,7 @@ class Fleet(AssetClass, Discounted):
         columns = []
         for key in ("preventive_cost", "failure_cost"):
             own = [getattr(self.classes.get(name, self), key) for name in self.class_names]
-            values = np.array([getattr(self, key) if value is None else value for value in own], float)[
-                self.class_of
-            ]
+            values = np.array([getattr(self, key) if value is None else value for value in own], float)[self.class_of]
             if (column := getattr(self.register, key)) is not None:
                 values = np.where(np.isnan(column), values, column)
             self.register.refuse(
@@ -181,9 +154,7 @@ class Fleet(AssetClass, Discounted):
     def caps(self) -> dict[str, Array]:
         """Each year's limit, for `budget` and `max_replacements` where given."""
         given = {key: getattr(self, key) for key in ("budget", "max_replacements")}
-        return {
-            key: per_period(value, self.horizon, key) for key, value in given.items() if value is not None
-        }
+        return {key: per_period(value, self.horizon, key) for key, value in given.items() if value is not None}
 
     def by_limit(self, values: Array) -> dict[tuple[str, int], float]:
         """Values in the order of `caps`, by (key, year)."""
@@ -205,9 +176,7 @@ class Fleet(AssetClass, Discounted):
             raise InfeasiblePlan(f"the plan needs a whole year from 0 to {self.horizon} for each asset")
         costs = options.allowed_cost[options.group_of, years]
         if np.isinf(costs).any():
-            raise InfeasiblePlan(
-                f"asset {self.register.id[costs.argmax()]} is in a year that its requirements forbid"
-            )
+            raise InfeasiblePlan(f"asset {self.register.id[costs.argmax()]} is in a year that its requirements forbid")
         for key, caps in self.caps.items():
             use = options.use[key]
             if (over := options.yearly(use, years) > caps * (1 + 1e-8) + 1e-7 * use.max()).any():

@@ -53,9 +53,7 @@ def _first_failures(
     for step in range(horizon * steps):
         if step % steps == 0:
             waiting = years > step // steps
-            ages, years, pool, start, surviving = (
-                part[waiting] for part in (ages, years, pool, start, surviving)
-            )
+            ages, years, pool, start, surviving = (part[waiting] for part in (ages, years, pool, start, surviving))
             weights = weights[:, waiting]
         before, surviving = surviving, np.exp(start - life.cumulative_hazard(ages + (step + 1) / steps))
         for row, weight in zip(failures, weights, strict=True):
@@ -70,9 +68,7 @@ def _renew(life: Lifetime, ages: Array, steps: int, first: Array, planned: Array
     """
     count = first.shape[-1]
     edges = np.arange(count + 2) / steps
-    fails = np.diff(
-        life.failure_probability(np.minimum(edges, ages[:, None]))
-    )  # [pool, steps since the start]
+    fails = np.diff(life.failure_probability(np.minimum(edges, ages[:, None])))  # [pool, steps since the start]
     lasts, due = life.survival(ages)[:, None], (ages * steps)[:, None]
     lag = np.arange(count + 1)
     due_at_node = lasts * np.maximum(1 - np.abs(lag - due), 0)
@@ -82,9 +78,7 @@ def _renew(life: Lifetime, ages: Array, steps: int, first: Array, planned: Array
     # A line of planned replacements with no failure in it falls on exact dates, which must not blur across a
     # year's end. So those lines are counted on their own: `unbroken` starts, and `exactly` when they are due.
     before = np.maximum(np.ceil(np.arange(count + 2) / due) - 1, 0)
-    exactly = np.diff(
-        lasts * np.where(lasts < 1, (1 - lasts**before) / np.maximum(1 - lasts, 1e-300), before)
-    )
+    exactly = np.diff(lasts * np.where(lasts < 1, (1 - lasts**before) / np.maximum(1 - lasts, 1e-300), before))
     unbroken = planned.copy()
     starts = planned + (np.pad(first, [(0, 0), (0, 0), (0, 1)]) + np.pad(first, [(0, 0), (0, 0), (1, 0)])) / 2
     failing, replaced = first.sum(1), np.zeros((len(first), count))

@@ -39,9 +39,7 @@ class Outlook:
         rising = np.diff(hazards) > 1e-12 * hazards[:-1]
         runs = np.flatnonzero(np.diff(rising, prepend=False, append=False)).reshape(-1, 2)
         self._rises = [
-            (hazards[a : b + 1], self.knots[a : b + 1])
-            for a, b in runs
-            if hazards[b] > hazards[a] * (1 + 1e-7)
+            (hazards[a : b + 1], self.knots[a : b + 1]) for a, b in runs if hazards[b] > hazards[a] * (1 + 1e-7)
         ]
 
     def _level(self, ages: Array) -> Array:

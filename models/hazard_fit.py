@@ -24,18 +24,12 @@ class HazardData(Table):
 
     age: Annotated[Array, Column("number", "time, t, service age, years in service")]
     hazard: Annotated[Array | None, Column("number", "hazard rate, failure rate, rate")] = None
-    failures: Annotated[
-        Array | None, Column("number", "failure count, number of failures, faults, events")
-    ] = None
-    exposure: Annotated[Array | None, Column("number", "at risk, length, miles, unit years, mile years")] = (
-        None
-    )
+    failures: Annotated[Array | None, Column("number", "failure count, number of failures, faults, events")] = None
+    exposure: Annotated[Array | None, Column("number", "at risk, length, miles")] = None
 
     @model_validator(mode="after")
     def _possible(self) -> Self:
-        if (self.hazard is None) == (self.failures is None) or (
-            self.hazard is None and self.exposure is None
-        ):
+        if (self.hazard is None) == (self.failures is None) or (self.hazard is None and self.exposure is None):
             raise ValueError("give either a column 'hazard', or the columns 'failures' and 'exposure'")
         for name, column in self.present().items():
             self.refuse(column < 0, name, "this cannot be negative")
@@ -45,7 +39,8 @@ class HazardData(Table):
 
     @cached_property
     def rates(self) -> Array:
-        return np.divide(self.failures, self.exposure) if self.hazard is None else self.hazard  # type: ignore[arg-type]
+        columns = self.present()
+        return columns["hazard"] if "hazard" in columns else columns["failures"] / columns["exposure"]
 
 
 class Hinge(NamedTuple):
@@ -87,9 +82,7 @@ class HazardSettings(Data):
         if self.data.exposure is None and (self.criterion == "poisson" or self.weights == "exposure"):
             raise ValueError("data: a Poisson fit, or weights by exposure, need a column 'exposure'")
         if self.criterion == "poisson":
-            limits.require_at_most(
-                len(np.unique(self.data.age)), MOST_POISSON_AGES, "distinct ages", "round the ages"
-            )
+            limits.require_at_most(len(np.unique(self.data.age)), MOST_POISSON_AGES, "distinct ages", "round the ages")
         return self
 
 
@@ -132,11 +125,7 @@ class HazardFit(HazardSettings, Problem):
             return float(np.sum(self.row_weights * (rates - fitted) ** 2))
         with np.errstate(all="ignore"):
             return float(
-                2
-                * np.sum(
-                    self.row_weights
-                    * (np.where(rates > 0, rates * np.log(rates / fitted), 0) - rates + fitted)
-                )
+                2 * np.sum(self.row_weights * (np.where(rates > 0, rates * np.log(rates / fitted), 0) - rates + fitted))
             )
 
     def cost(self, plan: Hinge) -> float:

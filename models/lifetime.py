@@ -13,9 +13,7 @@ from .quadrature import Integral
 OLDEST = 1e150
 """Ages are cut here, so that their squares stay finite."""
 # Cumulative hazards at which integrals and searches put their knots. Beyond 45, survival is below 1e-19.
-_LEVELS = np.concatenate(
-    [np.logspace(-18, -4.5, 19), np.geomspace(1e-4, 0.08, 16), np.geomspace(0.1, 45, 40)]
-)
+_LEVELS = np.concatenate([np.logspace(-18, -4.5, 19), np.geomspace(1e-4, 0.08, 16), np.geomspace(0.1, 45, 40)])
 _LEAD_IN = np.array([1e-14, 1e-11, 1e-8, 1e-6, 1e-4, 1e-3, 0.01, 0.04, 0.12, 0.3, 0.5, 0.75, 1 - 1e-12])
 
 

@@ -39,9 +39,7 @@ class FitSettings(Data):
         if np.isinf(upper).all():
             raise ValueError("data: there is no failure in the records, so no lifetime has a finite estimate")
         if (lower <= entry).all():
-            raise ValueError(
-                "data: no unit is known to have worked past its entry, so failure rates are unbounded"
-            )
+            raise ValueError("data: no unit is known to have worked past its entry, so failure rates are unbounded")
         if self.distribution != "exponential" and lower.max() <= upper.min():
             raise ValueError(
                 f"data: every failure can have been at age {upper.min():g}, and no unit is known to have lasted "
@@ -57,8 +55,8 @@ class Likelihood:
         exact, late = seen.lower == seen.upper, seen.entry > 0
         between = ~exact & np.isfinite(seen.upper)
         self.seen = seen
-        self.failures, self.failure_counts = seen.lower[exact], seen.count[exact]
-        self.entries, self.entry_counts = seen.entry[late], seen.count[late]
+        self.failures, self.failure_counts = seen.lower[exact], seen.counts[exact]
+        self.entries, self.entry_counts = seen.entry[late], seen.counts[late]
         self.between = Observations(*(column[between] for column in seen))
 
     def __call__(self, lifetime: Lifetime) -> float:
@@ -66,12 +64,10 @@ class Likelihood:
         level, seen, between = lifetime.cumulative_hazard, self.seen, self.between
         with np.errstate(all="ignore"):
             # np.sum, because a BLAS dot product of this length spends longer waking its threads than adding.
-            total = np.sum(seen.count * level(seen.lower)) - np.sum(self.entry_counts * level(self.entries))
+            total = np.sum(seen.counts * level(seen.lower)) - np.sum(self.entry_counts * level(self.entries))
             total -= np.sum(self.failure_counts * np.log(lifetime.hazard(self.failures)))
-            if len(between.count):
-                total -= np.sum(
-                    between.count * np.log(-np.expm1(level(between.lower) - level(between.upper)))
-                )
+            if len(between.counts):
+                total -= np.sum(between.counts * np.log(-np.expm1(level(between.lower) - level(between.upper))))
         return float(total) if np.isfinite(total) else np.inf
 
 
@@ -119,6 +115,4 @@ class LifetimeFitSolution(Solution):
         return FAMILIES[self.distribution](**parameters)
 
     def decision(self) -> str:
-        return f"{self.distribution} " + ", ".join(
-            f"{name} {value:.4g}" for name, value in self.parameters.items()
-        )
+        return f"{self.distribution} " + ", ".join(f"{name} {value:.4g}" for name, value in self.parameters.items())

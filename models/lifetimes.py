@@ -61,9 +61,7 @@ def _any_lifetime(value: Any, info: ValidationInfo) -> Lifetime:
     if isinstance(value, Mapping):
         name, known = value.get("distribution"), FAMILIES | {"mixture": Mixture}
         if "data" not in value and not (isinstance(name, str) and name in known):
-            problem = (
-                "the key 'distribution' is required" if name is None else f"unknown distribution {name!r}"
-            )
+            problem = "the key 'distribution' is required" if name is None else f"unknown distribution {name!r}"
             raise ValueError(f"{problem}; {nearest(str(name or ''), known)}")
         family = FittedLifetime if "data" in value else known[str(name)]
         value = family.model_validate(value, context=info.context)
@@ -117,9 +115,7 @@ class Mixture(Lifetime):
     def _cumulative_hazard(self, age: Array) -> Array:
         levels = self._each("cumulative_hazard", age)
         failed = -np.expm1(-levels) @ self._weights
-        return np.where(
-            failed < 0.5, -np.log1p(-failed), -np.logaddexp.reduce(np.log(self._weights) - levels, -1)
-        )
+        return np.where(failed < 0.5, -np.log1p(-failed), -np.logaddexp.reduce(np.log(self._weights) - levels, -1))
 
     def _hazard(self, age: Array) -> Array:
         levels = self._each("cumulative_hazard", age)

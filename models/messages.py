@@ -36,7 +36,10 @@ def unknown_key(key: str, known: Iterable[str]) -> str:
 
 def explain(error: ValidationError) -> str:
     """One line per fault, each led by its key."""
-    lines = list(dict.fromkeys(_line(fault) for fault in error.errors(include_url=False)))
+    faults = error.errors(include_url=False)
+    # A list whose items are all at fault is also reported as too short, which would only mislead.
+    faults = [fault for fault in faults if fault["type"] != "too_short"] or faults
+    lines = list(dict.fromkeys(map(_line, faults)))
     if len(lines) > MOST_SHOWN:
         lines[MOST_SHOWN:] = [f"and {len(lines) - MOST_SHOWN} more faults"]
     return "\n".join(lines)

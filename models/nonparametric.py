@@ -47,9 +47,7 @@ class StepCost(Renewal):
         planned = np.maximum(alive - lost, 0)
         wait = planned / self.opportunities if self.opportunities else np.zeros(ages.shape)
         length = self.uptimes[step] + alive * (ages - self.starts[step])
-        return Terms(
-            self.failure * (1 - alive), length, self.preventive * planned + self.failure * lost, wait
-        )
+        return Terms(self.failure * (1 - alive), length, self.preventive * planned + self.failure * lost, wait)
 
     def terms(self, ages: Array) -> Terms:
         return self.terms_on(np.searchsorted(self.edges, ages), ages)
@@ -60,9 +58,7 @@ class StepCost(Renewal):
 
     @cached_property
     def knots(self) -> Array:
-        waits = (
-            np.array([0, 0.25, 1, 2, 4, 8, 16]) / self.opportunities if self.opportunities else np.zeros(1)
-        )
+        waits = np.array([0, 0.25, 1, 2, 4, 8, 16]) / self.opportunities if self.opportunities else np.zeros(1)
         ages = np.subtract.outer(self.corners, waits)
         return np.union1d(ages[ages > np.append(0, self.corners[:-1])[:, None]], [])[None]
 
@@ -91,9 +87,7 @@ class Nonparametric(Problem):
     @model_validator(mode="after")
     def _usable(self) -> Self:
         if self.failure_cost <= self.preventive_cost:
-            raise ValueError(
-                "failure_cost: should be above preventive_cost; if it is not, simply run to failure"
-            )
+            raise ValueError("failure_cost: should be above preventive_cost; if it is not, simply run to failure")
         if self.data is not None:
             lower, upper, entry, _ = self.data.observations
             if entry.any() or (np.isfinite(upper) & (lower < upper)).any():
@@ -117,7 +111,7 @@ class Nonparametric(Problem):
             ages, failed, counts = (
                 np.append(ages, seen.lower),
                 np.append(failed, np.isfinite(seen.upper)),
-                np.append(counts, seen.count),
+                np.append(counts, seen.counts),
             )
         distinct, group = np.unique(ages, return_inverse=True)
         kept = distinct > 0
@@ -141,14 +135,8 @@ class Nonparametric(Problem):
         edges, levels = ages[failed > 0], upper[np.append(True, failed > 0)]
         if self.support_end:
             before = edges < self.support_end
-            edges, levels = (
-                np.append(edges[before], self.support_end),
-                np.append(levels[np.append(True, before)], 0),
-            )
-        return {
-            "lower": StepCost(edges, levels, self),
-            "upper": StepCost(ages, upper * at_risk / (at_risk + 1), self),
-        }
+            edges, levels = (np.append(edges[before], self.support_end), np.append(levels[np.append(True, before)], 0))
+        return {"lower": StepCost(edges, levels, self), "upper": StepCost(ages, upper * at_risk / (at_risk + 1), self)}
 
     def cost(self, plan: float | AgeMix) -> float:
         if not isinstance(plan, AgeMix) and plan > self.last_age:

@@ -34,16 +34,12 @@ class MinimalRepair(_Periodic):
 
     def _life_knots(self) -> Array:
         knots = self.lifetime.knots()
-        return self._extended(
-            knots, np.minimum(self.lifetime.age_at(1e9), np.minimum(1e9 * knots[:, -1:], OLDEST))
-        )
+        return self._extended(knots, np.minimum(self.lifetime.age_at(1e9), np.minimum(1e9 * knots[:, -1:], OLDEST)))
 
     @cached_property
     def _repairs(self) -> Integral:
         with np.errstate(all="ignore"):
-            return Integral(
-                lambda ages: self.price(self.failure, ages) * self.lifetime.hazard(ages), self.knots
-            )
+            return Integral(lambda ages: self.price(self.failure, ages) * self.lifetime.hazard(ages), self.knots)
 
     def _failure_costs(self, ages: Array) -> Array:
         if self.rate or isinstance(self.failure, Curve):
@@ -57,9 +53,7 @@ class MinimalRepair(_Periodic):
             if not self.rate:
                 price = self.price(self.failure, last)
                 return np.where(
-                    price == 0,
-                    0.0,
-                    np.nan_to_num(price * self.lifetime.final_hazard(), nan=np.inf, posinf=np.inf),
+                    price == 0, 0.0, np.nan_to_num(price * self.lifetime.final_hazard(), nan=np.inf, posinf=np.inf)
                 )
             total = self._repairs.sums[:, -1:]
             return np.where(self._repairs.integrand(last) * last <= 1e-9 * total, total, np.inf)

@@ -44,12 +44,8 @@ class Inventory(Table):
 
     length: Annotated[Array, Column("number", "miles, km, kilometres, kilometers, quantity, circuit length")]
     age: Annotated[Array | None, Column("number", "years in service, current age")] = None
-    vintage: Annotated[
-        Array | None, Column("number", "year, year installed, install year, installation year")
-    ] = None
-    failures: Annotated[
-        Array | None, Column("number", "past failures, previous failures, faults", blanks=True)
-    ] = None
+    vintage: Annotated[Array | None, Column("number", "year, year installed, install year, installation year")] = None
+    failures: Annotated[Array | None, Column("number", "past failures, previous failures, faults", blanks=True)] = None
     type: Annotated[Array | None, Column("text", "cable type, cable, class")] = None
 
     @classmethod
@@ -62,17 +58,13 @@ class Inventory(Table):
             if name != "type":
                 self.refuse(column < 0, name, "this cannot be negative")
         if self.failures is not None:
-            self.refuse(
-                self.failures % 1 > 0, "failures", "should be a whole number: the failures of each segment"
-            )
+            self.refuse(self.failures % 1 > 0, "failures", "should be a whole number: the failures of each segment")
         return self
 
 
 def _hazard(value: Any, info: ValidationInfo) -> Lifetime | FittedHazard:
     if isinstance(value, Mapping) and "distribution" not in value:
-        return (FittedHazard if "data" in value else PiecewiseLinearHazard).model_validate(
-            value, context=info.context
-        )
+        return (FittedHazard if "data" in value else PiecewiseLinearHazard).model_validate(value, context=info.context)
     return value if isinstance(value, FittedHazard | PiecewiseLinearHazard) else whole_lifetime(value, info)
 
 
@@ -139,9 +131,7 @@ class Population(Cable, Discounted):
             raise ValueError("types: a name appears twice; give each its own")
         if names and self.inventory is not None:
             if self.inventory.type is None:
-                raise ValueError(
-                    "inventory: to serve several types it needs a column 'type'; or give each its own"
-                )
+                raise ValueError("inventory: to serve several types it needs a column 'type'; or give each its own")
             sharing = [cable.name for cable in self.types if cable.inventory is None]
             if (unknown := ~np.isin(self.inventory.type, sharing)).any():
                 self.inventory.refuse(
@@ -157,9 +147,7 @@ class Population(Cable, Discounted):
         cables = []
         for position, own in enumerate(self.types or [CableType(name="cable")]):
             overruled = (
-                {"failure_multipliers": None, "added_age": None}
-                if own.failure_multipliers or own.added_age
-                else {}
+                {"failure_multipliers": None, "added_age": None} if own.failure_multipliers or own.added_age else {}
             )
             cables.append(cable := CableType(**(shared | overruled | own.given())))
             if missing := [key for key in _REQUIRED if getattr(cable, key) is None]:
@@ -191,9 +179,7 @@ class Population(Cable, Discounted):
 
     def excess(self, use: Array) -> Array:
         """Where [..., year, (spend, failures)] is over its cap by more than the solver's tolerance."""
-        whole = np.sum(
-            [[c.replacement_cost * c.length, c.failures.max() * c.length] for c in self.cohorts], axis=0
-        )
+        whole = np.sum([[c.replacement_cost * c.length, c.failures.max() * c.length] for c in self.cohorts], axis=0)
         return use > self.caps * (1 + 1e-7) + 1e-8 * whole
 
     def cost(self, plan: Schedule) -> float:
@@ -202,9 +188,7 @@ class Population(Cable, Discounted):
             raise InfeasiblePlan("the schedule is for other cohorts or years")
         if any(shares.min() < 0 or shares.max() > 1 for shares in plan):
             raise InfeasiblePlan("a share to replace is not between 0 and 1")
-        flows = [
-            cohorts.simulate(shares.__getitem__) for cohorts, shares in zip(self.cohorts, plan, strict=True)
-        ]
+        flows = [cohorts.simulate(shares.__getitem__) for cohorts, shares in zip(self.cohorts, plan, strict=True)]
         if len(over := np.argwhere(self.excess(np.sum([flow.use for flow in flows], axis=0)))):
             raise InfeasiblePlan(f"year {over[0, 0]} is over {('budget', 'max_yearly_failures')[over[0, 1]]}")
         return float(sum(flow.present_value for flow in flows))
@@ -243,8 +227,5 @@ class PopulationSolution(Solution):
 
     def decision(self) -> str:
         length = self.schedule.years.numbers("length_replaced").sum()
-        rules = (
-            f"max_failures {row.max_failures or 'none'}, max_age {row.max_age or 'none'}"
-            for row in self.types
-        )
+        rules = (f"max_failures {row.max_failures or 'none'}, max_age {row.max_age or 'none'}" for row in self.types)
         return f"replace {length:.4g}; rule: " + ("; ".join(rules) if self.policy else "none fits")

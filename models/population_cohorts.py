@@ -39,17 +39,11 @@ class Cohorts:
         self.utility_cost: float = given.utility_failure_cost
         self.customer_cost = cable.customer_failure_cost
         self.failure_cost = self.utility_cost + self.customer_cost
-        counted = len(
-            cable.failure_multipliers or cable.added_age or "123"
-        )  # the report counts three failures
+        counted = len(cable.failure_multipliers or cable.added_age or "123")  # the report counts three failures
         first_ages, lengths, past = _stock(cable, problem.start_year, by_type)
         ages, cohort = np.unique(first_ages, return_inverse=True)
-        limits.require_at_most(
-            len(ages), _MOST_AGES, "distinct ages in an inventory", "round them to whole years"
-        )
-        limits.require_at_most(
-            ages.max(initial=0), _MOST_AGES, "as an age", "name a column of years 'vintage'"
-        )
+        limits.require_at_most(len(ages), _MOST_AGES, "distinct ages in an inventory", "round them to whole years")
+        limits.require_at_most(ages.max(initial=0), _MOST_AGES, "as an age", "name a column of years 'vintage'")
         self.old, years = len(ages), np.arange(problem.horizon + 1)
         self.stock = np.zeros((self.old + problem.horizon, counted + 1))
         np.add.at(self.stock, (cohort, np.minimum(past, counted).astype(int)), lengths)
@@ -61,13 +55,9 @@ class Cohorts:
 
         acting = np.maximum(self.ages[:-1, :, None], 0) + np.array([0, *(cable.added_age or [0] * counted)])
         new_hazard = given.replacement_hazard or given.hazard
-        hazards = np.hstack(
-            [given.hazard.hazard(acting[:, : self.old]), new_hazard.hazard(acting[:, self.old :])]
-        )
+        hazards = np.hstack([given.hazard.hazard(acting[:, : self.old]), new_hazard.hazard(acting[:, self.old :])])
         if not np.isfinite(hazards).all():
-            raise InputError(
-                f"hazard: is infinite at age {acting[~np.isfinite(hazards)][0]:g}; choose a finite one"
-            )
+            raise InputError(f"hazard: is infinite at age {acting[~np.isfinite(hazards)][0]:g}; choose a finite one")
         hazards = hazards * np.array([1, *(cable.failure_multipliers or [1] * counted)])
         self.failures = (1 + self.repeat) * hazards
         """Expected failures per unit of length, Eq. 3-11. Unlike the share that fails, it has no cap."""
@@ -89,18 +79,13 @@ class Cohorts:
             removals += [removed] * (removed.ndim == 2)
             stock[..., self.old + year, 0] += replaced[-1]
             failures.append((stock * per_length).sum((-2, -1)))
-            failed = (
-                stock[..., :-1] * failing[:, :-1]
-            )  # the last state stays the last, however often it fails
+            failed = stock[..., :-1] * failing[:, :-1]  # the last state stays the last, however often it fails
             stock[..., :-1] -= failed
             stock[..., 1:] += (1 - self.repeat) * failed
             stock[..., 2:] += self.repeat * failed[..., :-1]
             stock[..., -1] += self.repeat * failed[..., -1]
         lengths, counts = np.stack(replaced, -1), np.stack(failures, -1)
-        spend, terminal = (
-            self.replacement_cost * lengths,
-            self.discounts[-1] * (stock * self.worth).sum((-2, -1)),
-        )
+        spend, terminal = (self.replacement_cost * lengths, self.discounts[-1] * (stock * self.worth).sum((-2, -1)))
         present_value = (spend + self.failure_cost * counts) @ self.discounts[:-1] - terminal
         return Flows(lengths, counts, np.stack([spend, counts], -1), terminal, present_value, removals)
 

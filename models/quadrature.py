@@ -5,6 +5,7 @@ Arrays have one row per curve. The caller's knots must include every jump and ki
 
 from collections.abc import Callable
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 
@@ -72,9 +73,7 @@ class Integral:
         inside = np.clip(ages, first, self.knots[:, -1:])
         cell = locate(self.knots, inside)
         rest = panels(self.integrand, np.take_along_axis(self.knots, cell, 1), inside)
-        return (np.take_along_axis(self.sums, cell, 1) + rest) * (
-            np.minimum(ages, first) / first
-        ) ** self.power
+        return (np.take_along_axis(self.sums, cell, 1) + rest) * (np.minimum(ages, first) / first) ** self.power
 
 
 class Tail:
@@ -94,7 +93,7 @@ class Tail:
             return self.integrand(ages) * np.exp(-self.rate * np.maximum(ages - origin, 0))
 
         cuts = [np.minimum(low + step / self.rate, high) for step in self._STEPS]
-        parts = (panels(weighted, a, b) for a, b in zip(cuts, cuts[1:], strict=False) if (a < b).any())
+        parts = (panels(weighted, a, b) for a, b in pairwise(cuts) if (a < b).any())
         return sum(parts, np.zeros(low.shape))
 
     def __call__(self, ages: Array) -> Array:

@@ -14,9 +14,7 @@ _SECONDS = {"years": 365.25 * 86400, "months": 365.25 * 7200, "weeks": 604800, "
 _AGES = "age, age at exit, exit, exit age, exit time, lifetime, life, time to failure, ttf, failure time, "
 _AGES += "age at failure, failure age, hours, cycles"
 _EVENTS = "status, state, failed, failure, outcome, event observed"
-_INSTALLED = (
-    "installation, installation date, install date, date installed, installed on, commissioned, in service"
-)
+_INSTALLED = "installation, installation date, install date, date installed, installed on, commissioned, in service"
 _FAILED = "failed, failure date, date failed, date of failure, failure"
 _REMOVED = "removed, removal date, date removed, retired, decommissioned"
 
@@ -28,7 +26,7 @@ class Observations(NamedTuple):
     upper: Array
     """Infinite for a unit that did not fail."""
     entry: Array
-    count: Array
+    counts: Array
 
 
 class Records(Table):
@@ -40,17 +38,11 @@ class Records(Table):
     """Age at failure, or when last seen working."""
     event: Annotated[Array | None, Column("event", _EVENTS)] = None
     """1 failed, 0 still working or removed. Without it, every row is a failure."""
-    censored: Annotated[Array | None, Column("flag", "suspended, is censored, right censored, censoring")] = (
-        None
-    )
+    censored: Annotated[Array | None, Column("flag", "suspended, is censored, right censored, censoring")] = None
     """The opposite of event."""
-    entry: Annotated[
-        Array | None, Column("number", "entry age, entry time, age at entry, truncation", True)
-    ] = None
+    entry: Annotated[Array | None, Column("number", "entry age, entry time, age at entry, truncation", True)] = None
     """Age when observation began."""
-    last_good: Annotated[
-        Array | None, Column("number", "last seen working, last inspection, time lower", True)
-    ] = None
+    last_good: Annotated[Array | None, Column("number", "last seen working, last inspection, time lower", True)] = None
     """For a failure found at `time`: the age when last known to work, 0 if never seen working."""
     count: Annotated[Array | None, Column("number", "quantity, qty, n, frequency")] = None
     installed: Annotated[Array | None, Column("date", _INSTALLED)] = None
@@ -87,9 +79,7 @@ class Records(Table):
             # The unit was seen working at its entry, whatever the last inspection before that showed.
             lower = np.where(between, np.maximum(self.last_good, entry), time)
         column = "failed_on" if self.time is None else "time"
-        self.refuse(
-            failed & (time == 0), column, "a failure at age 0 fits no lifetime; mend or remove the row"
-        )
+        self.refuse(failed & (time == 0), column, "a failure at age 0 fits no lifetime; mend or remove the row")
         kept &= count > 0
         return Observations(lower[kept], np.where(failed, time, np.inf)[kept], entry[kept], count[kept])
 
@@ -103,23 +93,17 @@ class Records(Table):
         failed = np.ones(len(self), bool) if self.censored is None else self.censored == 0
         if self.event is not None:
             if self.censored is not None:
-                self.refuse(
-                    self.event == self.censored, "censored", "this contradicts the event column; keep one"
-                )
+                self.refuse(self.event == self.censored, "censored", "this contradicts the event column; keep one")
             failed = self.event == 1
         entry = np.zeros(len(self)) if self.entry is None else np.nan_to_num(self.entry)
         self.refuse(entry < 0, "entry", "an age cannot be negative")
-        self.refuse(
-            entry > time, "entry", "entry is after exit; time is the age at exit, not the time observed"
-        )
+        self.refuse(entry > time, "entry", "entry is after exit; time is the age at exit, not the time observed")
         return time, failed, entry, np.ones(len(self), bool)
 
     def _from_dates(self) -> tuple[Array, Array, Array, Array]:
         assert self.installed is not None
         if self.failed_on is None:
-            raise ValueError(
-                "records with a column 'installed' need a column 'failed_on', blank for working units"
-            )
+            raise ValueError("records with a column 'installed' need a column 'failed_on', blank for working units")
         if self.observed_from and self.observed_to and self.observed_from >= self.observed_to:
             raise ValueError("observed_from must be before observed_to")
         self.refuse(np.isnat(self.installed), "installed", "a date is needed here")
@@ -131,18 +115,14 @@ class Records(Table):
             left = np.fmin(left, self.removed_on)
         if self.observed_to:
             left = np.fmin(left, np.datetime64(self.observed_to, "s"))
-        why = 'the unit is still working, so say when the records end: data = { file = "...", observed_to = 2025-12-31 }'
+        why = (
+            'the unit is still working, so say when the records end: data = { file = "...", observed_to = 2025-12-31 }'
+        )
         self.refuse(np.isnat(left), "failed_on", why)
         entered = np.maximum(self.installed, np.datetime64(self.observed_from or datetime.date.min, "s"))
-        time, entry = (
-            (date - self.installed).astype(float) / _SECONDS[self.age_unit] for date in (left, entered)
-        )
+        time, entry = ((date - self.installed).astype(float) / _SECONDS[self.age_unit] for date in (left, entered))
         return time, self.failed_on == left, entry, left >= entered
 
     def cautions(self) -> list[str]:
-        left_out = (
-            len(self) - len(self.observations.count) - (0 if self.count is None else (self.count == 0).sum())
-        )
-        return [f"{left_out:,} records lie wholly outside the observation window and are not used."] * bool(
-            left_out
-        )
+        left_out = len(self) - len(self.observations.counts) - (0 if self.count is None else (self.count == 0).sum())
+        return [f"{left_out:,} records lie wholly outside the observation window and are not used."] * bool(left_out)

@@ -41,7 +41,7 @@ class AgeMix(NamedTuple):
 
 def likeliest(plan: Any) -> float:
     """The one age of a plan, or the commonest age of a lottery."""
-    return plan.ages[np.argmax(plan.shares)] if isinstance(plan, AgeMix) else np.asarray(plan, float).item()
+    return plan.ages[int(np.argmax(plan.shares))] if isinstance(plan, AgeMix) else np.asarray(plan, float).item()
 
 
 class CostCurve:
@@ -116,11 +116,7 @@ class Unit(CostCurve):
     def __init__(self, lifetime: Lifetime, preventive: Price, failure: Price, rate: float = 0.0) -> None:
         self.lifetime, self.preventive, self.failure, self.rate = lifetime, preventive, failure, rate
         self.factor = 1 / rate if rate else 1.0
-        columns = [
-            value
-            for value in (preventive, failure, *vars(lifetime).values())
-            if isinstance(value, np.ndarray)
-        ]
+        columns = [value for value in (preventive, failure, *vars(lifetime).values()) if isinstance(value, np.ndarray)]
         self.rows = max(map(len, columns), default=1)
 
     def discount(self, ages: Array) -> Any:
@@ -141,18 +137,13 @@ class Unit(CostCurve):
     @cached_property
     def corners(self) -> Sequence[float]:
         of_costs = [
-            corner * side
-            for rough in self._rough
-            for corner in rough.corners
-            for side in (1 - 1e-10, 1, 1 + 1e-10)
+            corner * side for rough in self._rough for corner in rough.corners for side in (1 - 1e-10, 1, 1 + 1e-10)
         ]
         return of_costs + [corner for corner in self.lifetime.corners() if np.ndim(corner) == 0]
 
     @cached_property
     def knots(self) -> Array:
-        extras = [rough.edges[::4] for rough in self._rough] + (
-            [_DISCOUNT_KNOTS / self.rate] if self.rate else []
-        )
+        extras = [rough.edges[::4] for rough in self._rough] + ([_DISCOUNT_KNOTS / self.rate] if self.rate else [])
         knots = merge_knots(self._life_knots(), self.corners, *extras)
         return np.broadcast_to(knots, (self.rows, knots.shape[1]))
 
@@ -173,9 +164,7 @@ class AgePolicy(Unit, Renewal):
 
     def __init__(self, lifetime: Lifetime, preventive: Price, failure: Price, rate: float = 0.0) -> None:
         super().__init__(lifetime, preventive, failure, rate)
-        if rate and not isinstance(
-            failure, Curve
-        ):  # the discounted chance of failure is a difference of terms near 1
+        if rate and not isinstance(failure, Curve):  # the discounted chance of failure is a difference of terms near 1
             self.noise = 5e-11 * failure
 
     @cached_property
@@ -261,9 +250,7 @@ class OpportunityPolicy(AgePolicy):
 class OneCycle(Unit):
     """(1 − w) × mean + w × variance of one cycle's discounted cost per time (Matsumoto et al., Eq. 10)."""
 
-    def __init__(
-        self, lifetime: Lifetime, preventive: Price, failure: Price, rate: float, weight: float
-    ) -> None:
+    def __init__(self, lifetime: Lifetime, preventive: Price, failure: Price, rate: float, weight: float) -> None:
         super().__init__(lifetime, preventive, failure, rate)
         self.weight = weight
 
@@ -271,17 +258,14 @@ class OneCycle(Unit):
     def failure_moments(self) -> list[Integral]:
         def moment(power: int) -> Integral:
             return Integral(
-                lambda ages: (self.price(self.failure, ages) / ages) ** power * self.lifetime.density(ages),
-                self.knots,
+                lambda ages: (self.price(self.failure, ages) / ages) ** power * self.lifetime.density(ages), self.knots
             )
 
         return [moment(1), moment(2)] if self.weight else [moment(1)]
 
     def _blend(self, moments: list[Array]) -> Array:
         return (
-            (1 - self.weight) * moments[0] + self.weight * (moments[1] - moments[0] ** 2)
-            if self.weight
-            else moments[0]
+            (1 - self.weight) * moments[0] + self.weight * (moments[1] - moments[0] ** 2) if self.weight else moments[0]
         )
 
     def _at(self, ages: Array) -> Array:

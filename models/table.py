@@ -81,11 +81,7 @@ class Table(Data):
     @classmethod
     def setting_names(cls) -> list[str]:
         """The fields that are neither columns nor the reader's bookkeeping."""
-        return [
-            name
-            for name, field in cls.model_fields.items()
-            if name not in cls.columns() and not field.exclude
-        ]
+        return [name for name, field in cls.model_fields.items() if name not in cls.columns() and not field.exclude]
 
     def settings(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in self.setting_names() if name in self.model_fields_set}

@@ -43,9 +43,7 @@ class Upgrade(System, Timeline, Problem):
         return self.cycle.total(plan) + penalty
 
     def cost_scale(self) -> float:
-        return 0.01 * max(
-            min(self.price, abs(float(self.cycle.first(self.horizon)))), abs(self.cycle.at_once)
-        )
+        return 0.01 * max(min(self.price, abs(float(self.cycle.first(self.horizon)))), abs(self.cycle.at_once))
 
     def cautions(self) -> list[str]:
         return self.cycle.cautions
@@ -66,8 +64,4 @@ class UpgradeSolution(Solution):
     curve: Rows
 
     def decision(self) -> str:
-        return (
-            "upgrade at " + ", ".join(f"{t:.4g}" for t in self.upgrade_times)
-            if self.upgrade_times
-            else "never"
-        )
+        return "upgrade at " + ", ".join(f"{t:.4g}" for t in self.upgrade_times) if self.upgrade_times else "never"

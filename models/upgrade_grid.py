@@ -80,18 +80,11 @@ def _loss(problem: Upgrade, width: float, mean_preserving: bool) -> float:
 
     def excess(lengths: Array) -> Array:
         shorter, longer = cycle(lengths - _OFFSETS * width), cycle(lengths + (1 - _OFFSETS) * width)
-        moved = (
-            (1 - _OFFSETS) * shorter + _OFFSETS * longer if mean_preserving else np.maximum(shorter, longer)
-        )
+        moved = (1 - _OFFSETS) * shorter + _OFFSETS * longer if mean_preserving else np.maximum(shorter, longer)
         return np.maximum((moved - cycle(lengths)).max(0), 0)
 
     lengths = np.concatenate(
-        [
-            np.linspace(0, horizon, 2001)[1:],
-            np.geomspace(1e-7, 1, 200) * horizon,
-            corners,
-            corners - problem.age,
-        ]
+        [np.linspace(0, horizon, 2001)[1:], np.geomspace(1e-7, 1, 200) * horizon, corners, corners - problem.age]
     )
     lengths = lengths[(lengths > 0) & (lengths <= horizon)]
     whole = problem.price + cycle(lengths)

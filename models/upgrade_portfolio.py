@@ -64,15 +64,16 @@ class UpgradePortfolio(Timeline, Problem):
     @cached_property
     def links(self) -> Array:
         """[system, from, to]: each possible cycle's cost, between the start, the moments and the horizon."""
-        return np.array([cycle.links(self.moments) for cycle in self.cycles])
+        links = np.array([cycle.links(self.moments) for cycle in self.cycles])
+        for takes, most in self.stop_limits.values():
+            links[takes > most, :, 1:-1] = np.inf
+        return links
 
     @property
     def stop_limits(self) -> dict[str, tuple[Array, float]]:
         """For `capacity` and `budget`, where given: what each system takes, and the most at one stop."""
         takes = {"capacity": [s.work for s in self.systems], "budget": [s.price for s in self.systems]}
-        return {
-            key: (np.array(takes[key]), most) for key in takes if (most := getattr(self, key)) is not None
-        }
+        return {key: (np.array(takes[key]), most) for key in takes if (most := getattr(self, key)) is not None}
 
     def attendance(self, plan: PortfolioPlan) -> Array:
         """[system, moment]: whether the plan upgrades it then."""
@@ -82,9 +83,7 @@ class UpgradePortfolio(Timeline, Problem):
         for row, times in zip(table, plan, strict=True):
             hits = np.abs(np.subtract.outer(times, self.moments)) <= SAME_TIME * self.horizon
             if not hits.any(1).all():
-                raise InfeasiblePlan(
-                    "an upgrade falls neither on an allowed multiple of step nor at an overhaul"
-                )
+                raise InfeasiblePlan("an upgrade falls neither on an allowed multiple of step nor at an overhaul")
             row[:] = hits.any(0)
         return table
 
@@ -101,9 +100,7 @@ class UpgradePortfolio(Timeline, Problem):
         return 0.01 * min(system.price for system in self.systems)
 
     def cautions(self) -> list[str]:
-        cautions = [
-            f"{s.name}: {text}" for s, c in zip(self.systems, self.cycles, strict=True) for text in c.cautions
-        ]
+        cautions = [f"{s.name}: {text}" for s, c in zip(self.systems, self.cycles, strict=True) for text in c.cautions]
         for key, (takes, most) in self.stop_limits.items():
             too_big = (system.name for system, take in zip(self.systems, takes, strict=True) if take > most)
             cautions += [f"{name} can never be upgraded: on its own it is over {key}." for name in too_big]

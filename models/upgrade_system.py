@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
+from . import limits
 from .base import Array, Count, Data, NoFlag, NonNegative, Positive, Probability
 from .curves import AgeCurve
 from .errors import InfeasiblePlan, InputError
@@ -51,19 +52,18 @@ class System(Data):
         if self.cycle_cost is not None and parts:
             raise ValueError(f"cycle_cost already includes {parts[0]}; give one or the other")
         if self.cycle_cost is None and not parts:
-            raise ValueError(
-                "give cycle_cost, or its parts: salvage, functionality_gap, failure_rate, repair_cost"
-            )
+            raise ValueError("give cycle_cost, or its parts: salvage, functionality_gap, failure_rate, repair_cost")
         if ("failure_rate" in parts) != ("repair_cost" in parts) + ("components" in parts):
             raise ValueError("failure_rate goes with exactly one of repair_cost and components")
-        if (
-            self.components is not None
-            and abs((total := sum(c.probability for c in self.components)) - 1) > 1e-6
-        ):
+        if self.components is not None and abs((total := sum(c.probability for c in self.components)) - 1) > 1e-6:
             raise ValueError(f"components: the probabilities sum to {total:g}; make them sum to 1")
         if any(start >= end for start, end in self.forbidden):
             raise ValueError("forbidden: write each window as [from, to], with from below to")
         return self
+
+
+def _endless(penalty: float) -> float:
+    return math.inf if penalty > limits.MAGNITUDE else penalty
 
 
 class Timeline(Data):
@@ -71,7 +71,7 @@ class Timeline(Data):
     """The asset's remaining life."""
     overhauls: tuple[NonNegative, ...] = ()
     """Times at which the asset is out of service anyway."""
-    off_overhaul_penalty: Annotated[float, Field(ge=0), NoFlag] = 0.0
+    off_overhaul_penalty: Annotated[float, Field(ge=0), NoFlag, AfterValidator(_endless)] = 0.0
     """Cost of a stop at any other time. With inf, upgrades happen only at overhauls."""
 
     @model_validator(mode="after")
@@ -90,11 +90,7 @@ class Timeline(Data):
 
     def with_overhauls(self, times: Array) -> Array:
         """Sorted, distinct moments before the horizon: the overhauls, and those of `times` that may be used."""
-        times = (
-            np.unique(times[~self.at_overhaul(times)])
-            if self.off_overhaul_penalty < math.inf
-            else np.zeros(0)
-        )
+        times = np.unique(times[~self.at_overhaul(times)]) if self.off_overhaul_penalty < math.inf else np.zeros(0)
         times = np.union1d(times[np.diff(times, prepend=-math.inf) > 1e-10 * self.horizon], self.overhauls)
         return times[(times >= 0) & (times < self.horizon * (1 - 1e-10))]
 
@@ -131,17 +127,13 @@ class CycleCost:
         system, ages = self.system, np.linspace(0, self.end, 2049)
         ages[0] = 1e-15 * self.end
         curves = {name: getattr(system, name) for name in ("cycle_cost", *_PARTS[:-1])}
-        curves |= {
-            f"components[{i}].repair_cost": c.repair_cost for i, c in enumerate(system.components or ())
-        }
+        curves |= {f"components[{i}].repair_cost": c.repair_cost for i, c in enumerate(system.components or ())}
         for key, curve in curves.items():
             if curve is None:
                 continue
             values = curve.checked(key, ages)
             if key == "failure_rate" and values.min() < 0:
-                raise InputError(
-                    f"failure_rate: is negative at t = {ages[values.argmin()]:g}; mend the curve"
-                )
+                raise InputError(f"failure_rate: is negative at t = {ages[values.argmin()]:g}; mend the curve")
             wrong_way = np.diff(values) * (1 if key == "salvage" else -1) > 1e-12 * np.abs(values[1:])
             if wrong_way.any():
                 self.cautions.append(
@@ -155,9 +147,7 @@ class CycleCost:
         curve = self.system.cycle_cost or self.system.salvage
         if curve is None:
             return np.zeros(np.shape(ages))
-        values = (
-            curve(ages) if np.isfinite(curve(0.0)) else curve(np.maximum(ages, 1e-15 * self.end))
-        )  # t log t
+        values = curve(ages) if np.isfinite(curve(0.0)) else curve(np.maximum(ages, 1e-15 * self.end))  # t log t
         return values if self.system.cycle_cost else -values
 
     def _rate(self, ages: Array) -> Array:
@@ -165,9 +155,7 @@ class CycleCost:
         rate = system.functionality_gap(ages) if system.functionality_gap else np.zeros(ages.shape)
         if system.failure_rate:
             parts = (c.probability * c.repair_cost(ages) for c in system.components or ())
-            rate = rate + system.failure_rate(ages) * (
-                system.repair_cost(ages) if system.repair_cost else sum(parts)
-            )
+            rate = rate + system.failure_rate(ages) * (system.repair_cost(ages) if system.repair_cost else sum(parts))
         return rate
 
     def __call__(self, lengths: Any) -> Array:
@@ -223,6 +211,4 @@ class CycleCost:
         inner = self.between(times[:-1], times[1:]).sum()
         if not math.isfinite(inner):
             raise InfeasiblePlan("two upgrades coincide, or are closer than min_gap")
-        return float(
-            len(times) * system.price + self.first(times[0]) + inner + self(self.horizon - times[-1])
-        )
+        return float(len(times) * system.price + self.first(times[0]) + inner + self(self.horizon - times[-1]))

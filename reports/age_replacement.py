@@ -19,7 +19,7 @@ _POLICIES = {
 _CRITERIA = {
     "long-run": "The objective is the long-run cost per unit of time.",
     "discounted": "The objective is the present value of all replacements after a new unit starts.",
-    "one-cycle": "The objective is one cycle's expected cost per unit of time, blended with its variance if that has a weight.",
+    "one-cycle": "The objective is one cycle's mean cost per unit of time, blended with its variance by the weight.",
 }
 
 
@@ -34,7 +34,8 @@ def view(solution: AgeReplacementSolution, objective: float, units: Units) -> Pa
         share = percent(abs(solution.saving_share)) if solution.saving_share else "all"
         figures.append((f"{verb} running to failure", f"{amount(abs(solution.saving))} ({share})"))
     if status := solution.assets["status"]:
-        headline = f"Plan the replacement of {status.count('replace'):,} of {counted(len(status), 'asset')}, for {cost} in all."
+        planned = f"{status.count('replace'):,} of {counted(len(status), 'asset')}"
+        headline = f"Plan the replacement of {planned}, for {cost} in all."
         plot = Plot("Best ages", partial(_histogram, solution.assets, units))
         return Page(headline, figures, [Shown("Assets", solution.assets, brief=True)], [plot], assumptions)
 
@@ -52,10 +53,7 @@ def view(solution: AgeReplacementSolution, objective: float, units: Units) -> Pa
         figures.append(("Chance of a failure before then", percent(solution.failure_probability)))
     figures += near_figure(solution.near_optimal_ages, units)
     sample = Rows.of(solution.curve[8::15])
-    tables = [
-        Shown("Ages to draw by lot", solution.mix, brief=True),
-        Shown("Cost at other ages", sample, brief=True),
-    ]
+    tables = [Shown("Ages to draw by lot", solution.mix, brief=True), Shown("Cost at other ages", sample, brief=True)]
     plot = partial(
         draw_cost,
         solution,
@@ -69,20 +67,12 @@ def view(solution: AgeReplacementSolution, objective: float, units: Units) -> Pa
 def near_figure(ages: tuple[float, float | None] | None, units: Units) -> list[tuple[str, str]]:
     if ages is None:
         return []
-    text = (
-        f"from {units.time(ages[0])} on"
-        if ages[1] is None
-        else f"{number(ages[0], 5)} to {units.time(ages[1])}"
-    )
+    text = f"from {units.time(ages[0])} on" if ages[1] is None else f"{number(ages[0], 5)} to {units.time(ages[1])}"
     return [("Ages within 1% of the best cost", text)]
 
 
 def draw_cost(solution: Any, objective: float, label: str, units: Units, axes: Any) -> None:
-    ages, costs, never = (
-        solution.curve.numbers("age"),
-        solution.curve.numbers("cost"),
-        solution.run_to_failure_cost,
-    )
+    ages, costs, never = (solution.curve.numbers("age"), solution.curve.numbers("cost"), solution.run_to_failure_cost)
     axes.plot(ages, costs, label="cost")
     if never is not None:
         axes.axhline(never, color=GREY, ls="--", label="running to failure")
@@ -97,9 +87,7 @@ def draw_cost(solution: Any, objective: float, label: str, units: Units, axes: A
         )
     if solution.replacement_age is not None:
         axes.plot(solution.replacement_age, objective, "o", color=ORANGE, label="best age", clip_on=False)
-    top = max(
-        1.8 * objective, 1.15 * np.nanmax(costs[ages >= (solution.replacement_age or ages[-1])], initial=0)
-    )
+    top = max(1.8 * objective, 1.15 * np.nanmax(costs[ages >= (solution.replacement_age or ages[-1])], initial=0))
     axes.set(
         xlabel=units.time_axis("Replacement age"),
         ylabel=label,

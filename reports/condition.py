@@ -20,29 +20,23 @@ def view(solution: ConditionSolution, objective: float, units: Units) -> Page:
         if name != root.decision
     ]
     if solution.oldest_age is not None:
-        figures.append(
-            ("Oldest age listed", f"{units.time(solution.oldest_age)}, which stands for all older ages")
-        )
+        figures.append(("Oldest age listed", f"{units.time(solution.oldest_age)}, which stands for all older ages"))
     reached = [i for i, row in enumerate(solution.policy) if row.get("probability", 1) > 1e-9]
     columns = ("stage", "technology", "condition", "age", "probability", "decision", "value")
     tree = _first_stages(solution.tree)
     return Page(
-        f"Decide now: {root.decision}; following the policy then has an expected present cost of {units.money(objective)}.",
+        f"Choose {root.decision} now, then follow the policy, for an expected present cost of {units.money(objective)}.",
         figures,
         [
             Shown(
-                "Policy, in the states that it can reach",
-                solution.policy.take(reached).select(*columns),
-                brief=True,
+                "Policy, in the states that it can reach", solution.policy.take(reached).select(*columns), brief=True
             ),
             Shown("Decision tree", _indented(solution.tree)),
             Shown("Expected cash flow, and conditions at the end of each stage", solution.stages),
             Shown("Every decision's cost in every state, at the end of its stage", solution.policy),
         ],
         [
-            Plot(
-                "Best decision by state and age", partial(_policy_map, solution, units), _map_height(solution)
-            ),
+            Plot("Best decision by state and age", partial(_policy_map, solution, units), _map_height(solution)),
             Plot("Decision tree of the first stages", partial(_tree, tree, units), 1 + 0.36 * _leaves(tree)),
             Plot("Expected cash flow", partial(_cash_flow, solution.stages, units), 3.2),
         ],
@@ -56,8 +50,7 @@ def view(solution: ConditionSolution, objective: float, units: Units) -> Page:
 def _indented(tree: Rows) -> Rows:
     states = [f"{'      ' * (row.stage - 1)}{row.technology}, {row.condition}" for row in tree]
     return Rows(
-        {"state": states}
-        | {name: tree[name] for name in ("age", "probability", "value", "decision", "decision_cost")}
+        {"state": states} | {name: tree[name] for name in ("age", "probability", "value", "decision", "decision_cost")}
     )
 
 
@@ -75,9 +68,7 @@ def _policy_map(solution: ConditionSolution, units: Units, axes: Any) -> None:
     first: dict[tuple[float, int], str] = {}
     for row in solution.policy:
         if (state := f"{row.technology}, {row.condition}") in states:
-            first.setdefault(
-                (row.age, states.index(state)), "mixed" if row.decision.endswith("%") else row.decision
-            )
+            first.setdefault((row.age, states.index(state)), "mixed" if row.decision.endswith("%") else row.decision)
     size = min(160, 4000 / len({age for age, _ in first}))
     for decision, marker in zip(dict.fromkeys(first.values()), "soD^vP" * 20, strict=False):
         ages, rows = zip(*(place for place, taken in first.items() if taken == decision), strict=True)
@@ -115,9 +106,7 @@ def _tree(tree: Rows, units: Units, axes: Any) -> None:
                 lw=0.7,
             )
             axes.text(row.stage - 0.15, height - 0.06, percent(row.probability), fontsize=6.5, color=GREY)
-        text = f"{row.technology}, {row.condition}: {number(row.value)}" + (
-            f"\n{row.decision}" if row.decision else ""
-        )
+        text = f"{row.technology}, {row.condition}: {number(row.value)}" + (f"\n{row.decision}" if row.decision else "")
         frame = {"boxstyle": "round,pad=0.25", "fc": "white", "ec": colours[row.decision]}
         axes.text(row.stage + 0.04, height, text, va="center", fontsize=7.5, bbox=frame)
     stages = sorted(parents)

@@ -38,14 +38,10 @@ def context_of(problem: Problem) -> Context:
     home = paths[0][0].parent if paths else Path()
     # No folders above the instance file: a result is handed on, and should not carry the author's disk layout.
     files = [
-        InputFile(
-            path=path.relative_to(home).as_posix() if path.is_relative_to(home) else path.name, sha256=digest
-        )
+        InputFile(path=path.relative_to(home).as_posix() if path.is_relative_to(home) else path.name, sha256=digest)
         for path, digest in paths
     ]
-    described = {
-        ".".join(path): _describe(value) for path, value in walk(problem) if path and path[0] not in _LABELS
-    }
+    described = {".".join(path): _describe(value) for path, value in walk(problem) if path and path[0] not in _LABELS}
     return Context(
         title=problem.title,
         time_unit=problem.time_unit,

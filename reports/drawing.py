@@ -14,7 +14,8 @@ _WIDTH = 8.0
 
 
 def _style() -> Any:
-    from matplotlib import cycler, rc_context
+    from matplotlib import rc_context
+    from matplotlib.rcsetup import cycler
 
     style: Any = {
         "text.parse_math": False,  # a dollar sign in the user's text is a dollar sign

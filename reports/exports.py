@@ -43,9 +43,7 @@ def _write_model(model: Any, form: str, path: Path) -> None:
 
 def _ascii(name: str) -> str:
     name = name.replace("[", "(").replace("]", ")").replace("'", "")
-    return "".join(
-        letter if letter.isascii() and (letter.isalnum() or letter in "()") else "_" for letter in name
-    )
+    return "".join(letter if letter.isascii() and (letter.isalnum() or letter in "()") else "_" for letter in name)
 
 
 def _graphml(graph: Any) -> str:
@@ -60,23 +58,17 @@ def _graphml(graph: Any) -> str:
 
 def _dot(graph: Any) -> str:
     def label(*lines: str) -> str:
-        escaped = (
-            safe(line).replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;") for line in lines
-        )
+        escaped = (safe(line).replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;") for line in lines)
         return 'label="' + "\\n".join(line.replace("\n", " ") for line in escaped) + '"'
 
     numbers = {node: position for position, node in enumerate(graph)}
     lines = ["digraph decisions {", "  rankdir=LR;"]
     for node, about in graph.nodes(data=True):
         if about["type"] == "state":
-            text = label(
-                f"{node.technology}, {node.condition}", f"stage {node.stage}, age {number(node.age)}"
-            )
+            text = label(f"{node.technology}, {node.condition}", f"stage {node.stage}, age {number(node.age)}")
         else:
             text = label(node.decision, number(about["spend"])) + ", shape=box"
         lines.append(f"  {numbers[node]} [{text}];")
     for start, end, chance in graph.edges(data="probability"):
-        lines.append(
-            f"  {numbers[start]} -> {numbers[end]}" + (f" [{label(number(chance, 3))}];" if chance else ";")
-        )
+        lines.append(f"  {numbers[start]} -> {numbers[end]}" + (f" [{label(number(chance, 3))}];" if chance else ";"))
     return "\n".join([*lines, "}", ""])

@@ -19,13 +19,9 @@ def write_files(contents: Mapping[Path, Content], inputs: Iterable[str | Path] =
     try:
         for target in contents:
             if target.is_dir():
-                raise InputError(
-                    f"{target}: this is a folder, so no file can take its place; choose another name"
-                )
+                raise InputError(f"{target}: this is a folder, so no file can take its place; choose another name")
             if target.exists() and any(target.samefile(path) for path in protected):
-                raise InputError(
-                    f"{target}: this is an input, and is never overwritten; choose another folder"
-                )
+                raise InputError(f"{target}: this is an input, and is never overwritten; choose another folder")
         for target, content in contents.items():
             target.parent.mkdir(parents=True, exist_ok=True)
             drafts[target] = draft = target.with_name(f".{secrets.token_hex(4)}-{target.name}")
@@ -36,9 +32,7 @@ def write_files(contents: Mapping[Path, Content], inputs: Iterable[str | Path] =
         for target, draft in drafts.items():
             draft.replace(target)
     except OSError as error:
-        raise InputError(
-            f"{target}: cannot be written ({error.strerror}); close it, or choose another place"
-        ) from None
+        raise InputError(f"{target}: cannot be written ({error.strerror}); close it, or choose another place") from None
     finally:
         for draft in drafts.values():
             draft.unlink(missing_ok=True)

@@ -34,15 +34,14 @@ def view(solution: FleetSolution, objective: float, units: Units) -> Page:
     else:
         years = years.select(*(name for name in years.names if name != "successor_spend"))
     return Page(
-        f"Replace {len(order):,} of {counted(len(planned), 'asset')} within {counted(len(years), 'year')}, for an expected "
-        f"present cost of {units.money(objective)}: {units.money(solution.run_to_failure_cost - objective)} less than running to failure.",
+        f"Replace {len(order):,} of {counted(len(planned), 'asset')} within {counted(len(years), 'year')}, "
+        f"for an expected present cost of {units.money(objective)}: "
+        f"{units.money(solution.run_to_failure_cost - objective)} less than running to failure.",
         figures,
         [
             Shown(
                 "Planned replacements",
-                solution.plan.select("id", "class", "age", "year", "failure_probability", "delay_cost").take(
-                    order
-                ),
+                solution.plan.select("id", "class", "age", "year", "failure_probability", "delay_cost").take(order),
                 brief=True,
             ),
             Shown("Year by year", years, brief=True),

@@ -18,11 +18,7 @@ from .views import Plot
 
 def save_result(result: Result, folder: Path, other_inputs: Iterable[str | Path] = ()) -> list[Path]:
     tables, context = result.tables, result.context
-    facts = [
-        ("Recommendation", result.page.headline),
-        *result.page.figures,
-        *fit_figures(result, result.units),
-    ]
+    facts = [("Recommendation", result.page.headline), *result.page.figures, *fit_figures(result, result.units)]
     facts += [("Objective", result.objective), ("Cross-check", verdict(result))]
     facts += [("Warning", warning) for warning in result.warnings]
     sheets = {"summary": Rows.of({"item": item, "value": value} for item, value in facts), **tables}

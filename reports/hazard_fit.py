@@ -20,9 +20,7 @@ def view(solution: HazardFitSolution, objective: float, units: Units) -> Page:
             f"and then rises by {number(solution.slope, 4)} {units.per_time}."
         )
     measure = "Poisson deviance" if solution.criterion == "poisson" else "Sum of squared errors"
-    figures = [
-        (measure, f"{number(objective)}, against {number(solution.flat_objective)} for a constant hazard")
-    ]
+    figures = [(measure, f"{number(objective)}, against {number(solution.flat_objective)} for a constant hazard")]
     if solution.doubling_time:
         figures.append(("Doubling time", f"{units.time(solution.doubling_time)} after the onset"))
     return Page(

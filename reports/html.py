@@ -27,9 +27,7 @@ def rebuilt_html(result: "Result") -> str:
     try:
         return report_html(result)
     except (LookupError, AttributeError, TypeError, ValueError, StopIteration) as error:
-        raise InputError(
-            f"the solution is incomplete or edited ({error!r:.100}); solve the problem again"
-        ) from None
+        raise InputError(f"the solution is incomplete or edited ({error!r:.100}); solve the problem again") from None
 
 
 def notebook_html(result: "Result") -> str:

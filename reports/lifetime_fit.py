@@ -28,7 +28,7 @@ def view(solution: LifetimeFitSolution, objective: float, units: Units) -> Page:
         [Plot("Fit over the data", partial(_survival, solution, units))],
         [
             "Units are alike and independent, and are not removed because they seem about to fail.",
-            "Kaplan-Meier starts from the fitted survival at the first entry, and puts an interval's failure at its middle.",
+            "Kaplan-Meier starts from the fitted survival at the first entry, and puts a failure in mid-interval.",
         ],
     )
 

@@ -14,7 +14,8 @@ def view(solution: NonparametricSolution, objective: float, units: Units) -> Pag
     when = "at the first opportunity after" if solution.at_opportunity else "just before"
     bounds = Rows.of({"bound": name, **dict(getattr(solution, name))} for name in ("lower", "upper"))
     return Page(
-        f"Replace {when} age {units.time(solution.upper.replacement_age)}, for a cost of at most {units.rate(objective)}.",
+        f"Replace {when} age {units.time(solution.upper.replacement_age)}, "
+        f"for a cost of at most {units.rate(objective)}.",
         tables=[Shown("The best age by each bound on the cost", bounds, brief=True)],
         plots=[
             Plot("Lower and upper cost", partial(_costs, solution, units)),
@@ -29,26 +30,17 @@ def view(solution: NonparametricSolution, objective: float, units: Units) -> Pag
 
 def _costs(solution: NonparametricSolution, units: Units, axes: Any) -> None:
     for name, colour in [("upper", ORANGE), ("lower", BLUE)]:
-        axes.plot(
-            solution.curve["age"], solution.curve.numbers(f"{name}_cost"), color=colour, label=f"{name} cost"
-        )
+        axes.plot(solution.curve["age"], solution.curve.numbers(f"{name}_cost"), color=colour, label=f"{name} cost")
         best = getattr(solution, name)
-        axes.plot(
-            best.replacement_age, best.cost_rate, "o", color=colour, label="its best age", clip_on=False
-        )
+        axes.plot(best.replacement_age, best.cost_rate, "o", color=colour, label="its best age", clip_on=False)
     top = max(2.2 * solution.upper.cost_rate, 1.1 * solution.curve[-1].upper_cost)
     axes.set(
-        xlabel=units.time_axis("Replacement age"),
-        ylabel=units.money_axis("Cost", True),
-        xlim=(0, None),
-        ylim=(0, top),
+        xlabel=units.time_axis("Replacement age"), ylabel=units.money_axis("Cost", True), xlim=(0, None), ylim=(0, top)
     )
 
 
 def _survival(curve: Rows, units: Units, axes: Any) -> None:
-    axes.fill_between(
-        curve["age"], curve["lower_survival"], curve["upper_survival"], color=BLUE, alpha=0.12, lw=0
-    )
+    axes.fill_between(curve["age"], curve["lower_survival"], curve["upper_survival"], color=BLUE, alpha=0.12, lw=0)
     axes.plot(curve["age"], curve["upper_survival"], color=BLUE, label="upper survival")
     axes.plot(curve["age"], curve["lower_survival"], color=ORANGE, label="lower survival")
     axes.set(xlabel=units.time_axis("Age"), ylabel="Chance of surviving", xlim=(0, None), ylim=(0, 1.03))

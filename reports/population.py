@@ -23,14 +23,9 @@ def view(solution: PopulationSolution, objective: float, units: Units) -> Page:
         )
     figures = [("Never replacing", units.money(never)), ("Best simple rule", _rule(solution, units))]
     if policy and policy.cheaper_from_year is not None:
-        payback = (
-            "not in total" if policy.payback_year is None else f"in total from year {policy.payback_year}"
-        )
+        payback = "not in total" if policy.payback_year is None else f"in total from year {policy.payback_year}"
         figures.append(
-            (
-                "The rule beats never replacing",
-                f"each year from year {policy.cheaper_from_year}, and {payback}",
-            )
+            ("The rule beats never replacing", f"each year from year {policy.cheaper_from_year}, and {payback}")
         )
     brief = years.select(
         "year", "length_replaced", "failures", "replacement_cost", "total_cost", "budget", "budget_worth"
@@ -117,7 +112,5 @@ def _by_age(rows: Rows, units: Units, axes: Any) -> None:
         for column, label in parts.items():
             axes.plot(own["max_age"], own[column], label=label if len(names) == 1 else name[:30])
     axes.set(
-        xlabel="Age at which all cable is replaced (years)",
-        ylabel=units.money_axis("Present cost"),
-        ylim=(0, None),
+        xlabel="Age at which all cable is replaced (years)", ylabel=units.money_axis("Present cost"), ylim=(0, None)
     )

@@ -42,9 +42,7 @@ class Result(Answer):
     @cached_property
     def page(self) -> Page:
         if self.solution is None or self.objective is None:
-            return Page(
-                "No plan meets all the limits." if self.status == "infeasible" else "No plan was found."
-            )
+            return Page("No plan meets all the limits." if self.status == "infeasible" else "No plan was found.")
         return view_of(self.kind)(self.solution, self.objective, self.units)
 
     @property
@@ -68,9 +66,7 @@ class Result(Answer):
         return save_result(self, Path(folder))
 
     def to_dict(self) -> dict[str, Any]:
-        head = {
-            name: getattr(self, name) for name in ("kind", "status", "objective", "bound", "gap", "method")
-        }
+        head = {name: getattr(self, name) for name in ("kind", "status", "objective", "bound", "gap", "method")}
         return {
             "format": FORMAT,
             **head,
@@ -102,9 +98,7 @@ def strict_json(value: Any) -> str:
     """JSON in which infinity and NaN are null."""
     from pydantic_core import to_json
 
-    return to_json(
-        value, inf_nan_mode="null", ensure_ascii=True, fallback=lambda array: array.tolist()
-    ).decode()
+    return to_json(value, inf_nan_mode="null", ensure_ascii=True, fallback=lambda array: array.tolist()).decode()
 
 
 def load_result(path: str | os.PathLike[str]) -> Result:
@@ -112,9 +106,7 @@ def load_result(path: str | os.PathLike[str]) -> Result:
     try:
         saved = json.loads(Path(path).read_bytes())
         if saved["format"] != FORMAT:
-            raise InputError(
-                f"its format is {saved['format']!r}, and this wearout reads {FORMAT}; upgrade wearout"
-            )
+            raise InputError(f"its format is {saved['format']!r}, and this wearout reads {FORMAT}; upgrade wearout")
         solution = get_kind(saved["kind"]).solution
         figures = TypeAdapter(tuple[float | None, ...]).validate_python(
             [saved[k] for k in ("objective", "bound", "gap")]

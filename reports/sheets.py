@@ -20,11 +20,7 @@ def _flat(value: Any) -> Any:
 def csv_bytes(rows: Rows) -> bytes:
     def inert(value: Any) -> Any:
         value = _flat(value)
-        return (
-            f"'{value}"
-            if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@"))
-            else value
-        )
+        return f"'{value}" if isinstance(value, str) and value.lstrip().startswith(("=", "+", "-", "@")) else value
 
     writer = csv.writer(buffer := io.StringIO())
     writer.writerow(map(inert, rows.names))

@@ -62,17 +62,10 @@ def _profile(series: dict[str, list[Any]], axes: Any) -> None:
     end = 1.5 * max((ratio for own in ratios.values() for ratio in own), default=2)
     for label, own in ratios.items():
         axes.step(
-            [1, *own, end],
-            np.array([*range(len(own) + 1), len(own)]) / len(series[label]),
-            where="post",
-            label=label,
+            [1, *own, end], np.array([*range(len(own) + 1), len(own)]) / len(series[label]), where="post", label=label
         )
     axes.set_xscale("log", base=2)
-    axes.set(
-        xlabel="Time over the quickest method's (ratio)",
-        ylabel="Share of instances solved",
-        ylim=(-0.02, 1.03),
-    )
+    axes.set(xlabel="Time over the quickest method's (ratio)", ylabel="Share of instances solved", ylim=(-0.02, 1.03))
 
 
 def _scaling(series: dict[str, list[Any]], axes: Any) -> None:
@@ -87,9 +80,5 @@ def _scaling(series: dict[str, list[Any]], axes: Any) -> None:
         )
         if len(points):
             sizes = np.unique(points[:, 0])
-            axes.loglog(
-                sizes, [np.median(points[points[:, 0] == size, 1]) for size in sizes], "o-", label=label
-            )
-    axes.set(
-        xlabel="Instance size" if sized else "Model size (variables)", ylabel="Median time of solved runs (s)"
-    )
+            axes.loglog(sizes, [np.median(points[points[:, 0] == size, 1]) for size in sizes], "o-", label=label)
+    axes.set(xlabel="Instance size" if sized else "Model size (variables)", ylabel="Median time of solved runs (s)")

@@ -34,12 +34,8 @@ def print_table(console: Console, rows: Rows, title: str = "", most: int | None 
         numeric = all(text[:1] in "0123456789-–≥" or text == "never" for text in texts)
         # Headers wrap before figures do, and nothing is ever cut off.
         least = max(map(len, [*heading(name).split(), *(texts if numeric else [])]), default=0)
-        label = (
-            heading(name).replace(" ", "\n", 1) if len(name) > 12 and len(rows.names) > 5 else heading(name)
-        )
-        table.add_column(
-            Text(label), justify="right" if numeric else "left", overflow="fold", min_width=least
-        )
+        label = heading(name).replace(" ", "\n", 1) if len(name) > 12 and len(rows.names) > 5 else heading(name)
+        table.add_column(Text(label), justify="right" if numeric else "left", overflow="fold", min_width=least)
     for row in shown:
         table.add_row(*(Text(cell(name, value)) for name, value in row.items()))
     console.print()

@@ -50,20 +50,10 @@ def draw_timeline(
         axes.axvline(time, color="#c9d7e3", lw=7, zorder=0, label=None if position else "overhaul")
     axes.hlines(range(len(plans)), 0, horizon, color=GREY, lw=1.2)
     points = [(time, row) for row, times in enumerate(plans.values()) for time in times]
-    for label, colour, shared in [
-        ("upgrade at overhaul", BLUE, True),
-        ("upgrade at another time", ORANGE, False),
-    ]:
-        if chosen := [
-            (t, row) for t, row in points if any(abs(t - o) <= 1e-9 * horizon for o in overhauls) == shared
-        ]:
+    for label, colour, shared in [("upgrade at overhaul", BLUE, True), ("upgrade at another time", ORANGE, False)]:
+        if chosen := [(t, row) for t, row in points if any(abs(t - o) <= 1e-9 * horizon for o in overhauls) == shared]:
             axes.scatter(
-                *zip(*chosen, strict=True),
-                color=colour,
-                s=55,
-                zorder=3,
-                marker="o" if shared else "D",
-                label=label,
+                *zip(*chosen, strict=True), color=colour, s=55, zorder=3, marker="o" if shared else "D", label=label
             )
     axes.set_yticks(range(len(plans)), [name[:30] for name in plans])
     axes.set(xlabel=units.time_axis("Time"), xlim=(-0.01 * horizon, horizon), ylim=(len(plans) - 0.4, -0.6))
@@ -74,9 +64,6 @@ def _curve(solution: UpgradeSolution, units: Units, axes: Any) -> None:
     axes.plot(solution.curve["length"], solution.curve["cycle_cost"], label="cycle cost")
     if len(later := solution.cycles[1:]):
         axes.plot(
-            later.numbers("end") - later.numbers("start"),
-            later["cycle_cost"],
-            "o",
-            label="cycles after an upgrade",
+            later.numbers("end") - later.numbers("start"), later["cycle_cost"], "o", label="cycles after an upgrade"
         )
     axes.set(xlabel=units.time_axis("Time in use"), ylabel=units.money_axis("Cost"))

@@ -64,9 +64,7 @@ def tables_in(data: BaseModel, prefix: str = "") -> Iterator[tuple[str, Rows]]:
 
 def _plain_view(solution: Any, objective: float, units: Units) -> Page:
     figures = [
-        (heading(name), cell(name, value))
-        for name, value in solution
-        if not isinstance(value, Rows | BaseModel)
+        (heading(name), cell(name, value)) for name, value in solution if not isinstance(value, Rows | BaseModel)
     ]
     tables = [Shown(heading(name).capitalize(), rows, brief=True) for name, rows in tables_in(solution)]
     return Page(f"The best plan costs {units.money(objective)}.", figures, tables)

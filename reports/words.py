@@ -25,13 +25,7 @@ def number(value: float | None, digits: int = 6) -> str:
 
 
 def percent(share: float | None) -> str:
-    return (
-        "–"
-        if share is None
-        else f"{100 * share:.1f}%"
-        if abs(share) >= 0.001
-        else f"{100 * share + 0.0:.2g}%"
-    )
+    return "–" if share is None else f"{100 * share:.1f}%" if abs(share) >= 0.001 else f"{100 * share + 0.0:.2g}%"
 
 
 def counted(count: float, noun: str) -> str:

@@ -20,11 +20,7 @@ _ONE_AT_A_TIME = threading.RLock()  # Pyomo's capture of the solver's output dea
 
 
 def optimise(
-    model: Any,
-    settings: Settings,
-    priced: tuple[str, ...] = (),
-    warm_start: bool = False,
-    least_gap: float = 0.0,
+    model: Any, settings: Settings, priced: tuple[str, ...] = (), warm_start: bool = False, least_gap: float = 0.0
 ) -> Solved:
     """Solve a model. Its variables then hold the plan, with integers rounded, or None if there is none.
 
@@ -73,9 +69,7 @@ def optimise(
             prices = _prices(model, scaled, reply, priced)
         if optimal and (bound is None or not integers):
             bound = objective - (gap * abs(objective) if integers else 0)
-        return Solved(
-            "optimal" if optimal else "feasible", objective, bound, prices, statistics, settings.gap
-        )
+        return Solved("optimal" if optimal else "feasible", objective, bound, prices, statistics, settings.gap)
 
 
 @contextmanager

@@ -41,15 +41,9 @@ def closed_form(problem: AgeReplacement, unit: Any) -> tuple[Array, Array]:
         if isinstance(life, Uniform):
             width = life.end - life.start
             excess = np.maximum(2 * ratio - 2 * life.start / width, 0)  # 0 gives the corner at `start`
-            ages, finite = (
-                life.start + width * excess / (np.sqrt(ratio**2 + excess) + ratio),
-                failure > planned,
-            )
+            ages, finite = (life.start + width * excess / (np.sqrt(ratio**2 + excess) + ratio), failure > planned)
         elif problem.policy == "minimal-repair":
-            ages, finite = (
-                life.age_at(planned / (failure * (life.shape - 1))),
-                (life.shape > 1) & (failure > 0),
-            )
+            ages, finite = (life.age_at(planned / (failure * (life.shape - 1))), (life.shape > 1) & (failure > 0))
         else:
             ages, finite = life.age_at(ratio / life.shape), failure > planned
     ages = np.where(finite, ages, np.inf)

@@ -28,9 +28,7 @@ def _each_batch(find: Callable[[Batch], tuple[Array, Array]], problem: AgeReplac
 
 
 def by_formula(
-    formula: Callable[[AgeReplacement, Unit], tuple[Array, Array]],
-    problem: AgeReplacement,
-    settings: Settings,
+    formula: Callable[[AgeReplacement, Unit], tuple[Array, Array]], problem: AgeReplacement, settings: Settings
 ) -> Outcome:
     def find(batch: Batch) -> tuple[Array, Array]:
         _, curve, latest = batch
@@ -47,14 +45,10 @@ def global_search(problem: AgeReplacement, settings: Settings) -> Outcome:
     return _each_batch(lambda batch: best_age(batch.curve, batch.latest), problem)
 
 
-def _why_never(problem: AgeReplacement, unit: Unit) -> str:
+def _why_never(problem: AgeReplacement, unit: Any) -> str:
     life, varying = unit.lifetime, any(isinstance(cost, Curve) for cost in (unit.preventive, unit.failure))
     hazards = life.hazard(life.age_at(np.geomspace(1e-6, 30, 100)))
-    if (
-        not varying
-        and problem.policy != "minimal-repair"
-        and np.all(np.less_equal(unit.failure, unit.preventive))
-    ):  # type: ignore[arg-type]
+    if not varying and problem.policy != "minimal-repair" and unit.failure <= unit.preventive:
         return "a failure costs no more than a planned replacement"
     if (hazards[1:] <= hazards[:-1] * (1 + 1e-9)).all():
         return "the hazard does not rise with age, so a new unit is no better than an old one"
@@ -98,9 +92,7 @@ def _single(problem: AgeReplacement, plan: Any, cost: float) -> tuple[float, dic
         "near_optimal_ages": flat_range(curve, age, cost, np.asarray(latest).item()),
         "failure_probability": min(curve.failure_probability(np.full((1, 1), age)).item(), 1.0),
         "curve": Rows(age=ages, cost=curve(ages)[0]),
-        "mix": Rows(replacement_age=plan.ages, cycle_share=plan.shares)
-        if isinstance(plan, AgeMix)
-        else Rows(),
+        "mix": Rows(replacement_age=plan.ages, cycle_share=plan.shares) if isinstance(plan, AgeMix) else Rows(),
     }
 
 
@@ -166,9 +158,7 @@ KIND = Kind(
             "closed-form",
             partial(by_formula, age_formulas.closed_form),
             summary="uniform; Weibull one-cycle; Weibull minimal repair",
-            unsuitable=lambda problem: (
-                None if age_formulas.has_closed_form(problem) else "no formula is known for it"
-            ),
+            unsuitable=lambda problem: None if age_formulas.has_closed_form(problem) else "no formula is known for it",
         ),
         Reference(
             "weibull-newton",
@@ -182,9 +172,7 @@ KIND = Kind(
             "global-search",
             global_search,
             summary="compares every local optimum, every corner and running to failure",
-            oversized=lambda problem: (
-                _assets(100_000)(problem) if age_formulas.suits_newton(problem) else None
-            ),
+            oversized=lambda problem: _assets(100_000)(problem) if age_formulas.suits_newton(problem) else None,
         ),
     ],
 )

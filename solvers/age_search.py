@@ -19,22 +19,13 @@ def _candidates(curve: CostCurve, latest: Any) -> tuple[Array, Array]:
     """
     knots = curve.knots
     parts, most = (6, 60) if len(knots) == 1 else (2, 6)
-    mesh = (knots[:, :-1, None] + np.diff(knots)[..., None] * np.arange(parts) / parts).reshape(
-        len(knots), -1
-    )
-    mesh = np.minimum(
-        np.hstack([np.zeros((len(knots), int(curve.allows_zero))), mesh, knots[:, -1:]]), latest
-    )
+    mesh = (knots[:, :-1, None] + np.diff(knots)[..., None] * np.arange(parts) / parts).reshape(len(knots), -1)
+    mesh = np.minimum(np.hstack([np.zeros((len(knots), int(curve.allows_zero))), mesh, knots[:, -1:]]), latest)
     costs = curve(mesh)
     lows = np.minimum(costs[:, :-1], costs[:, 1:])
     around = np.pad(lows, [(0, 0), (1, 1)], constant_values=np.inf)
     level = np.isclose(costs, curve.never, rtol=NEGLIGIBLE / 10, atol=curve.noise / 10)
-    dips = (
-        (lows <= around[:, :-2])
-        & (lows <= around[:, 2:])
-        & (np.diff(mesh) > 0)
-        & ~(level[:, :-1] & level[:, 1:])
-    )
+    dips = (lows <= around[:, :-2]) & (lows <= around[:, 2:]) & (np.diff(mesh) > 0) & ~(level[:, :-1] & level[:, 1:])
     cells = np.argsort(np.where(dips, lows, np.inf), axis=1)[:, : np.clip(dips.sum(1).max(), 1, most)]
     ends = [np.take_along_axis(mesh, cells + side, 1) for side in (0, 1)]
 
@@ -83,9 +74,7 @@ def local_optima(curve: CostCurve) -> list[tuple[float, float]]:
     return found
 
 
-def flat_range(
-    curve: CostCurve, age: float, cost: float, latest: float = np.inf
-) -> tuple[float, float | None] | None:
+def flat_range(curve: CostCurve, age: float, cost: float, latest: float = np.inf) -> tuple[float, float | None] | None:
     """The unbroken range of allowed ages around the best that cost at most 1% more. None ends it at never."""
     centre = age if 0 < age < np.inf else float(curve.knots[0, -1 if age else curve.knots.shape[1] // 3])
     steps = np.exp(np.linspace(0, 1, 65) ** 3 * 30)

@@ -106,7 +106,7 @@ def _current(solver: Any, model: Any, stop: Stop, options: dict[str, Any]) -> Re
         solver_options=options,
         **extras,
     )
-    ending = results.termination_condition.name
+    ending = str(results.termination_condition.name)
     ending = {"convergenceCriteriaSatisfied": "optimal", "provenInfeasible": "infeasible"}.get(ending, ending)
     loader = results.solution_loader
     load = loader.load_vars if results.solution_status.name in ("optimal", "feasible") else None

@@ -56,17 +56,13 @@ def compare(problem: Problem, attempts: list[Attempt], wanted_gap: float) -> Ver
     if not costed:
         infeasible = any(attempt.outcome.status == "infeasible" for attempt in attempts)
         runs = tuple(_run(attempt, None, 1.0, wanted_gap) for attempt in attempts)
-        bound = (
-            None if infeasible else max((run.bound for run in runs if run.bound is not None), default=None)
-        )
+        bound = None if infeasible else max((run.bound for run in runs if run.bound is not None), default=None)
         return Verdict(None, "infeasible" if infeasible else "no-answer", bound, None, runs)
     least = min(cost for cost, _ in costed)
     scale = max(abs(least), problem.cost_scale()) or 1.0
     # Among equals the exact method wins: its plan carries no grid or solver rounding.
     tied = [pair for pair in costed if pair[0] <= least + _TIE * scale]
-    answer, best = min(
-        tied, key=lambda pair: (pair[1].outcome.allowance > 0, pair[1].method.family != "reference")
-    )
+    answer, best = min(tied, key=lambda pair: (pair[1].outcome.allowance > 0, pair[1].method.family != "reference"))
     runs = tuple(_run(a if a is best else _bound_alone(a), answer, scale, wanted_gap) for a in attempts)
     trusted = [attempt for attempt, run in zip(attempts, runs, strict=True) if run.agrees]
     bounds = [min(a.bound - a.outcome.allowance, answer) for a in trusted if a.bound is not None]
@@ -92,9 +88,7 @@ def _run(attempt: Attempt, answer: float | None, scale: float, wanted_gap: float
             gap = (max(answer, *figures) - min(answer, *figures)) / scale
         if outcome.status == "infeasible":
             fault = "it calls the problem infeasible, but another method found a feasible plan"
-        elif (
-            cost is not None and outcome.objective is not None and not abs(cost - outcome.objective) <= slack
-        ):
+        elif cost is not None and outcome.objective is not None and not abs(cost - outcome.objective) <= slack:
             fault = f"it claims {outcome.objective:.9g} for a plan that costs {cost:.9g}"
         elif bound is not None and not bound - outcome.allowance <= answer + slack:
             fault = f"it claims that no plan costs less than {bound:.9g}, but one costs {answer:.9g}"

@@ -35,11 +35,7 @@ def backward_induction(problem: Condition, settings: Settings) -> Outcome:
     # Whole blocks of ages share their rules, so a decision is applied to a block at a time.
     blocks = [np.flatnonzero(allowed) for allowed in chain.allowed]
     blocks = [
-        [
-            row
-            for row in rows
-            if chain.offsets[(start := row * ages if new < 0 else new) + 1] > chain.offsets[start]
-        ]
+        [row for row in rows if chain.offsets[(start := row * ages if new < 0 else new) + 1] > chain.offsets[start]]
         for rows, new in zip(blocks, chain.renewed, strict=True)
     ]
     values = np.empty((chain.stages, chain.size))
@@ -53,9 +49,7 @@ def backward_induction(problem: Condition, settings: Settings) -> Outcome:
         for decision, (rows, new) in enumerate(zip(blocks, chain.renewed, strict=True)):
             renewal = spend[decision] + ahead[new] if new >= 0 else None
             for row in rows:
-                np.minimum(
-                    least[row], spend[decision] + kept[row] if renewal is None else renewal, out=least[row]
-                )
+                np.minimum(least[row], spend[decision] + kept[row] if renewal is None else renewal, out=least[row])
         state, new = layer.states[layer.owner], chain.renewed[layer.decision]
         policy.append(layer.cheapest(chain.discount * layer.spend + ahead[np.where(new < 0, state, new)]))
     details = {"values": values.reshape(chain.stages, *chain.shape)}
@@ -111,9 +105,7 @@ def _size(problem: Condition) -> str | None:
 
 def _cost_range(problem: Condition) -> str | None:
     costs = np.abs(np.concatenate([layer.cost for layer in problem.chain.layers]))
-    if costs.max() > 1e9 * (
-        np.abs(problem.chain.layers[0].cost).min() or costs[costs > 0].min(initial=np.inf)
-    ):
+    if costs.max() > 1e9 * (np.abs(problem.chain.layers[0].cost).min() or costs[costs > 0].min(initial=np.inf)):
         return "the costs span more than nine orders of magnitude (a max_age holds them level at great ages)"
     return None
 

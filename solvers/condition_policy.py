@@ -61,30 +61,19 @@ def explain(problem: Condition, outcome: Outcome, warnings: list[str]) -> Condit
         layer, weights = chain.layers[stage % chain.stages], policy[stage % chain.stages]
         flows.append(chance[layer.owner] * weights)
         chance = layer.advance(flows[-1])
-    randomised = any(
-        ((weights < 1 - 1e-6) & (flow > 1e-9)).any() for weights, flow in zip(policy, flows, strict=False)
-    )
+    randomised = any(((weights < 1 - 1e-6) & (flow > 1e-9)).any() for weights, flow in zip(policy, flows, strict=False))
     if randomised:
-        warnings.append(
-            "The best policy is randomised: in some states, split a fleet between the decisions shown."
-        )
-    listed = (
-        int(np.searchsorted(np.cumsum([len(layer.states) for layer in chain.layers]), _MOST_POLICY_ROWS)) + 1
-    )
+        warnings.append("The best policy is randomised: in some states, split a fleet between the decisions shown.")
+    listed = int(np.searchsorted(np.cumsum([len(layer.states) for layer in chain.layers]), _MOST_POLICY_ROWS)) + 1
     if listed < chain.stages:
         warnings.append(f"The policy table stops after stage {listed:,}, to keep it to a usable size.")
-    parts = [
-        _policy_columns(chain, i, policy[i], costs[i], values[i], flows[i])
-        for i in range(chain.stages)[:listed]
-    ]
+    parts = [_policy_columns(chain, i, policy[i], costs[i], values[i], flows[i]) for i in range(chain.stages)[:listed]]
     table = Rows({name: np.concatenate([part[name] for part in parts]) for name in parts[0]})
     first = chain.layers[0]
     now = np.flatnonzero(chain.at_start()[first.owner])
     return ConditionSolution(
         first_decision=problem.decisions[first.decision[np.argmax(flows[0])]].name,
-        first_decision_costs={
-            problem.decisions[first.decision[o]].name: chain.discount * costs[0][o] for o in now
-        },
+        first_decision_costs={problem.decisions[first.decision[o]].name: chain.discount * costs[0][o] for o in now},
         randomised=randomised,
         oldest_age=chain.ages[-1] if chain.lumped else None,
         policy=table,
@@ -102,9 +91,7 @@ def _labels(chain: Chain, layer: Layer, weights: Array) -> Array:
     labels[layer.owner[taken]] = names[layer.decision[taken]]
     for state in np.unique(layer.owner[taken & (weights < 1 - 1e-6)]):
         options = np.flatnonzero(taken & (layer.owner == state))
-        labels[state] = ", ".join(
-            f"{names[layer.decision[option]]} {weights[option]:.1%}" for option in options
-        )
+        labels[state] = ", ".join(f"{names[layer.decision[option]]} {weights[option]:.1%}" for option in options)
     return labels
 
 
@@ -119,9 +106,7 @@ def _policy_columns(
     if chain.problem.infinite:  # one rule for all stages
         del columns["stage"], columns["probability"]
     columns |= {"decision": _labels(chain, layer, weights), "value": value}
-    return columns | {
-        f"cost_of_{d.name}": row for d, row in zip(chain.problem.decisions, alternatives, strict=True)
-    }
+    return columns | {f"cost_of_{d.name}": row for d, row in zip(chain.problem.decisions, alternatives, strict=True)}
 
 
 def _cash_flow(chain: Chain, flows: list[Array]) -> Rows:
@@ -130,9 +115,7 @@ def _cash_flow(chain: Chain, flows: list[Array]) -> Rows:
     spend = np.array([flow @ layer.spend for layer, flow in pairs])
     total = np.array([flow @ layer.cost for layer, flow in pairs])
     _, conditions, ages = chain.shape
-    chances = np.array(
-        [np.bincount(la.following // ages % conditions, la.advance(f), conditions) for la, f in pairs]
-    )
+    chances = np.array([np.bincount(la.following // ages % conditions, la.advance(f), conditions) for la, f in pairs])
     columns = {
         "stage": np.arange(count) + 1,
         "time": np.arange(count) * problem.period,
@@ -148,9 +131,7 @@ def _tree(chain: Chain, policy: Policy, values: list[Array]) -> Rows:
     """As in Table 3-7, a node's value includes the cost of its condition and of the decision that led to it."""
     problem, labels = chain.problem, {}
 
-    def grow(
-        stage: int, position: int, age: float, chance: float, paid: float, depth: int
-    ) -> list[dict[str, Any]]:
+    def grow(stage: int, position: int, age: float, chance: float, paid: float, depth: int) -> list[dict[str, Any]]:
         ended = not problem.infinite and stage == chain.stages
         index = (stage - ended) % chain.stages
         layer = chain.layers[index]

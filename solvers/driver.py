@@ -36,9 +36,7 @@ def run(method: Formulation, problem: Problem, settings: Settings) -> Outcome:
     return finish(built, settings, solved, time.perf_counter() - started)
 
 
-def finish(
-    built: Built, settings: Settings, solved: Solved | None = None, build_seconds: float = 0
-) -> Outcome:
+def finish(built: Built, settings: Settings, solved: Solved | None = None, build_seconds: float = 0) -> Outcome:
     """Solve a built model and read its plan."""
     from .adapter import optimise
 
@@ -46,9 +44,7 @@ def finish(
     solved = solved or optimise(built.model, settings, built.priced, built.warm_start)
     if built.cost and solved.objective is not None:
         solved = (
-            replace(solved, objective=built.cost(), bound=None)
-            if solved.status == "optimal"
-            else Solved("no-answer")
+            replace(solved, objective=built.cost(), bound=None) if solved.status == "optimal" else Solved("no-answer")
         )
     status, bound = solved.status, solved.bound
     if built.bound and status != "infeasible":
@@ -64,6 +60,5 @@ def finish(
         status=status,
         allowance=built.allowance,
         details=built.details | solved.prices,
-        statistics=solved.statistics
-        | {"build_seconds": build_seconds, "solve_seconds": time.perf_counter() - started},
+        statistics=solved.statistics | {"build_seconds": build_seconds, "solve_seconds": time.perf_counter() - started},
     )

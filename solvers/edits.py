@@ -59,9 +59,7 @@ def _range(variable: Any) -> tuple[Any, float, float, bool]:
 def as_bound(attempt: Attempt) -> Attempt:
     """Added constraints can only raise the cost, so the old optimum is a lower bound, and its plan is void."""
     bound = None if attempt.bound is None else attempt.bound - attempt.outcome.allowance
-    outcome = replace(
-        attempt.outcome, plan=None, objective=None, bound=bound, status="no-answer", allowance=0.0
-    )
+    outcome = replace(attempt.outcome, plan=None, objective=None, bound=bound, status="no-answer", allowance=0.0)
     return replace(attempt, outcome=replace(outcome, details={}), cost=None, fault=None)
 
 

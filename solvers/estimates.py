@@ -23,17 +23,13 @@ class Estimate:
 
     @property
     def warnings(self) -> list[str]:
-        notes = [
-            note for source in sources(self.part.fit_problem()) for note in source.notes
-        ]  # already shown
+        notes = [note for source in sources(self.part.fit_problem()) for note in source.notes]  # already shown
         return [f"{self.key}: {warning}" for warning in self.answer.warnings if warning not in notes]
 
     @property
     def disagreements(self) -> list[Run]:
         """A fit whose methods disagree puts the whole result in doubt."""
-        return [
-            replace(run, method=f"{self.key}: {run.method}") for run in self.answer.runs if not run.agrees
-        ]
+        return [replace(run, method=f"{self.key}: {run.method}") for run in self.answer.runs if not run.agrees]
 
     def fit(self, kind: Kind, problem: Problem) -> Fit:
         """The estimate, and the range of the recommended age over its 95% confidence contour."""
@@ -42,9 +38,7 @@ class Estimate:
         if kind.recommended_age and len(contour := getattr(solution, "confidence_contour", ())):
             for parameters in [solution.parameters, *contour]:
                 try:
-                    other = changed(
-                        problem, {self.path: self.part.with_parameters(solution.distribution, parameters)}
-                    )
+                    other = changed(problem, {self.path: self.part.with_parameters(solution.distribution, parameters)})
                 except InputError:  # the criterion is undefined at this point of the contour
                     continue
                 ages.append(kind.recommended_age(other, self.path))

@@ -30,11 +30,9 @@ class Chart:
         self.names = parameter_names(FAMILIES[family])
         seen = problem.data.observations
         failed = np.isfinite(seen.upper)
-        self.typical = float(
-            np.average((seen.lower[failed] + seen.upper[failed]) / 2, weights=seen.count[failed])
-        )
+        self.typical = float(np.average((seen.lower[failed] + seen.upper[failed]) / 2, weights=seen.counts[failed]))
         self.mean_life = max(
-            float(np.sum(seen.count * (seen.lower - seen.entry)) / seen.count[failed].sum()), self.typical
+            float(np.sum(seen.counts * (seen.lower - seen.entry)) / seen.counts[failed].sum()), self.typical
         )
 
     def parameters(self, point: Array) -> dict[str, float]:
@@ -62,10 +60,7 @@ class Chart:
         if self.family == "gamma":
             return np.log([lifetime.shape, lifetime.shape * lifetime.scale / self.mean_life])
         return np.log(
-            [
-                getattr(lifetime, name) / (self.mean_life if name in ("scale", "median") else 1)
-                for name in self.names
-            ]
+            [getattr(lifetime, name) / (self.mean_life if name in ("scale", "median") else 1) for name in self.names]
         )
 
     def lifetime(self, point: Array) -> Lifetime:
@@ -87,15 +82,9 @@ class Chart:
             return here, (up - down) / (2 * steps), hessian
 
     def information(self, point: Array) -> Array:
-        """The Hessian at an optimum. Raises NoEstimate if the point is on a slope or ridge that runs off to infinity."""
-        _, gradient, hessian = self.derivatives(
-            point, steps_for(self.derivatives(point, np.full(len(point), 1e-4))[2])
-        )
-        if (
-            not np.isfinite(hessian).all()
-            or np.linalg.eigvalsh(hessian)[0] < 1e-3
-            or np.abs(point).max() > 100
-        ):
+        """The Hessian at an optimum. Raises NoEstimate if the point is on a ridge that runs off to infinity."""
+        _, gradient, hessian = self.derivatives(point, steps_for(self.derivatives(point, np.full(len(point), 1e-4))[2]))
+        if not np.isfinite(hessian).all() or np.linalg.eigvalsh(hessian)[0] < 1e-3 or np.abs(point).max() > 100:
             raise NoEstimate(self.family)
         if gradient @ np.linalg.solve(hessian, gradient) > 1e-4:
             raise NoEstimate(self.family)

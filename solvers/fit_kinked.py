@@ -4,7 +4,6 @@ Their awkward parameter is the uniform's `start` and the piecewise-linear hazard
 """
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 
@@ -36,23 +35,21 @@ def _best_given(problem: LifetimeFit, corner: float) -> Lifetime:
     if problem.distribution == "uniform":
         with np.errstate(invalid="ignore"):
             found = minimize_scalar(
-                lambda room: likelihood(_uniform(problem, corner, room)),
-                bounds=_ROOM,
-                options={"xatol": 1e-7},
+                lambda room: likelihood(_uniform(problem, corner, room)), bounds=_ROOM, options={"xatol": 1e-7}
             )
-        return min((_uniform(problem, corner, room) for room in (found.x, _ROOM[0])), key=likelihood)  # type: ignore[attr-defined]
+        return min((_uniform(problem, corner, room) for room in (found.x, _ROOM[0])), key=likelihood)
 
     def exposure(ages: Array) -> Array:
         return np.array([ages, np.maximum(ages - corner, 0) ** 2 / 2])
 
     # The likelihood is concave in (steady_rate, slope). Each is scaled by the failures that it would explain.
     seen, between = likelihood.seen, likelihood.between
-    failures = likelihood.failure_counts.sum() + between.count.sum()
+    failures = likelihood.failure_counts.sum() + between.counts.sum()
     at_risk, spans = (
-        (exposure(seen.lower) - exposure(seen.entry)) @ seen.count,
+        (exposure(seen.lower) - exposure(seen.entry)) @ seen.counts,
         exposure(between.upper) - exposure(between.lower),
     )
-    units = failures / np.maximum(at_risk + spans @ between.count, 1e-100)
+    units = failures / np.maximum(at_risk + spans @ between.counts, 1e-100)
     rates = np.array([np.ones(len(likelihood.failures)), np.maximum(likelihood.failures - corner, 0)])
 
     def loss(shares: Array) -> tuple[float, Array]:
@@ -60,20 +57,14 @@ def _best_given(problem: LifetimeFit, corner: float) -> Lifetime:
         value = (
             shares * units @ at_risk
             - likelihood.failure_counts @ np.log(hazards * seen.lower.max())
-            - between.count @ np.log(-np.expm1(-levels))
+            - between.counts @ np.log(-np.expm1(-levels))
         )
-        slope = (
-            at_risk
-            - rates @ (likelihood.failure_counts / hazards)
-            - spans @ (between.count / np.expm1(levels))
-        )
+        slope = at_risk - rates @ (likelihood.failure_counts / hazards) - spans @ (between.counts / np.expm1(levels))
         return value / failures, slope * units / failures
 
     options = {"ftol": 1e-15, "gtol": 1e-10}
     steady, slope = (
-        minimize(
-            loss, [0.5, 0.5], jac=True, method="L-BFGS-B", bounds=[(1e-12, 1e3), (0, 1e3)], options=options
-        ).x
+        minimize(loss, [0.5, 0.5], jac=True, method="L-BFGS-B", bounds=[(1e-12, 1e3), (0, 1e3)], options=options).x
         * units
     )
     return PiecewiseLinearHazard(steady_rate=steady, slope=slope, onset=corner)
@@ -84,9 +75,7 @@ def profile(problem: LifetimeFit) -> Lifetime:
     from scipy.optimize import minimize_scalar
 
     seen, last = problem.data.observations, _last_corner(problem)
-    ages = np.unique(
-        np.concatenate([[0], seen.lower[np.isfinite(seen.upper)], seen.upper, seen.entry[:200], [last]])
-    )
+    ages = np.unique(np.concatenate([[0], seen.lower[np.isfinite(seen.upper)], seen.upper, seen.entry[:200], [last]]))
     ages = np.union1d(ages := ages[ages <= last], (ages[:-1] + ages[1:]) / 2)
 
     def misfit(corner: float) -> float:
@@ -105,30 +94,26 @@ def profile(problem: LifetimeFit) -> Lifetime:
     corners = [ages[leaders[0]]]
     for i in {i + side for i in leaders[:5] for side in (-1, 0) if 0 <= i + side < len(ages) - 1}:
         with np.errstate(invalid="ignore"):
-            corners.append(minimize_scalar(misfit, bounds=ages[i : i + 2], options={"xatol": 1e-8 * last}).x)  # type: ignore[attr-defined]
+            corners.append(minimize_scalar(misfit, bounds=ages[i : i + 2], options={"xatol": 1e-8 * last}).x)
     return _best_given(problem, min(corners, key=misfit))
 
 
 def evolution(problem: LifetimeFit) -> Lifetime:
-    """Seeded differential evolution on all the parameters at once. It can refute `profile`, but proves nothing itself."""
+    """Seeded differential evolution on all parameters at once. It can refute `profile`, but proves nothing."""
     from scipy.optimize import differential_evolution
 
     seen, last = problem.data.observations, _last_corner(problem)
-    rate = seen.count[np.isfinite(seen.upper)].sum() / np.sum(seen.count * (seen.lower - seen.entry))
-    build: Callable[[Array], Lifetime]
-    if problem.distribution == "uniform":
-        build, bounds = lambda x: _uniform(problem, x[0] * last, x[1]), [(0, 1), _ROOM]
-    else:
-        bounds = [(0, 1), (-20, 5), (-20, 15)]
+    rate = seen.counts[np.isfinite(seen.upper)].sum() / np.sum(seen.counts * (seen.lower - seen.entry))
+    uniform = problem.distribution == "uniform"
 
-        def build(x: Array) -> Lifetime:
-            return PiecewiseLinearHazard(
-                onset=x[0] * last,
-                steady_rate=rate * math.exp(x[1]),
-                slope=rate * math.exp(x[2]) / seen.lower.max(),
-            )
+    def build(x: Array) -> Lifetime:
+        if uniform:
+            return _uniform(problem, x[0] * last, x[1])
+        steady, slope = rate * np.exp(x[1:]) / [1, seen.lower.max()]
+        return PiecewiseLinearHazard(onset=x[0] * last, steady_rate=steady, slope=slope)
 
-    options: dict[str, object] = {"seed": 0, "tol": 1e-9, "maxiter": 150, "polish": False}
-    return build(
-        differential_evolution(lambda x: min(problem.likelihood(build(x)), 1e100), bounds, **options).x
-    )  # type: ignore[arg-type]
+    bounds = [(0, 1), _ROOM] if uniform else [(0, 1), (-20, 5), (-20, 15)]
+    found = differential_evolution(
+        lambda x: min(problem.likelihood(build(x)), 1e100), bounds, seed=0, tol=1e-9, maxiter=150, polish=False
+    )
+    return build(found.x)

@@ -33,10 +33,8 @@ def lagrangian(fleet: Fleet, settings: Settings) -> Outcome:
             rows = slice(start, start + _CHUNK)
             least, shares = soft_min(_priced(fleet, prices, rows), temperature)
             value += options.counts[rows] @ least
-            used += np.ravel(
-                [options.counts[rows] @ (shares * options.use[key][rows])[:, :-1] for key in fleet.caps]
-            )
-        return value, used - caps
+            used += np.ravel([options.counts[rows] @ (shares * options.use[key][rows])[:, :-1] for key in fleet.caps])
+        return float(value), used - caps
 
     typical = float(np.median(options.preventive))
     units = np.repeat([0.1 * (1.0 if key == "budget" else typical) for key in fleet.caps], fleet.horizon)
@@ -48,13 +46,7 @@ def lagrangian(fleet: Fleet, settings: Settings) -> Outcome:
     if plan is None:
         return Outcome(bound=bound, status="no-answer", details=details)
     cost = float(options.cost[options.group_of, plan].sum())
-    return Outcome(
-        plan,
-        cost,
-        bound,
-        "optimal" if cost - bound <= settings.gap * cost else "feasible",
-        details=details,
-    )
+    return Outcome(plan, cost, bound, "optimal" if cost - bound <= settings.gap * cost else "feasible", details=details)
 
 
 def _repair(fleet: Fleet, priced: Array) -> Array | None:
@@ -79,20 +71,14 @@ def _repair(fleet: Fleet, priced: Array) -> Array | None:
         waiting = waiting[np.argsort(-gain[waiting] / np.maximum(uses[0, waiting], 1e-100))]
         while len(waiting := waiting[(uses[:, waiting] <= room[:, None]).all(0)]):
             fitting = (np.cumsum(uses[:, waiting], 1) <= room[:, None]).all(0)
-            plan[waiting[fitting]], room, waiting = (
-                year,
-                room - uses[:, waiting[fitting]].sum(1),
-                waiting[~fitting],
-            )
+            plan[waiting[fitting]], room, waiting = (year, room - uses[:, waiting[fitting]].sum(1), waiting[~fitting])
     return plan
 
 
 def recommended_age(fleet: Fleet, key: tuple[str, ...]) -> float:
     """The best age for a new unit, at the median costs of the assets that have this lifetime."""
     names = (
-        [key[1]]
-        if key[0] == "classes"
-        else [n for n in fleet.class_names if fleet.lifetime_of(n) is fleet.lifetime]
+        [key[1]] if key[0] == "classes" else [n for n in fleet.class_names if fleet.lifetime_of(n) is fleet.lifetime]
     )
     own = np.isin(np.array(fleet.class_names), names)[fleet.class_of]
     if not own.any():

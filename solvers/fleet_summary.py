@@ -19,10 +19,7 @@ def oldest_first(fleet: Fleet) -> Array:
         queue = by_age[((due <= year) & (plan == fleet.horizon))[by_age]]
         for key, caps in fleet.caps.items():
             use = options.use[key][options.group_of[queue], year]
-            queue, use = (
-                queue[use <= caps[year]],
-                use[use <= caps[year]],
-            )  # one that can never fit blocks no other
+            queue, use = (queue[use <= caps[year]], use[use <= caps[year]])  # one that can never fit blocks no other
             queue = queue[np.cumsum(use) <= caps[year]]
         plan[queue] = year
     return plan
@@ -33,17 +30,13 @@ def _plan_table(fleet: Fleet, plan: Array) -> Rows:
     groups, within = options.group_of, plan < horizon
     cost = options.cost[groups, plan]
     next_year = np.where(
-        plan + 1 < horizon,
-        options.cost[groups, np.minimum(plan + 1, horizon)],
-        options.cost_at_horizon[groups],
+        plan + 1 < horizon, options.cost[groups, np.minimum(plan + 1, horizon)], options.cost_at_horizon[groups]
     )
     times, failing = np.where(within, plan, options.later[groups]), np.empty(len(plan))
     for position, name in enumerate(fleet.class_names):
         own, level = fleet.class_of == position, fleet.lifetime_of(name).cumulative_hazard
         failing[own] = np.where(
-            np.isinf(times[own]),
-            1,
-            0.0 - np.expm1(level(register.age[own]) - level(register.age[own] + times[own])),
+            np.isinf(times[own]), 1, 0.0 - np.expm1(level(register.age[own]) - level(register.age[own] + times[own]))
         )
     columns = {"id": register.id} | ({} if register.class_ is None else {"class": register.class_})
     return Rows(
@@ -96,9 +89,7 @@ def diagnose(fleet: Fleet) -> str:
     allowed = np.isfinite(options.allowed_cost[groups, :-1])
     if not allowed.any(1).all():
         stuck = [f"{name} (years {listing(fleet.must_replace[name])})" for name in names[~allowed.any(1)]]
-        return (
-            f"must_not_replace forbids every year that must_replace allows for {listing(stuck)}; relax one."
-        )
+        return f"must_not_replace forbids every year that must_replace allows for {listing(stuck)}; relax one."
     years = np.arange(fleet.horizon)
     spans = [(years >= first) & (years <= last) for first in years for last in years[first:]]
     for window in sorted([*np.unique(allowed, axis=0), *spans], key=np.sum):

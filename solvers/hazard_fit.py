@@ -29,9 +29,7 @@ def interval_descent(problem: HazardFit, settings: Settings) -> Outcome:
     ages, exposure, rates = problem.points
     shares = exposure * rates / (exposure @ rates or 1.0)
     ends = (
-        ages
-        if problem.onset is None and len(ages) > 1
-        else [ages[0] if problem.onset is None else problem.onset] * 2
+        ages if problem.onset is None and len(ages) > 1 else [ages[0] if problem.onset is None else problem.onset] * 2
     )
     found = [] if problem.doubling_time else [problem.flat]
     for low, high in pairwise(ends):
@@ -39,9 +37,7 @@ def interval_descent(problem: HazardFit, settings: Settings) -> Outcome:
         recipes = np.eye(3)
         if problem.doubling_time:
             recipes = np.column_stack([np.ones(2), np.eye(2) / problem.doubling_time])
-        shapes = recipes @ np.array(
-            [np.ones(len(ages)), np.maximum(ages - low, 0), np.maximum(ages - high, 0)]
-        )
+        shapes = recipes @ np.array([np.ones(len(ages)), np.maximum(ages - low, 0), np.maximum(ages - high, 0)])
         sizes = shapes @ exposure
         recipes, shapes = (part[sizes > 0] / sizes[sizes > 0, None] for part in (recipes, shapes))
 
@@ -65,18 +61,11 @@ def _intervals(problem: HazardFit, hinge: Hinge) -> Rows:
     random, data, draws = np.random.default_rng(problem.seed), problem.data, []
     for _ in range(problem.bootstrap):
         rows = random.integers(len(data), size=len(data))
-        draws.append(
-            _search(problem, Points.pooled(data.age[rows], problem.row_weights[rows], data.rates[rows]))
-        )
+        draws.append(_search(problem, Points.pooled(data.age[rows], problem.row_weights[rows], data.rates[rows])))
     table = np.array(draws).reshape(-1, 3)
     samples = [table[:, 0], table[:, 1], table[table[:, 1] > 0, 2]]  # a flat fit has no onset
     return Rows.of(
-        {
-            "parameter": name,
-            "estimate": value,
-            "low": np.quantile(sample, 0.025),
-            "high": np.quantile(sample, 0.975),
-        }
+        {"parameter": name, "estimate": value, "low": np.quantile(sample, 0.025), "high": np.quantile(sample, 0.975)}
         for name, value, sample in zip(
             Hinge._fields, hinge if hinge.slope else (*hinge[:2], None), samples, strict=True
         )
@@ -100,9 +89,7 @@ def _doubts(problem: HazardFit, hinge: Hinge, intervals: Rows) -> list[str]:
             "too few ages lie beyond it": (ages > hinge.onset).sum() < (1 if problem.doubling_time else 2),
             "its bootstrap interval covers over half the ages": bool(spread) and spread[0] > np.ptp(ages) / 2,
         }
-        doubts += [
-            f"The data cannot locate the onset: {reason}." for reason, holds in reasons.items() if holds
-        ]
+        doubts += [f"The data cannot locate the onset: {reason}." for reason, holds in reasons.items() if holds]
     return doubts
 
 
@@ -143,9 +130,7 @@ KIND = Kind(
             "miqp",
             deferred("hazard_fit", "miqp"),
             summary="one MIQP; needs a solver such as scip",
-            unsuitable=lambda problem: (
-                _poisson(problem) or above(len(problem.points.ages), 2_000, "distinct ages")
-            ),
+            unsuitable=lambda problem: _poisson(problem) or above(len(problem.points.ages), 2_000, "distinct ages"),
             oversized=lambda problem: above(len(problem.points.ages), 200, "distinct ages"),
         ),
         Reference("exact-search", exact_search, summary="every candidate onset, from running sums"),

@@ -40,11 +40,7 @@ def least_squares(points: Points, onset: float | None, doubling_time: float | No
 
         corner, later = onsets - ages[-1], np.searchsorted(ages, onsets, side="right")
         w, wt, wtt, wy, wty = (part[later] for part in sums)
-        z, zz, zy = (
-            wt - corner * w,
-            wtt - 2 * corner * wt + corner**2 * w,
-            wty - corner * wy,
-        )  # z = (t − onset)⁺
+        z, zz, zy = (wt - corner * w, wtt - 2 * corner * wt + corner**2 * w, wty - corner * wy)  # z = (t − onset)⁺
         if doubling_time:
             steady = (total * mean + (zy + mean * z) / doubling_time) / (
                 total + (2 * z + zz / doubling_time) / doubling_time
@@ -95,9 +91,7 @@ def poisson(points: Points, onset: float | None, doubling_time: float | None) ->
             onsets = _with_ages(ages, (a * ages[:-1] + b * ages[1:]) / (a + b))
         else:
             level, slope = _best_mix(points, (ages >= ages[1:, None]) * 1.0, worn(ages[1:]))
-            onsets = _with_ages(
-                ages, ages[1:] - (level - (failures.cumsum() / exposure.cumsum())[:-1]) / slope
-            )
+            onsets = _with_ages(ages, ages[1:] - (level - (failures.cumsum() / exposure.cumsum())[:-1]) / slope)
         hinges = worn(onsets)
         if doubling_time:
             steady = failures.sum() / ((1 + hinges / doubling_time) @ exposure)

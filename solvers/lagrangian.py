@@ -56,13 +56,7 @@ def best_bound(
             value, gradient = dual(point * units, temperature)
             return -value / scale, -gradient * units / scale
 
-        options = {
-            "maxiter": iterations,
-            "maxfun": 2 * iterations,
-            "ftol": 1e-13,
-            "gtol": 1e-10,
-            "maxcor": 20,
-        }
+        options = {"maxiter": iterations, "maxfun": 2 * iterations, "ftol": 1e-13, "gtol": 1e-10, "maxcor": 20}
         # The cap on prices keeps an infeasible problem, whose dual rises without end, finite.
         limits = [(0, 1e6)] * len(units)
         point = minimize(

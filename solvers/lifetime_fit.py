@@ -20,9 +20,7 @@ from .registry import Kind
 _Z = 1.959964
 
 
-def _smooth(
-    fit: Callable[[Chart], tuple[Lifetime, Array]], problem: LifetimeFit, settings: Settings
-) -> Outcome:
+def _smooth(fit: Callable[[Chart], tuple[Lifetime, Array]], problem: LifetimeFit, settings: Settings) -> Outcome:
     ranking, fits = [], {}
     for family in SMOOTH if problem.distribution == "best" else [problem.distribution]:
         chart = Chart(problem, family)
@@ -35,9 +33,7 @@ def _smooth(
             continue
         misfit = problem.cost(lifetime)
         fits[family] = lifetime, misfit, (chart, information)
-        ranking.append(
-            {"distribution": family, "log_likelihood": -misfit, "aic": 2 * (len(chart.names) + misfit)}
-        )
+        ranking.append({"distribution": family, "log_likelihood": -misfit, "aic": 2 * (len(chart.names) + misfit)})
     ranking.sort(key=lambda row: row["aic"])
     if not fits:
         raise NoEstimate("parametric")
@@ -58,17 +54,15 @@ def kaplan_meier(seen: Observations) -> tuple[Array, Array]:
     failed = np.isfinite(seen.upper)
     exits = np.where(failed, (seen.lower + seen.upper) / 2, seen.lower)
     ages, group = np.unique(exits[failed], return_inverse=True)
-    failures = np.bincount(group, seen.count[failed])
+    failures = np.bincount(group, seen.counts[failed])
 
     def count_before(times: Array) -> Array:
-        if seen.count.min() == seen.count.max():  # sorting values is many times quicker than sorting rows
-            return np.searchsorted(np.sort(times), ages) * seen.count[0]
+        if seen.counts.min() == seen.counts.max():  # sorting values is many times quicker than sorting rows
+            return np.searchsorted(np.sort(times), ages) * seen.counts[0]
         order = np.argsort(times)
-        return np.append(0, np.cumsum(seen.count[order]))[np.searchsorted(times[order], ages)]
+        return np.append(0, np.cumsum(seen.counts[order]))[np.searchsorted(times[order], ages)]
 
-    return ages, np.cumprod(
-        1 - failures / np.maximum(count_before(seen.entry) - count_before(exits), failures)
-    )
+    return ages, np.cumprod(1 - failures / np.maximum(count_before(seen.entry) - count_before(exits), failures))
 
 
 def _uncertainty(chart: Chart, lifetime: Lifetime, information: Array) -> tuple[Rows, Rows]:
@@ -83,8 +77,7 @@ def _uncertainty(chart: Chart, lifetime: Lifetime, information: Array) -> tuple[
     signed = np.array(chart.names) == "mean"
     with np.errstate(all="ignore"):
         low, high = (
-            np.where(signed, estimate + z * errors, estimate * np.exp(z * errors / estimate))
-            for z in (-_Z, _Z)
+            np.where(signed, estimate + z * errors, estimate * np.exp(z * errors / estimate)) for z in (-_Z, _Z)
         )
     angles = np.linspace(0, 2 * np.pi, 24 if len(point) == 2 else 2, endpoint=False)
     circle = np.column_stack([np.cos(angles), np.sin(angles)])[:, : len(point)]
@@ -96,19 +89,15 @@ def explain(problem: LifetimeFit, outcome: Outcome, warnings: list[str]) -> Life
     lifetime: Any = outcome.plan
     seen, misfit = problem.data.observations, outcome.objective or 0.0
     parameters = {
-        name: value
-        for name in parameter_names(type(lifetime))
-        if (value := getattr(lifetime, name)) is not None
+        name: value for name in parameter_names(type(lifetime)) if (value := getattr(lifetime, name)) is not None
     }
     if "curvature" in outcome.details:
         chart, information = outcome.details["curvature"]
         estimates, contour = _uncertainty(chart, lifetime, information)
     else:
         estimates, contour = Rows(parameter=list(parameters), estimate=list(parameters.values())), Rows()
-        warnings.append(
-            f"A {lifetime.distribution} likelihood has kinks at the data, so standard errors do not apply."
-        )
-    failures = float(seen.count[np.isfinite(seen.upper)].sum())
+        warnings.append(f"A {lifetime.distribution} likelihood has kinks at the data, so standard errors do not apply.")
+    failures = float(seen.counts[np.isfinite(seen.upper)].sum())
     if failures < 10:
         warnings.append(f"The fit rests on only {failures:g} failures; its intervals are rough.")
     ages, surviving = kaplan_meier(seen)
@@ -122,15 +111,13 @@ def explain(problem: LifetimeFit, outcome: Outcome, warnings: list[str]) -> Life
         standard_errors={row.parameter: row.get("standard_error") for row in estimates},
         log_likelihood=-misfit,
         aic=2 * (len(parameters) + misfit),
-        units=seen.count.sum(),
+        units=seen.counts.sum(),
         failures=failures,
         median_life=finite(lifetime.quantile(0.5).item()),
         mean_life=finite(lifetime.mean_life()),
         estimates=estimates,
         ranking=Rows.of(row | {"aic_above_best": row["aic"] - ranking[0]["aic"]} for row in ranking),
-        survival=Rows(
-            age=ages[shown], kaplan_meier=start * surviving[shown], fitted=lifetime.survival(ages[shown])
-        ),
+        survival=Rows(age=ages[shown], kaplan_meier=start * surviving[shown], fitted=lifetime.survival(ages[shown])),
         confidence_contour=contour,
     )
 
@@ -148,9 +135,7 @@ KIND = Kind(
     LifetimeFitSolution,
     explain=explain,
     methods=[
-        Reference(
-            "newton", partial(_smooth, fit_smooth.newton), summary="Newton's method", unsuitable=_kinked
-        ),
+        Reference("newton", partial(_smooth, fit_smooth.newton), summary="Newton's method", unsuitable=_kinked),
         Reference(
             "simplex",
             partial(_smooth, fit_smooth.simplex),
@@ -160,9 +145,7 @@ KIND = Kind(
                 len(problem.data), 200_000 if problem.distribution == "best" else 2_000_000, "records"
             ),
         ),
-        Reference(
-            "profile", profile, summary="scans the start or onset of a kinked family", unsuitable=_not_kinked
-        ),
+        Reference("profile", profile, summary="scans the start or onset of a kinked family", unsuitable=_not_kinked),
         Reference(
             "evolution",
             evolution,

@@ -53,9 +53,7 @@ def explain(problem: Nonparametric, outcome: Outcome, warnings: list[str]) -> No
         warnings.append("The best age is at the end of the data, so running to failure may be as good.")
     corners = np.array(upper.corners)[:: len(upper.corners) // 200 + 1]
     ages = np.unique(
-        np.concatenate(
-            [np.linspace(0, 1, 201)[1:] * problem.last_age, corners, corners * (1 + 1e-9), [age, low_age]]
-        )
+        np.concatenate([np.linspace(0, 1, 201)[1:] * problem.last_age, corners, corners * (1 + 1e-9), [age, low_age]])
     )
     ages = ages[ages <= problem.last_age]
     return NonparametricSolution(
@@ -88,10 +86,7 @@ KIND = Kind(
             oversized=_size,
         ),
         Formulation(
-            "choose-age",
-            deferred("nonparametric", "choose_age"),
-            summary="MILP that picks one age",
-            oversized=_size,
+            "choose-age", deferred("nonparametric", "choose_age"), summary="MILP that picks one age", oversized=_size
         ),
         Reference("step-search", step_search, summary="exact, step by step of the survival function"),
     ],

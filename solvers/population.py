@@ -24,18 +24,14 @@ def _induct(cohorts: Cohorts, prices: Array, temperature: float) -> tuple[float,
         after_failure = (1 - cohorts.repeat) * value[:, once] + cohorts.repeat * value[:, twice]
         keep = value + cohorts.failing[year] * (after_failure - value)
         keep += (discount * cohorts.failure_cost + on_failures) * cohorts.failures[year]
-        replace = np.full(
-            keep.shape, (discount + on_spend) * cohorts.replacement_cost + keep[cohorts.old + year, 0]
-        )
+        replace = np.full(keep.shape, (discount + on_spend) * cohorts.replacement_cost + keep[cohorts.old + year, 0])
         value, choice = soft_min(np.stack([keep, replace]), temperature * discount, axis=0)
         shares[year] = choice[1] if temperature else replace < keep
     return float((value * cohorts.stock).sum()), shares
 
 
 def backward_induction(problem: Population, settings: Settings) -> Outcome:
-    costs, plan = zip(
-        *(_induct(cohorts, np.zeros(problem.caps.shape), 0) for cohorts in problem.cohorts), strict=True
-    )
+    costs, plan = zip(*(_induct(cohorts, np.zeros(problem.caps.shape), 0) for cohorts in problem.cohorts), strict=True)
     return Outcome(list(plan), sum(costs))
 
 
@@ -49,12 +45,10 @@ def lagrangian_bound(problem: Population, settings: Settings) -> Outcome:
         for cohorts in problem.cohorts:
             cost, shares = _induct(cohorts, prices, temperature)
             total, use = total + cost, use + cohorts.simulate(shares.__getitem__).use
-        return total - multipliers @ problem.caps[limited], (use - problem.caps)[limited]
+        return float(total - multipliers @ problem.caps[limited]), (use - problem.caps)[limited]
 
     per_length = float(np.mean([cohorts.replacement_cost for cohorts in problem.cohorts])) or 1.0
-    per_failure = (
-        per_length / (np.mean([cohorts.failures[0].mean() for cohorts in problem.cohorts]) or 1.0) / 10
-    )
+    per_failure = per_length / (np.mean([cohorts.failures[0].mean() for cohorts in problem.cohorts]) or 1.0) / 10
     units = problem.discounts[:-1, None] * [1, per_failure]
     bound, _ = best_bound(dual, units[limited], per_length * np.geomspace(0.03, 3e-5, 4), settings, 50)
     return Outcome(bound=bound, status="no-answer")
@@ -63,9 +57,7 @@ def lagrangian_bound(problem: Population, settings: Settings) -> Outcome:
 def diagnose(problem: Population) -> str:
     least = sum((c.stock * np.minimum(c.failures[0], c.failures[0, c.old, 0])).sum() for c in problem.cohorts)
     if least > problem.caps[0, 1]:
-        return (
-            f"max_yearly_failures cannot be met: year 0 has {least:.6g} failures even with every replacement."
-        )
+        return f"max_yearly_failures cannot be met: year 0 has {least:.6g} failures even with every replacement."
     return "max_yearly_failures cannot be met" + (
         " within budget; raise one of them." if problem.budget is not None else "; raise it."
     )
@@ -82,9 +74,7 @@ KIND = Kind(
             deferred("population", "cohort_flow"),
             summary="LP over years and states; takes budgets and failure caps",
             oversized=lambda problem: (
-                above(sum(c.failing.size for c in problem.cohorts), 100_000, "states")
-                if not problem.limited
-                else None
+                above(sum(c.failing.size for c in problem.cohorts), 100_000, "states") if not problem.limited else None
             ),
         ),
         Reference(

@@ -60,9 +60,7 @@ def _choose(problem: Population, rules: list[Rules], warnings: list[str]) -> lis
         if outcome.plan is None:
             return None
         if outcome.status != "optimal":
-            warnings.append(
-                "The rules shown fit the limits, but the search for cheaper ones ran out of time."
-            )
+            warnings.append("The rules shown fit the limits, but the search for cheaper ones ran out of time.")
         picks = outcome.plan
     return [int(fit[pick]) for fit, pick in zip(fitting, picks, strict=True)]
 
@@ -82,10 +80,7 @@ def _strategy(problem: Population, flows: Sequence[Flows], **extra_columns: Any)
         total_cost=sum(costs.values()),
         **extra_columns,
     )
-    totals = {
-        name: float(sum(getattr(flow, name) for flow in flows))
-        for name in ("present_value", "terminal_value")
-    }
+    totals = {name: float(sum(getattr(flow, name) for flow in flows)) for name in ("present_value", "terminal_value")}
     return totals | {"years": years}
 
 
@@ -104,10 +99,7 @@ def _limit_columns(problem: Population, details: dict[str, Any]) -> dict[str, An
     ]
     for caps, (key, constraint, worth) in zip(problem.caps.T, names, strict=True):
         if getattr(problem, key) is not None:
-            columns |= {
-                key: caps,
-                worth: [details.get(constraint, {}).get(year) for year in range(problem.horizon)],
-            }
+            columns |= {key: caps, worth: [details.get(constraint, {}).get(year) for year in range(problem.horizon)]}
     return columns
 
 
@@ -146,8 +138,7 @@ def _cost_by_age(problem: Population, rules: list[Rules], chosen: list[int]) -> 
 
 def explain(problem: Population, outcome: Outcome, warnings: list[str]) -> PopulationSolution:
     flows = [
-        cohorts.simulate(shares.__getitem__)
-        for cohorts, shares in zip(problem.cohorts, outcome.plan, strict=True)
+        cohorts.simulate(shares.__getitem__) for cohorts, shares in zip(problem.cohorts, outcome.plan, strict=True)
     ]
     rules = [Rules(cohorts) for cohorts in problem.cohorts]
     never = Strategy(**_strategy(problem, [own.one(0) for own in rules]))
@@ -175,17 +166,13 @@ def explain(problem: Population, outcome: Outcome, warnings: list[str]) -> Popul
             "schedule_cost": float(flow.present_value),
             "never_replace_cost": own.flows.present_value[0],
         }
-        for cohorts, own, rule, flow in zip(
-            problem.cohorts, rules, chosen or [0] * len(rules), flows, strict=True
-        )
+        for cohorts, own, rule, flow in zip(problem.cohorts, rules, chosen or [0] * len(rules), flows, strict=True)
     )
     return PopulationSolution(
         schedule=Strategy(**_strategy(problem, flows, **_limit_columns(problem, outcome.details))),
         policy=policy,
         never_replace=never,
         types=types,
-        cost_by_age=_cost_by_age(
-            problem, rules, chosen or [int(own.flows.present_value.argmin()) for own in rules]
-        ),
+        cost_by_age=_cost_by_age(problem, rules, chosen or [int(own.flows.present_value.argmin()) for own in rules]),
         replacements=_replacements(problem, flows),
     )

@@ -23,9 +23,7 @@ def pick(kind: Kind, problem: Problem, name: str) -> Method:
     return next((method for method in suitable if not method.oversized(problem)), suitable[0])
 
 
-def select(
-    kind: Kind, problem: Problem, first: Method | None, check: bool, warnings: list[str]
-) -> list[Method]:
+def select(kind: Kind, problem: Problem, first: Method | None, check: bool, warnings: list[str]) -> list[Method]:
     """One formulation and every applicable reference, or a single method when `check` is off.
 
     That single method is an exact reference where there is one, since those are the quickest.
@@ -35,9 +33,7 @@ def select(
     suitable = [method for method in kind.methods if method is not first and not method.unsuitable(problem)]
     references = [method for method in suitable if isinstance(method, Reference)]
     wanted: list[Method] = []
-    if any(method.family == "formulation" for method in suitable) and not (
-        first and first.family == "formulation"
-    ):
+    if any(method.family == "formulation" for method in suitable) and not (first and first.family == "formulation"):
         wanted.append(pick(kind, problem, "formulation"))
     if not check:
         wanted = [method for method in references if method.exact] + wanted + references

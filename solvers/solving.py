@@ -81,20 +81,14 @@ def solve(
     if built:
         attempts = _attempt_built(built, problem, methods, settings, warnings)
     else:
-        attempts = _attempt_all(
-            problem, methods, settings, warnings, first or (None if check else methods[0])
-        )
+        attempts = _attempt_all(problem, methods, settings, warnings, first or (None if check else methods[0]))
     verdict = compare(problem, attempts, settings.gap)
     warnings += _remarks(kind, problem, verdict, check)
 
     solution = None
     if best := verdict.best:
-        details = {
-            key: value for attempt in (*attempts, best) for key, value in attempt.outcome.details.items()
-        }
-        solution = kind.explain(
-            problem, replace(best.outcome, objective=best.cost, details=details), warnings
-        )
+        details = {key: value for attempt in (*attempts, best) for key, value in attempt.outcome.details.items()}
+        solution = kind.explain(problem, replace(best.outcome, objective=best.cost, details=details), warnings)
     return Answer(
         kind=problem.kind,
         status=verdict.status,
@@ -144,29 +138,19 @@ def _settings(kind: Kind, solver: str, time_limit: float | None, gap: float | No
     return Settings(solver, min(time_limit or DEFAULT_TIME_LIMIT, 1e9), kind.gap if gap is None else gap)
 
 
-def _attempt(
-    problem: Problem, method: Method, run: Callable[[Settings], Outcome], settings: Settings
-) -> Attempt:
+def _attempt(problem: Problem, method: Method, run: Callable[[Settings], Outcome], settings: Settings) -> Attempt:
     started = time.perf_counter()
     outcome = run(replace(settings))  # a copy has a new clock
     return recost(problem, method, outcome, time.perf_counter() - started)
 
 
 def _attempt_all(
-    problem: Problem,
-    methods: list[Method],
-    settings: Settings,
-    warnings: list[str],
-    chosen: Method | None = None,
+    problem: Problem, methods: list[Method], settings: Settings, warnings: list[str], chosen: Method | None = None
 ) -> list[Attempt]:
     """A method that gives up is skipped, unless its model is unfit and it is the one that the user chose."""
     attempts = []
     for method in methods:
-        run = (
-            partial(driver.run, method, problem)
-            if isinstance(method, Formulation)
-            else partial(method.run, problem)
-        )
+        run = partial(driver.run, method, problem) if isinstance(method, Formulation) else partial(method.run, problem)
         try:
             attempts.append(_attempt(problem, method, run, settings))
         except (TooLarge, ModelError) as error:
@@ -189,9 +173,7 @@ def _attempt_built(
         warnings.append(built.on_edit)
     own = edits.as_edited(own, built, problem, warnings)
     if edit == "changed" or built.cost:
-        warnings.append(
-            "Skipped the references: the model's costs or rules were changed, so they do not apply."
-        )
+        warnings.append("Skipped the references: the model's costs or rules were changed, so they do not apply.")
         return [own]
     warnings.append("The model has added constraints, so the references give lower bounds only.")
     return [own, *map(edits.as_bound, _attempt_all(problem, methods[1:], settings, warnings))]
@@ -200,16 +182,12 @@ def _attempt_built(
 def _remarks(kind: Kind, problem: Problem, verdict: Verdict, check: bool) -> list[str]:
     remarks = [f"Methods disagree: {run.method}: {run.note}." for run in verdict.runs if not run.agrees]
     if verdict.status == "infeasible":
-        remarks.append(
-            kind.diagnose(problem) if kind.diagnose else "No plan meets all the limits; relax one."
-        )
+        remarks.append(kind.diagnose(problem) if kind.diagnose else "No plan meets all the limits; relax one.")
     elif verdict.status == "no-answer":
         remarks.append("No method found a plan. Raise the time limit, or choose a method that gives plans.")
     elif verdict.status == "feasible" and not remarks:
         distance = math.inf if verdict.gap is None else verdict.gap
-        remarks.append(
-            f"The plan is not proven best: it may cost up to {distance:.3%} more than the optimum."
-        )
+        remarks.append(f"The plan is not proven best: it may cost up to {distance:.3%} more than the optimum.")
     if verdict.best and check and sum(run.objective is not None for run in verdict.runs) < 2:
         remarks.append("Only one method gave an answer. Its plan was re-costed, but not cross-checked.")
     return remarks

@@ -32,20 +32,14 @@ def sections(problem: UncertainLifetime, settings: Settings) -> Outcome:
         age, ratios = Polynomial([low / high, 1 - low / high]), []  # in units of `high`, over 0 … 1
         for life in lives:
             start, width = life.start / high, (life.end - life.start) / high
-            failed = (
-                (age - start) / width if life.start <= low < life.end else age * 0 + float(low >= life.end)
-            )
+            failed = (age - start) / width if life.start <= low < life.end else age * 0 + float(low >= life.end)
             length = age * 0 + start + width / 2 if low >= life.end else age - width / 2 * failed**2
-            ratios.append(
-                (problem.preventive_cost + (problem.failure_cost - problem.preventive_cost) * failed, length)
-            )
-        weighted = [
+            ratios.append((problem.preventive_cost + (problem.failure_cost - problem.preventive_cost) * failed, length))
+        weighted: list[Any] = [
             (p * cost, length) for p, (cost, length) in zip(problem.probabilities, ratios, strict=True)
         ]
         if problem.mixing == "per-unit":
-            total_length = sum(
-                p * length for p, (_, length) in zip(problem.probabilities, ratios, strict=True)
-            )
+            total_length = sum(p * length for p, (_, length) in zip(problem.probabilities, ratios, strict=True))
             weighted = [(sum(cost for cost, _ in weighted), total_length)]
         slope: Any = sum(
             (cost.deriv() * length - cost * length.deriv())
@@ -54,8 +48,7 @@ def sections(problem: UncertainLifetime, settings: Settings) -> Outcome:
         )
         roots = slope.trim(1e-14 * np.abs(slope.coef).max()).roots()
         places = np.append(
-            roots.real[(np.abs(roots.imag) < 1e-6) & (roots.real > 0) & (roots.real < 1)],
-            [0.0] * (low > 0) + [1.0],
+            roots.real[(np.abs(roots.imag) < 1e-6) & (roots.real > 0) & (roots.real < 1)], [0.0] * (low > 0) + [1.0]
         )
         ages += (low + places * (high - low)).tolist()
         costs += np.sum([cost(places) / length(places) / high for cost, length in weighted], axis=0).tolist()
@@ -104,9 +97,7 @@ def _informed_per_unit(problem: UncertainLifetime, rate: float) -> tuple[float, 
     while rate > 0:
         ages = [optimum(_NetCost(curve, rate))[0] for curve in problem.scenario_curves]
         pairs = zip(problem.scenario_curves, ages, strict=True)
-        cycles = [
-            curve.whole_life if age == math.inf else curve.cycle(np.full((1, 1), age)) for curve, age in pairs
-        ]
+        cycles = [curve.whole_life if age == math.inf else curve.cycle(np.full((1, 1), age)) for curve, age in pairs]
         cost, length = problem.probabilities @ np.array(
             [[np.asarray(part).item() for part in cycle] for cycle in cycles]
         )
@@ -130,17 +121,13 @@ def explain(problem: UncertainLifetime, outcome: Outcome, warnings: list[str]) -
         informed_cost_rate=informed,
         value_of_information=cost - informed,
         value_of_screening=cost - own_costs.min(),
-        advantage_over_baseline=optimum(problem.policy(problem.baseline))[1] - cost
-        if problem.baseline
-        else None,
+        advantage_over_baseline=optimum(problem.policy(problem.baseline))[1] - cost if problem.baseline else None,
         run_to_failure_cost=np.asarray(curve.never).item(),
         near_optimal_ages=flat_range(curve, age, cost),
         mixing=problem.mixing,
         local_optima=Rows.of({"replacement_age": at, "cost_rate": rate} for at, rate in optima),
         scenarios=Rows(
-            name=[
-                scenario.name or f"scenario {number}" for number, scenario in enumerate(problem.scenarios, 1)
-            ],
+            name=[scenario.name or f"scenario {number}" for number, scenario in enumerate(problem.scenarios, 1)],
             probability=problem.probabilities,
             replacement_age=own_ages,
             cost_rate=own_costs,
@@ -163,21 +150,12 @@ KIND = Kind(
             "renewal-lp",
             deferred("uncertain_lifetime", "renewal"),
             summary="LP over age cells, for per-unit mixing",
-            unsuitable=lambda problem: (
-                "a mean of ratios is not a ratio" if problem.mixing == "per-lot" else None
-            ),
+            unsuitable=lambda problem: "a mean of ratios is not a ratio" if problem.mixing == "per-lot" else None,
         ),
-        Formulation(
-            "choose-age", deferred("uncertain_lifetime", "choose_age"), summary="MILP that picks one age"
-        ),
+        Formulation("choose-age", deferred("uncertain_lifetime", "choose_age"), summary="MILP that picks one age"),
         Reference(
-            "sections",
-            sections,
-            summary="exact, section by section, for uniform lifetimes",
-            unsuitable=_no_sections,
+            "sections", sections, summary="exact, section by section, for uniform lifetimes", unsuitable=_no_sections
         ),
-        Reference(
-            "global-search", global_search, summary="compares every local optimum and running to failure"
-        ),
+        Reference("global-search", global_search, summary="compares every local optimum and running to failure"),
     ],
 )

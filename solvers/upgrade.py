@@ -63,10 +63,7 @@ KIND = Kind(
             oversized=_moments,
         ),
         Formulation(
-            "compact",
-            deferred("upgrade", "compact"),
-            summary="MILP with a binary for each moment",
-            oversized=_moments,
+            "compact", deferred("upgrade", "compact"), summary="MILP with a binary for each moment", oversized=_moments
         ),
         Reference(
             "overhaul-recursion",

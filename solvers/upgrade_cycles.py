@@ -27,11 +27,7 @@ class Shape:
         nudged = cycle.corners[:, None] + np.array([-1e-9, 0, 1e-9]) * cycle.end
         x = np.unique(
             np.concatenate(
-                [
-                    np.linspace(0, 1, 4097) * cycle.end,
-                    np.geomspace(1e-7, 2e-4, 40) * cycle.end,
-                    nudged.ravel(),
-                ]
+                [np.linspace(0, 1, 4097) * cycle.end, np.geomspace(1e-7, 2e-4, 40) * cycle.end, nudged.ravel()]
             )
         )
         self.x = x = x[(np.diff(x, prepend=-np.inf) > 1e-10 * cycle.end) & (x <= cycle.end)]
@@ -57,9 +53,7 @@ def best_even_count(cycle: CycleCost, span: float, price: float) -> int:
         counts = np.arange(most + 1)
         if (rises := np.diff(counts * price + (counts + 1) * cycle(span / (counts + 1))) >= 0).any():
             return int(rises.argmax())
-    raise InputError(
-        f"the best plan has more than {MOST_UPGRADES:,} upgrades; check price and the units of the costs"
-    )
+    raise InputError(f"the best plan has more than {MOST_UPGRADES:,} upgrades; check price and the units of the costs")
 
 
 class Cutter:
@@ -77,9 +71,7 @@ class Cutter:
         # All stretches' sample steps in order of slope: the cheapest way to lengthen cycles, step by step.
         steps = np.concatenate([np.zeros(0, int), *(np.arange(a, b) for a, b in self.stretches)])
         owners = np.repeat(np.arange(len(self.stretches)), [b - a for a, b in self.stretches])
-        slopes = [
-            np.maximum.accumulate(np.diff(y[a : b + 1]) / np.diff(x[a : b + 1])) for a, b in self.stretches
-        ]
+        slopes = [np.maximum.accumulate(np.diff(y[a : b + 1]) / np.diff(x[a : b + 1])) for a, b in self.stretches]
         order = np.argsort(np.concatenate([np.zeros(0), *slopes]), kind="stable")
         self.owners, self.dx, self.dy = owners[order], np.diff(x)[steps[order]], np.diff(y)[steps[order]]
         self.patterns = 0
@@ -110,14 +102,9 @@ class Cutter:
         for count in range(MOST_UPGRADES):
             self.patterns += 1
             if self.patterns > _MOST_PATTERNS or self.settings.remaining() < 0:
-                raise TooLarge(
-                    f"the cost curve's {len(self.stretches)} convex stretches leave too many patterns"
-                )
+                raise TooLarge(f"the cost curve's {len(self.stretches)} convex stretches leave too many patterns")
             added = count and count * least[min(np.searchsorted(x, (span - length) / count), end - start)]
-            if (
-                length + count * shortest > span
-                or self.rate * span - self.price + regret + added >= self._best[0]
-            ):
+            if length + count * shortest > span or self.rate * span - self.price + regret + added >= self._best[0]:
                 return
             yield from self._patterns(span, (*counts, count), length + count * shortest, regret + added)
 
@@ -136,9 +123,7 @@ class Cutter:
             nearby = np.clip(at[:, None] + [-1, 0, 1], 0, len(x) - 1)
             if estimate - 2 * counts[used] @ np.abs(bend[nearby]).max(1) < self._best[0]:
                 self._polish(
-                    span,
-                    np.append(counts[used], [1] * odd).astype(int),
-                    np.append(x[at], [span - lengths[step]] * odd),
+                    span, np.append(counts[used], [1] * odd).astype(int), np.append(x[at], [span - lengths[step]] * odd)
                 )
 
         if lengths[0] - SAME_TIME * span <= span <= lengths[-1] + SAME_TIME * span:

@@ -55,9 +55,7 @@ def refined_grid(problem: Upgrade, settings: Settings) -> Outcome:
         most = min(len(paths[0]) + 1, math.inf if problem.max_upgrades is None else problem.max_upgrades)
         found = sorted(paths_by_count(links, charges, int(most)))
         paths = [path for cost, path in found[:3] if cost <= found[0][0] + allowance]
-    plans = [
-        _refine(problem, moments[path], settings) if allowance and path else moments[path] for path in paths
-    ]
+    plans = [_refine(problem, moments[path], settings) if allowance and path else moments[path] for path in paths]
     cost, plan = min((problem.cost(list(plan)), plan.tolist()) for plan in plans)
     return Outcome(plan, cost, allowance=allowance)
 

@@ -19,9 +19,9 @@ def lagrangian_bound(problem: UpgradePortfolio, settings: Settings) -> Outcome:
     """
     moments, systems, links = problem.moments, problem.systems, problem.links
     prices, penalties = np.array([system.price for system in systems]), problem.penalties(moments)
-    shares = np.array(
-        [takes / (most or takes.max() or 1) for takes, most in problem.stop_limits.values()]
-    ).reshape(-1, len(systems))
+    shares = np.array([takes / (most or takes.max() or 1) for takes, most in problem.stop_limits.values()]).reshape(
+        -1, len(systems)
+    )
     room = np.array([float(most > 0) for _, most in problem.stop_limits.values()])
     allowed = np.array([len(moments) if s.max_upgrades is None else s.max_upgrades for s in systems])
     count, nodes = len(systems), len(moments) + 2
@@ -42,18 +42,12 @@ def lagrangian_bound(problem: UpgradePortfolio, settings: Settings) -> Outcome:
         upgrades = visits[:, 1:-1]
         net = penalties - on_stop.sum(0) - room @ on_limit
         stop_costs, stops = soft_min(np.column_stack([net, np.zeros(len(net))]), temperature)
-        slack = [
-            upgrades.sum(1) - allowed,
-            upgrades - stops[:, 0],
-            shares @ upgrades - np.outer(room, stops[:, 0]),
-        ]
+        slack = [upgrades.sum(1) - allowed, upgrades - stops[:, 0], shares @ upgrades - np.outer(room, stops[:, 0])]
         value = onward[:, 0].sum() + stop_costs.sum() - on_count @ allowed
         return float(value), np.concatenate([part.ravel() for part in slack])
 
     typical = float(
-        np.median(
-            [system.price + cycle.at_once for system, cycle in zip(systems, problem.cycles, strict=True)]
-        )
+        np.median([system.price + cycle.at_once for system, cycle in zip(systems, problem.cycles, strict=True)])
     )
     units = np.concatenate(
         [np.full(count, 0.1), np.ones(count * len(moments)), np.full(len(shares) * len(moments), 2.0)]
@@ -66,8 +60,8 @@ def explain(problem: UpgradePortfolio, outcome: Outcome, warnings: list[str]) ->
     moments, systems, plan = problem.moments, problem.systems, outcome.plan
     penalties, table = problem.penalties(moments), problem.attendance(plan)
     alone = [
-        moments[cheapest_path(links, system.price + penalties, system.max_upgrades)].tolist()
-        for system, links in zip(systems, problem.links, strict=True)
+        moments[cheapest_path(cycle.links(moments), system.price + penalties, system.max_upgrades)].tolist()
+        for system, cycle in zip(systems, problem.cycles, strict=True)
     ]
     try:
         separate, conflict = problem.cost(alone), None
@@ -125,11 +119,6 @@ KIND = Kind(
             deferred("upgrade_portfolio", "priced_core"),
             summary="arc flow on the cycles that prices leave open, from a good start",
         ),
-        Reference(
-            "lagrangian-bound",
-            lagrangian_bound,
-            exact=False,
-            summary="lower bound from priced shortest paths",
-        ),
+        Reference("lagrangian-bound", lagrangian_bound, exact=False, summary="lower bound from priced shortest paths"),
     ],
 )

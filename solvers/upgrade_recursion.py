@@ -58,9 +58,7 @@ def overhaul_recursion(problem: Upgrade, settings: Settings) -> Outcome:
                     count, total = len(plan) + len(free) + len(pinned), before + cost + charges[end]
                     key = 0 if most is None else count
                     known, rival = here.get(key, (math.inf, []))
-                    if key <= (most or 0) and (
-                        total < known - tie or (total <= known + tie and count <= len(rival))
-                    ):
+                    if key <= (most or 0) and (total < known - tie or (total <= known + tie and count <= len(rival))):
                         here[key] = total, [*plan, *free.tolist(), *pinned]
         best.append(here)
     cost, plan = min(best[-1].values(), key=lambda entry: entry[0])

@@ -51,10 +51,7 @@ def bench(
     Without `methods`, all that suit a problem run. A reference always does, since `error` is measured against it.
     Each finished run is added to the `journal` file, and a run found there is not repeated.
     """
-    known = {
-        *FAMILIES,
-        *(method.name for problem in problems.values() for method in get_kind(problem.kind).methods),
-    }
+    known = {*FAMILIES, *(method.name for problem in problems.values() for method in get_kind(problem.kind).methods)}
     for name in set(methods) - known:
         raise InputError(f"no kind in this benchmark has a method {name!r}; {nearest(name, sorted(known))}")
     trials = []
@@ -78,9 +75,7 @@ def bench(
             with Path(journal).open("a", encoding="utf-8") as file:
                 file.write("\n" + json.dumps(record))  # on a new line, even after one that was cut short
 
-    run_all(
-        run_apart, [trial for trial in trials if trial.labels["key"] not in done], executor, progress, keep
-    )
+    run_all(run_apart, [trial for trial in trials if trial.labels["key"] not in done], executor, progress, keep)
     records = [done[trial.labels["key"]] for trial in trials]
     for _, own in groupby(trials, key=lambda trial: trial.labels["instance"]):
         own = list(own)
@@ -123,9 +118,7 @@ def _read(journal: Path) -> Iterator[dict[str, Any]]:
 
 def _add_errors(records: list[dict[str, Any]], scale: float) -> None:
     """Each objective's relative excess over the best exact reference or, failing one, the best reference bound."""
-    references = [
-        record for record in records if record["family"] == "reference" and record.get("bound") is not None
-    ]
+    references = [record for record in records if record["family"] == "reference" and record.get("bound") is not None]
     exact = [record["objective"] for record in references if record["status"] == "optimal"]
     target = min(exact) if exact else max((record["bound"] for record in references), default=None)
     for record in records:
@@ -148,9 +141,7 @@ def _summary(runs: Rows, time_limit: float) -> Rows:
             "solved": sum(run.status in SOLVED for run in own),
             "shifted_mean_seconds": _shifted_mean(own, time_limit),
             **{
-                f"worst_{name}": max(
-                    (run[name] for run in own if run[name] is not None), key=abs, default=None
-                )
+                f"worst_{name}": max((run[name] for run in own if run[name] is not None), key=abs, default=None)
                 for name in ("gap", "error")
             },
         }

@@ -53,9 +53,7 @@ def pack(function: Callable[[Any], Any], item: Any) -> tuple[list[str], bytes]:
     try:
         return list(plugins.loaded), pickle.dumps((function, item))
     except (pickle.PicklingError, AttributeError, TypeError) as error:
-        raise InputError(
-            f"the problem cannot be sent to a worker ({error}); use formulas, not lambdas"
-        ) from None
+        raise InputError(f"the problem cannot be sent to a worker ({error}); use formulas, not lambdas") from None
 
 
 def run_packed(packed: tuple[list[str], bytes]) -> Any:
@@ -77,9 +75,7 @@ def run_all(
     if executor is None:
         finished = ((position, function(item)) for position, item in enumerate(items))
     else:
-        futures = {
-            executor.submit(run_packed, pack(function, item)): position for position, item in enumerate(items)
-        }
+        futures = {executor.submit(run_packed, pack(function, item)): position for position, item in enumerate(items)}
         finished = ((futures[future], future.result()) for future in as_completed(futures))
     results: dict[int, R] = {}
     if progress:

@@ -24,13 +24,7 @@ class Case(NamedTuple):
     opportunity_rate: float
 
 
-CASES = {
-    1: Case(10, 10, 10),
-    2: Case(50, 10, 10),
-    3: Case(50, 50, 10),
-    4: Case(50, 10, 25),
-    5: Case(50, 50, 25),
-}
+CASES = {1: Case(10, 10, 10), 2: Case(50, 10, 10), 3: Case(50, 50, 10), 4: Case(50, 10, 25), 5: Case(50, 50, 25)}
 _BOUNDS = ("lower", "upper")
 _BATCH = 25
 
@@ -51,9 +45,7 @@ def simulate_nonparametric(
     if runs < 2 or not set(cases) <= set(CASES):
         raise InputError("give at least 2 runs, and cases from 1 to 5")
     limits.require_at_most(runs, limits.STUDY_RUNS, "runs", "use fewer")
-    batches = [
-        (case, range(start, min(start + _BATCH, runs))) for case in cases for start in range(0, runs, _BATCH)
-    ]
+    batches = [(case, range(start, min(start + _BATCH, runs))) for case in cases for start in range(0, runs, _BATCH)]
     results = np.concatenate(run_all(partial(_simulate, seed), batches, executor, progress))
     estimates, moves = [], []
     for number, of_case in zip(cases, np.split(results, len(cases)), strict=True):
@@ -61,20 +53,10 @@ def simulate_nonparametric(
             Weibull(shape=2, scale=1), 1.0, CASES[number].failure_cost, 0.0, CASES[number].opportunity_rate
         )
         least = optimum(truth)[1]
-        for bound, (age, cost, next_age, next_cost, censored) in zip(
-            _BOUNDS, of_case.transpose(1, 2, 0), strict=True
-        ):
+        for bound, (age, cost, next_age, next_cost, censored) in zip(_BOUNDS, of_case.transpose(1, 2, 0), strict=True):
             samples = {"age": age, "cost": cost, "loss": truth(age)[0] / least - 1}
-            samples |= {
-                "next_age": next_age,
-                "next_cost": next_cost,
-                "next_loss": truth(next_age)[0] / least - 1,
-            }
-            for statistic, measure in [
-                ("mean", np.mean),
-                ("median", np.median),
-                ("sd", partial(np.std, ddof=1)),
-            ]:
+            samples |= {"next_age": next_age, "next_cost": next_cost, "next_loss": truth(next_age)[0] / least - 1}
+            for statistic, measure in [("mean", np.mean), ("median", np.median), ("sd", partial(np.std, ddof=1))]:
                 estimates.append(
                     {"case": number, "bound": bound, "statistic": statistic}
                     | {k: measure(v) for k, v in samples.items()}

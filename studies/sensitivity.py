@@ -39,19 +39,12 @@ def sensitivity(
     head = {"parameter": "(base)", "factor": 1.0, "value": None} | summary(base)
     if base.problem is None or base.objective is None:
         return Rows.of([head | {"note": base.warnings[-1]}])
-    moves = [
-        (path, value, factor)
-        for path, value in _parameters(base.problem)
-        for factor in (1 - change, 1 + change)
-    ]
+    moves = [(path, value, factor) for path, value in _parameters(base.problem) for factor in (1 - change, 1 + change)]
     if not moves:
         raise InputError("this problem has only data, and no parameter to move")
-    rows = run_all(
-        partial(_solve_move, base.problem, base.plan, base.objective, options), moves, executor, progress
-    )
+    rows = run_all(partial(_solve_move, base.problem, base.plan, base.objective, options), moves, executor, progress)
     pairs = sorted(
-        zip(rows[::2], rows[1::2], strict=True),
-        key=lambda pair: -max(abs(row["cost_change"] or 0) for row in pair),
+        zip(rows[::2], rows[1::2], strict=True), key=lambda pair: -max(abs(row["cost_change"] or 0) for row in pair)
     )
     return Rows.of([head, *(row for pair in pairs for row in pair)])
 
@@ -61,9 +54,7 @@ def _parameters(problem: Problem) -> Iterator[tuple[Path, Any]]:
         if {"weight", *problem.FIXED} & set(path):
             continue
         if isinstance(value, Table):
-            yield from (
-                ((*path, name), column) for name, column in value.present().items() if name.endswith("_cost")
-            )
+            yield from (((*path, name), column) for name, column in value.present().items() if name.endswith("_cost"))
         elif isinstance(value, Curve):
             if value.constant != 0:
                 yield path, value if value.uses else value.constant
@@ -96,11 +87,7 @@ def _solve_move(
     try:
         regret = varied.cost(plan) - answer.objective
     except InfeasiblePlan as error:
-        return row | {
-            "regret": None,
-            "decision_changes": True,
-            "note": f"the base plan no longer fits: {error}",
-        }
+        return row | {"regret": None, "decision_changes": True, "note": f"the base plan no longer fits: {error}"}
     changes = regret > TOLERANCE * max(abs(answer.objective), varied.cost_scale())
     return row | {"regret": regret if changes else 0.0, "decision_changes": changes, "note": None}
 
@@ -109,6 +96,5 @@ def _label(problem: Problem, path: Path) -> str:
     """The key as `sweep` takes it, with list items by name where they have one."""
     parts = dict(walk(problem))
     return ".".join(
-        getattr(parts[path[: i + 1]], "name", None) or part if part.isdigit() else part
-        for i, part in enumerate(path)
+        getattr(parts[path[: i + 1]], "name", None) or part if part.isdigit() else part for i, part in enumerate(path)
     )

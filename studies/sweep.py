@@ -34,9 +34,7 @@ def sweep(
         if not len(values):
             raise InputError(f"{key}: give at least one value")
     check_options(problem, **options)
-    limits.require_at_most(
-        math.prod(map(len, vary.values())), limits.STUDY_RUNS, "combinations", "use fewer values"
-    )
+    limits.require_at_most(math.prod(map(len, vary.values())), limits.STUDY_RUNS, "combinations", "use fewer values")
     points = [dict(zip(vary, values, strict=True)) for values in product(*vary.values())]
     rows = run_all(partial(_solve_point, problem, options), points, executor, progress)
     table = Rows.of(rows)
@@ -45,12 +43,7 @@ def sweep(
 
 def summary(answer: Answer) -> dict[str, Any]:
     decision = answer.solution.decision() if answer.solution else None
-    return {
-        "status": answer.status,
-        "objective": answer.objective,
-        "decision": decision,
-        "agrees": answer.agrees,
-    }
+    return {"status": answer.status, "objective": answer.objective, "decision": decision, "agrees": answer.agrees}
 
 
 def _solve_point(problem: Problem, options: dict[str, Any], point: dict[str, Any]) -> dict[str, Any]:
@@ -58,20 +51,7 @@ def _solve_point(problem: Problem, options: dict[str, Any], point: dict[str, Any
     try:
         answer = solve(changed(problem, point), **options)
     except WearoutError as error:
-        return shown | {
-            "status": "invalid",
-            "objective": None,
-            "decision": None,
-            "agrees": None,
-            "note": str(error),
-        }
-    figures = {
-        name: value for name, value in answer.solution or () if value is None or type(value) in (int, float)
-    }
+        return shown | {"status": "invalid", "objective": None, "decision": None, "agrees": None, "note": str(error)}
+    figures = {name: value for name, value in answer.solution or () if value is None or type(value) in (int, float)}
     note = answer.warnings[-1] if answer.status != "optimal" and answer.warnings else None
-    return (
-        shown
-        | summary(answer)
-        | {f"solution.{name}": value for name, value in figures.items()}
-        | {"note": note}
-    )
+    return shown | summary(answer) | {f"solution.{name}": value for name, value in figures.items()} | {"note": note}

@@ -38,11 +38,7 @@ def run_apart(trial: Trial) -> dict[str, Any]:
         patience = 3 * trial.time_limit + START_UP_SECONDS
         try:
             child = subprocess.run(
-                [sys.executable, "-P", "-m", __name__],
-                input=task,
-                capture_output=True,
-                timeout=patience,
-                check=False,
+                [sys.executable, "-P", "-m", __name__], input=task, capture_output=True, timeout=patience, check=False
             )
             if child.returncode == -signal.SIGINT:  # Ctrl-C is no verdict on the method, so it leaves no row
                 raise KeyboardInterrupt
@@ -84,9 +80,7 @@ def _measure(record: Path, trial: Trial) -> None:
     found["peak_megabytes"] = peak_megabytes()
     record.write_text(json.dumps(found), "utf-8")  # now, in case the relaxation does not come back
     if trial.labels["family"] == "formulation" and answer.objective is not None:
-        record.write_text(
-            json.dumps(found | {"relaxation_gap": _relaxation_gap(trial, answer.objective)}), "utf-8"
-        )
+        record.write_text(json.dumps(found | {"relaxation_gap": _relaxation_gap(trial, answer.objective)}), "utf-8")
 
 
 def _relaxation_gap(trial: Trial, objective: float) -> float | None:

@@ -37,9 +37,7 @@ def every_method(problem):
     """Each suitable method's result on its own, by name."""
     methods = [method for method in get_kind(problem.kind).methods if not method.unsuitable(problem)]
     return {
-        m.name: wearout.solve(
-            problem, method=m.name, check=False, solver="scip" if m.name == "miqp" else "highs"
-        )
+        m.name: wearout.solve(problem, method=m.name, check=False, solver="scip" if m.name == "miqp" else "highs")
         for m in methods
     }
 

@@ -42,8 +42,7 @@ def market_split():
     model = pyo.ConcreteModel()
     model.x, model.miss = pyo.Var(range(50), within=pyo.Binary), pyo.Var(range(6), bounds=(0, None))
     model.split = pyo.Constraint(
-        range(6),
-        rule=lambda m, i: sum(a * m.x[j] for j, a in enumerate(rows[i])) + m.miss[i] == sum(rows[i]) // 2,
+        range(6), rule=lambda m, i: sum(a * m.x[j] for j, a in enumerate(rows[i])) + m.miss[i] == sum(rows[i]) // 2
     )
     model.cost = pyo.Objective(expr=sum(model.miss.values()))
     return model
@@ -71,8 +70,7 @@ def test_models_beyond_highs_are_refused(what):
 
 
 @pytest.mark.parametrize(
-    "units",
-    [{"row_unit": 1e16}, {"row_unit": 1e-12}, {"cost_unit": 1e-11}, {"cost_unit": 1e22}, {"constant": -1e9}],
+    "units", [{"row_unit": 1e16}, {"row_unit": 1e-12}, {"cost_unit": 1e-11}, {"cost_unit": 1e22}, {"constant": -1e9}]
 )
 def test_units_and_constants_do_not_change_the_optimum(units):
     model = knapsack(**units)
@@ -173,9 +171,7 @@ def test_only_the_columns_that_can_matter_are_generated():
 
 def test_another_solver_and_a_missing_one(capfd):
     assert optimise(knapsack(), Settings(solver="scip")).objective == approx(-BEST)
-    refusal(
-        lambda: wearout.solve(wearout.generate("condition", 2), solver="nosuch"), "nosuch", "not available"
-    )
+    refusal(lambda: wearout.solve(wearout.generate("condition", 2), solver="nosuch"), "nosuch", "not available")
     assert capfd.readouterr().out == ""
 
 

@@ -15,11 +15,7 @@ VARIANTS = {
     "long-run": {},
     "discounted": {"criterion": "discounted", "continuous_discount_rate": 0.03},
     "opportunities": {"opportunity_rate": 0.2},
-    "discounted opportunities": {
-        "opportunity_rate": 0.2,
-        "criterion": "discounted",
-        "continuous_discount_rate": 0.03,
-    },
+    "discounted opportunities": {"opportunity_rate": 0.2, "criterion": "discounted", "continuous_discount_rate": 0.03},
     "block": {"policy": "block"},
     "discounted block": {"policy": "block", "criterion": "discounted", "continuous_discount_rate": 0.03},
     "minimal repair": {"policy": "minimal-repair"},
@@ -34,8 +30,7 @@ VARIANTS = {
 
 def weibull(shape=2.5, scale=30, **keys):
     return wearout.AgeReplacement(
-        **{"lifetime": wearout.Weibull(shape=shape, scale=scale), "preventive_cost": 1, "failure_cost": 5}
-        | keys
+        **{"lifetime": wearout.Weibull(shape=shape, scale=scale), "preventive_cost": 1, "failure_cost": 5} | keys
     )
 
 
@@ -45,9 +40,7 @@ def matsumoto(**keys):
 
 def test_matsumoto_examples():
     assert checked(matsumoto()).solution.replacement_age == approx(6.60, abs=5e-3)
-    assert checked(matsumoto(continuous_discount_rate=0.05)).solution.replacement_age == approx(
-        7.49, abs=5e-3
-    )
+    assert checked(matsumoto(continuous_discount_rate=0.05)).solution.replacement_age == approx(7.49, abs=5e-3)
 
 
 @pytest.mark.parametrize(
@@ -91,20 +84,13 @@ def test_the_uniform_formula_and_its_corner(failure, age):
     )
     results = every_method(problem)
     assert "closed-form" in results
-    assert [result.solution.replacement_age for result in results.values()] == [
-        age and approx(age, rel=1e-3)
-    ] * 4
+    assert [result.solution.replacement_age for result in results.values()] == [age and approx(age, rel=1e-3)] * 4
 
 
 def test_the_global_optimum_of_a_mixture():
-    parts = [
-        wearout.Weibull(shape=6, scale=100, weight=0.4),
-        wearout.Weibull(shape=6, scale=1000, weight=0.6),
-    ]
+    parts = [wearout.Weibull(shape=6, scale=100, weight=0.4), wearout.Weibull(shape=6, scale=1000, weight=0.6)]
     ages = [
-        checked(
-            weibull(lifetime=wearout.Mixture(components=parts), failure_cost=cost)
-        ).solution.replacement_age
+        checked(weibull(lifetime=wearout.Mixture(components=parts), failure_cost=cost)).solution.replacement_age
         for cost in (100, 3)
     ]
 
@@ -162,18 +148,12 @@ def test_methods_agree_and_units_do_not_matter(variant, random, family, time, mo
     seed, failure = random.integers(2**32), math.exp(random.uniform(0, 4))
 
     def problem(time, money):
-        keys = {
-            key: value / time if key.endswith("_rate") else value for key, value in VARIANTS[variant].items()
-        }
+        keys = {key: value / time if key.endswith("_rate") else value for key, value in VARIANTS[variant].items()}
         life = random_life(np.random.default_rng(seed), family, time)[0]
-        return wearout.AgeReplacement(
-            lifetime=life, preventive_cost=money, failure_cost=failure * money, **keys
-        )
+        return wearout.AgeReplacement(lifetime=life, preventive_cost=money, failure_cost=failure * money, **keys)
 
     plain, scaled = quick(problem(1, 1)), checked(problem(time, money))
-    assert scaled.objective / money * (1 if "discounted" in variant else time) == approx(
-        plain.objective, rel=1e-7
-    )
+    assert scaled.objective / money * (1 if "discounted" in variant else time) == approx(plain.objective, rel=1e-7)
     assert problem(1, 1).cost(scaled.plan / time) == approx(plain.objective, rel=1e-7)
 
 
@@ -188,13 +168,11 @@ def simulate(problem, age, random, cycles=400_000):
     life, discount = problem.lifetime, lambda t: np.exp(-problem.rate * t)
     if problem.policy == "age":
         lives = life.sample(cycles, random)
-        ends = age + (
-            random.exponential(1 / problem.opportunity_rate, cycles) if problem.opportunity_rate else 0
-        )
+        ends = age + (random.exponential(1 / problem.opportunity_rate, cycles) if problem.opportunity_rate else 0)
         lengths = np.minimum(lives, ends)
-        return np.where(
-            lives < ends, problem.failure_cost(lengths), problem.preventive_cost(lengths)
-        ) * discount(lengths), lengths
+        return np.where(lives < ends, problem.failure_cost(lengths), problem.preventive_cost(lengths)) * discount(
+            lengths
+        ), lengths
     costs, now = np.full(cycles, problem.preventive_cost(age) * discount(age)), np.zeros(cycles)
     while (now < age).any():
         if problem.policy == "block":
@@ -224,9 +202,7 @@ def test_monte_carlo_confirms_the_cost(keys):
     if problem.criterion == "one-cycle":
         simulated = 0.5 * np.mean(costs / lengths) + 0.5 * np.var(costs / lengths)
     else:
-        simulated = costs.mean() / (
-            np.mean(-np.expm1(-problem.rate * lengths)) if problem.rate else lengths.mean()
-        )
+        simulated = costs.mean() / (np.mean(-np.expm1(-problem.rate * lengths)) if problem.rate else lengths.mean())
     assert simulated == approx(result.objective, rel=0.006)
 
 
@@ -236,9 +212,7 @@ def test_an_optimum_on_a_jump_in_cost():
 
 def test_the_limit_on_failure_probability():
     for keys in ({}, {"opportunity_rate": 1}, {"shape": 1}):
-        assert checked(weibull(max_failure_probability=0.02, **keys)).solution.failure_probability == approx(
-            0.02
-        )
+        assert checked(weibull(max_failure_probability=0.02, **keys)).solution.failure_probability == approx(0.02)
     result = wearout.solve(weibull(max_failure_probability=0.02, opportunity_rate=0.01))
     assert (result.status, result.agrees) == ("infeasible", True)
 
@@ -264,20 +238,14 @@ def test_a_table_equals_its_rows_and_survives_bad_ones(keys):
         except wearout.InputError:
             assert (row.status[:7], row.objective) == ("invalid", None)
         else:
-            assert (row.replacement_age or math.inf, row.objective) == approx(
-                (alone.plan, alone.objective), rel=1e-5
-            )
+            assert (row.replacement_age or math.inf, row.objective) == approx((alone.plan, alone.objective), rel=1e-5)
     assert "row 2" in result.warnings[0] or "row 3" in result.warnings[0]
 
 
 @pytest.mark.parametrize("family", FAMILIES)
 def test_tables_of_every_family(family):
-    rows = [
-        random_life(np.random.default_rng(seed if family != "mixture" else 0), family)[0] for seed in range(3)
-    ]
-    columns = {
-        name: [row[name] for row in rows] for name in rows[0] if name not in ("distribution", "components")
-    }
+    rows = [random_life(np.random.default_rng(seed if family != "mixture" else 0), family)[0] for seed in range(3)]
+    columns = {name: [row[name] for row in rows] for name in rows[0] if name not in ("distribution", "components")}
     lifetime = {"distribution": family} if columns else rows[0]
     result = checked(weibull(lifetime=lifetime, assets=columns | {"failure_cost": [3, 8, 30]}))
     assert result.solution.assets["objective"] == approx(

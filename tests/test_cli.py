@@ -34,9 +34,7 @@ def test_json_has_the_contracts_fields():
     )
     assert {"method", "solution", "warnings"} <= result.keys()
     assert [one["family"] for one in result["runs"]] == ["formulation", "reference"]
-    assert {"method", "objective", "bound", "gap", "tolerance", "agrees", "seconds"} <= result["runs"][
-        0
-    ].keys()
+    assert {"method", "objective", "bound", "gap", "tolerance", "agrees", "seconds"} <= result["runs"][0].keys()
 
 
 def test_one_bad_file_does_not_stop_the_others(folder):
@@ -86,9 +84,7 @@ def test_a_new_kind_works_in_every_command(folder):
     (folder / "out/report.html").unlink()
     run("report", "out/result.json", *plugin)
     assert "harbour switchgear" in (folder / "out/report.html").read_text("utf-8")
-    sweep = strict(run("sweep", file, "--vary", "crew_days=0,10,19", "--jobs", 2, "--json", *plugin).stdout)[
-        "sweep"
-    ]
+    sweep = strict(run("sweep", file, "--vary", "crew_days=0,10,19", "--jobs", 2, "--json", *plugin).stdout)["sweep"]
     assert [row["objective"] for row in sweep] == [85, 39, 0]
     run("export", file, "m.lp", *plugin)
     assert "crew_suffices" in (folder / "m.lp").read_text()

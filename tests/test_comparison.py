@@ -57,9 +57,7 @@ def test_a_wrong_formulation_is_caught(wrong, reason):
 
 
 def test_a_wrong_reference_is_caught():
-    wearout.register_method(
-        "upgrade", wearout.Reference("lazy", lambda p, _: wearout.Outcome([], p.cost([])))
-    )
+    wearout.register_method("upgrade", wearout.Reference("lazy", lambda p, _: wearout.Outcome([], p.cost([]))))
     wearout.register_method(
         "upgrade", wearout.Reference("high", lambda p, _: wearout.Outcome(bound=50, status="no-answer"))
     )
@@ -74,14 +72,7 @@ def test_disagreement_exits_with_4(folder):
         "wearout.register_method('condition', wearout.Formulation('wrong', build))\n"
     )
     done = run(
-        "solve",
-        wearout.example_path("air-breaker"),
-        "--plugin",
-        "wrong.py",
-        "--method",
-        "wrong",
-        "--json",
-        code=4,
+        "solve", wearout.example_path("air-breaker"), "--plugin", "wrong.py", "--method", "wrong", "--json", code=4
     )
     assert [one["agrees"] for one in strict(done.stdout)["runs"]] == [False, True]
     assert "disagree" in done.stderr

@@ -52,9 +52,9 @@ def test_table_3_7():
 
 
 def test_table_3_6_failure_cost():
-    assert quick(
-        changed(example("air-breaker"), {"technologies.new.costs.failure": 250})
-    ).objective == approx(192.791, abs=5e-4)
+    assert quick(changed(example("air-breaker"), {"technologies.new.costs.failure": 250})).objective == approx(
+        192.791, abs=5e-4
+    )
 
 
 def random_problem(random, stages, time=1.0, money=1.0):
@@ -64,17 +64,12 @@ def random_problem(random, stages, time=1.0, money=1.0):
         tables = {origin: random.dirichlet(np.full(3, 0.7), random.integers(1, 4)).T for origin in names}
         return {
             "costs": {
-                name: f"{money} * ({random.uniform(0, 100)} + {random.uniform(0, 3)} * age / {time})"
-                for name in names
+                name: f"{money} * ({random.uniform(0, 100)} + {random.uniform(0, 3)} * age / {time})" for name in names
             },
-            "transitions": {
-                origin: dict(zip(names, table.tolist(), strict=True)) for origin, table in tables.items()
-            },
+            "transitions": {origin: dict(zip(names, table.tolist(), strict=True)) for origin, table in tables.items()},
         }
 
-    price = f"{money * random.uniform(50, 200)}" + (
-        f" * 0.95^(year / {time})" if stages != "infinite" else ""
-    )
+    price = f"{money * random.uniform(50, 200)}" + (f" * 0.95^(year / {time})" if stages != "infinite" else "")
     return wearout.Condition(
         stages=stages,
         period=2 * time,
@@ -84,12 +79,7 @@ def random_problem(random, stages, time=1.0, money=1.0):
         technologies={"x": technology(), "y": technology()},
         decisions=[
             {"name": "keep", "conditions": ["a", "b"]},
-            {
-                "name": "mend",
-                "cost": f"{money} * (30 + age / {time})",
-                "technologies": ["x"],
-                "renews_to": "x",
-            },
+            {"name": "mend", "cost": f"{money} * (30 + age / {time})", "technologies": ["x"], "renews_to": "x"},
             {"name": "swap", "cost": price, "renews_to": "y"},
         ],
     )
@@ -123,9 +113,7 @@ def test_every_method_matches_plain_recursion(random):
 @given(randoms, factors, factors)
 def test_units_do_not_matter(random, time, money):
     seed = random.integers(2**32)
-    plain, scaled = (
-        random_problem(np.random.default_rng(seed), 4, *units) for units in [(1, 1), (time, money)]
-    )
+    plain, scaled = (random_problem(np.random.default_rng(seed), 4, *units) for units in [(1, 1), (time, money)])
     assert checked(scaled).objective == approx(money * quick(plain).objective, rel=1e-9)
 
 
@@ -150,9 +138,7 @@ def test_long_horizons_lump_old_ages():
 
 def test_large_state_spaces_give_the_same_values():
     problem = example("air-breaker", stages=60)
-    longer = changed(
-        problem, {"technologies.old.transitions.good.good": [0.85, 0.75, 0.60, 0.41] + [0.28] * 10_000}
-    )
+    longer = changed(problem, {"technologies.old.transitions.good.good": [0.85, 0.75, 0.60, 0.41] + [0.28] * 10_000})
     assert quick(longer).objective == approx(quick(problem).objective, rel=1e-12)
 
 
@@ -190,11 +176,7 @@ def test_graph_and_its_exports(folder):
     problem = example("air-breaker")
     graph = problem.graph()
     assert networkx.is_directed_acyclic_graph(graph)
-    assert {choice.decision for choice in graph.succ[graph.graph["start"]]} == {
-        "maintain",
-        "rebuild",
-        "replace",
-    }
+    assert {choice.decision for choice in graph.succ[graph.graph["start"]]} == {"maintain", "rebuild", "replace"}
     assert len(networkx.read_graphml(wearout.export(problem, "g.graphml"))) == len(graph)
     assert wearout.export(problem, "g.dot").read_text().count("->") == graph.number_of_edges()
 

@@ -26,12 +26,7 @@ def fleet(ages=(10, 35, 50, 64), **keys):
 def test_from_records_and_a_register_to_a_plan():
     result = checked(example("transformers"))
     solution = result.solution
-    assert (
-        solution.unconstrained_cost
-        < result.objective
-        < solution.oldest_first_cost
-        < solution.run_to_failure_cost
-    )
+    assert solution.unconstrained_cost < result.objective < solution.oldest_first_cost < solution.run_to_failure_cost
     assert max(solution.years["planned_spend"]) <= 1500
     assert sum(solution.plan["expected_cost"]) == approx(result.objective)
     assert result.fits[0].age_range[0] < result.fits[0].age_range[1]
@@ -40,19 +35,11 @@ def test_from_records_and_a_register_to_a_plan():
 @pytest.mark.parametrize("family", [*FAMILIES, "falling"])
 @given(randoms)
 def test_each_choice_matches_quadrature(family, random):
-    life = (
-        wearout.Weibull(shape=0.6, scale=30)
-        if family == "falling"
-        else lifetime(random_life(random, family)[0])
-    )
+    life = wearout.Weibull(shape=0.6, scale=30) if family == "falling" else lifetime(random_life(random, family)[0])
     age, failure = float(life.quantile(random.choice([0, 0.1, 0.6, 0.9999]))), random.uniform(80, 2000)
     problem = fleet([age], lifetime=life, failure_cost=failure)
     new = wearout.AgeReplacement(
-        lifetime=life,
-        preventive_cost=100,
-        failure_cost=failure,
-        criterion="discounted",
-        continuous_discount_rate=0.04,
+        lifetime=life, preventive_cost=100, failure_cost=failure, criterion="discounted", continuous_discount_rate=0.04
     )
     value, rest = quick(new).objective, life.remaining(age)
 
@@ -64,9 +51,7 @@ def test_each_choice_matches_quadrature(family, random):
         lasts = np.exp(-0.04 * time) * rest.survival(time)
         return (failure + value) * (1 - lasts - 0.04 * uptime) + (100 + value) * lasts
 
-    assert [problem.cost(np.array([year])) for year in range(4)] == approx(
-        [cost(year) for year in range(4)], rel=1e-6
-    )
+    assert [problem.cost(np.array([year])) for year in range(4)] == approx([cost(year) for year in range(4)], rel=1e-6)
     later = problem.cost(np.array([4]))
     assert later == approx(cost(min(problem.options.later[0], 900)), rel=1e-6)
     assert later <= min(cost(time) for time in np.geomspace(4, 900, 8)) * (1 + 1e-6)
@@ -106,9 +91,7 @@ def test_money_units_do_not_matter(money):
     assert scaled.solution.plan["year"] == checked(fleet(budget=110)).solution.plan["year"]
 
 
-@pytest.mark.parametrize(
-    "keys", [{}, {"max_replacements": 60}, {"must_replace": {"A000003": [5, 6], "A000004": 0}}]
-)
+@pytest.mark.parametrize("keys", [{}, {"max_replacements": 60}, {"must_replace": {"A000003": [5, 6], "A000004": 0}}])
 def test_a_large_fleet_is_proven(keys):
     result = checked(wearout.generate("fleet", 3000).replace(**keys))
     assert result.gap <= 1e-4
@@ -124,8 +107,7 @@ def test_many_identical_assets():
 def test_budget_worth_is_the_slope_of_the_cost():
     problem = wearout.generate("fleet", 4000)
     base, more = (
-        checked(problem.replace(budget=[problem.budget + extra] + [problem.budget] * 29))
-        for extra in (0, 2000)
+        checked(problem.replace(budget=[problem.budget + extra] + [problem.budget] * 29)) for extra in (0, 2000)
     )
     assert base.solution.years[0].budget_worth == approx((base.objective - more.objective) / 2000, rel=0.1)
 
@@ -138,11 +120,7 @@ def test_monte_carlo_confirms_the_cost_and_the_forecast():
     total, yearly = 0.0, np.zeros((3, 15))
     for row in result.solution.plan:
         lives = life.age_at(life.cumulative_hazard(row.age) + random.standard_exponential(copies)) - row.age
-        now, limit, column = (
-            np.zeros(copies),
-            np.inf if row.replacement_time is None else row.replacement_time,
-            1,
-        )
+        now, limit, column = (np.zeros(copies), np.inf if row.replacement_time is None else row.replacement_time, 1)
         while now.min() < 250:
             failed, now = lives < limit, now + np.minimum(lives, limit)
             total += np.mean(np.where(failed, 700, 100) * np.exp(-0.04 * now))
@@ -160,9 +138,7 @@ def test_classes_have_their_own_lifetimes_and_costs():
     register = {"id": ["a", "b"], "age": [30, 30], "class": ["pump", ""], "failure_cost": [None, 900]}
     pump = {"lifetime": wearout.Gamma(shape=5, scale=7), "preventive_cost": 40}
     costs = checked(fleet(register=register, classes={"pump": pump})).solution.plan["expected_cost"]
-    assert costs == approx(
-        [quick(fleet([30], **pump)).objective, quick(fleet([30], failure_cost=900)).objective]
-    )
+    assert costs == approx([quick(fleet([30], **pump)).objective, quick(fleet([30], failure_cost=900)).objective])
 
 
 @pytest.mark.parametrize("method", ["assignment", "priced-core"])
@@ -175,10 +151,7 @@ def test_classes_have_their_own_lifetimes_and_costs():
             ["T0, T1, T3", "years 2, 3"],
         ),
         ({"must_replace": {"T2": [1]}, "must_not_replace": {"T2": [1]}}, ["T2", "years 1"]),
-        (
-            {"budget": 150, "must_replace": {name: [0, 1] for name in ("T0", "T1", "T2")}},
-            ["T0, T1, T2", "years 0, 1"],
-        ),
+        ({"budget": 150, "must_replace": {name: [0, 1] for name in ("T0", "T1", "T2")}}, ["T0, T1, T2", "years 0, 1"]),
     ],
 )
 def test_conflicts_name_their_years_and_assets(keys, words, method):
@@ -196,10 +169,7 @@ def test_conflicts_name_their_years_and_assets(keys, words, method):
         ({"failure_cost": None}, "failure_cost"),
         ({"lifetime": wearout.Uniform(start=0, end=60)}, "row 4"),
         ({"continuous_discount_rate": None}, "discount_rate"),
-        (
-            {"register": {"id": ["a"], "age": [1], "class": ["pmp"]}, "classes": {"pump": {}}},
-            "did you mean 'pump'",
-        ),
+        ({"register": {"id": ["a"], "age": [1], "class": ["pmp"]}, "classes": {"pump": {}}}, "did you mean 'pump'"),
     ],
 )
 def test_refusals(keys, word):

@@ -7,17 +7,13 @@ from support import checked, every_method, example, factors, quick, randoms, ref
 
 import wearout
 
-JUDGEMENTS = st.sampled_from(
-    [{}, {}, {"onset": 21.5}, {"doubling_time": 7}, {"onset": 21.5, "doubling_time": 7}]
-)
+JUDGEMENTS = st.sampled_from([{}, {}, {"onset": 21.5}, {"doubling_time": 7}, {"onset": 21.5, "doubling_time": 7}])
 
 
 def random_table(random):
     ages = random.integers(0, 50, random.integers(3, 25))  # unsorted, with repeats
     exposure = random.uniform(5, 100, len(ages))
-    hazard = random.choice([0, 0.2]) + random.choice([0, 0.03]) * np.maximum(
-        ages - random.uniform(-10, 50), 0
-    )
+    hazard = random.choice([0, 0.2]) + random.choice([0, 0.03]) * np.maximum(ages - random.uniform(-10, 50), 0)
     return {"age": ages, "exposure": exposure, "failures": random.poisson(hazard * exposure)}
 
 
@@ -25,9 +21,7 @@ def brute_force(problem):
     data, root = problem.data, np.sqrt(problem.row_weights)
     errors = []
     for onset in (
-        [problem.onset]
-        if problem.onset
-        else np.union1d(np.linspace(data.age.min(), data.age.max(), 500), data.age)
+        [problem.onset] if problem.onset else np.union1d(np.linspace(data.age.min(), data.age.max(), 500), data.age)
     ):
         columns = np.column_stack([np.ones(len(data)), np.maximum(data.age - onset, 0)])
         if problem.doubling_time:
@@ -59,10 +53,7 @@ def test_every_method_agrees(judgement):
     results = every_method(example("cable-hazard", bootstrap=0, **judgement))
     assert set(results) == {"interval-qp", "miqp", "exact-search"}
     for result in results.values():
-        assert (result.objective, result.agrees) == (
-            approx(results["exact-search"].objective, rel=1e-6),
-            True,
-        )
+        assert (result.objective, result.agrees) == (approx(results["exact-search"].objective, rel=1e-6), True)
 
 
 @given(randoms, JUDGEMENTS)
@@ -86,10 +77,7 @@ def test_doubts_are_stated():
     assert (falling.solution.slope, falling.solution.onset) == (0, None)
     assert "no wear-out" in falling.warnings[0]
     for hazards in ([1, 1, 1, 5], [1, 2, 3, 4]):
-        assert (
-            "cannot locate"
-            in checked(wearout.HazardFit(data={"age": [1, 2, 3, 4], "hazard": hazards})).warnings[-1]
-        )
+        assert "cannot locate" in checked(wearout.HazardFit(data={"age": [1, 2, 3, 4], "hazard": hazards})).warnings[-1]
 
 
 def test_bootstrap_is_seeded_and_covers_the_estimate():
@@ -103,6 +91,4 @@ def test_bootstrap_is_seeded_and_covers_the_estimate():
 def test_refusals():
     refusal(lambda: wearout.HazardFit(data={"age": [1, 2], "failures": [1, 1]}), "exposure")
     refusal(lambda: wearout.HazardFit(data={"age": [1, 2], "hazard": [1, -1]}), "row 2", "hazard")
-    refusal(
-        lambda: wearout.HazardFit(data={"age": [1, 2], "hazard": [1, 1]}, criterion="poisson"), "exposure"
-    )
+    refusal(lambda: wearout.HazardFit(data={"age": [1, 2], "hazard": [1, 1]}, criterion="poisson"), "exposure")

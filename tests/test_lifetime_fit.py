@@ -35,9 +35,7 @@ def simulated(life, random, count, inspected=True):
 
 def test_ball_bearings():
     solution = checked(example("ball-bearings")).solution
-    assert (*solution.parameters.values(), solution.log_likelihood) == approx(
-        (2.10184686, 81.8745583, -113.691959)
-    )
+    assert (*solution.parameters.values(), solution.log_likelihood) == approx((2.10184686, 81.8745583, -113.691959))
     assert solution.survival["kaplan_meier"][:2] == approx([22 / 23, 21 / 23])
 
 
@@ -70,8 +68,7 @@ def test_left_and_interval_censoring_match_scipy():
 
 def test_an_interval_starts_no_earlier_than_its_entry():
     results = [
-        checked(fit(time=[6, 9, 12, 8], entry=[0, 0, 0, 5], last_good=[None, None, None, start]))
-        for start in (0, 5)
+        checked(fit(time=[6, 9, 12, 8], entry=[0, 0, 0, 5], last_good=[None, None, None, start])) for start in (0, 5)
     ]
     assert results[0].objective == results[1].objective
 
@@ -129,12 +126,7 @@ def test_dates_with_an_observation_window():
         "removed_on": [None] * 5 + ["2000-01-10"],
     }
     result = checked(
-        fit(
-            **dates,
-            observed_from=datetime.date(2000, 1, 1),
-            observed_to=datetime.date(2000, 1, 31),
-            age_unit="days",
-        )
+        fit(**dates, observed_from=datetime.date(2000, 1, 1), observed_to=datetime.date(2000, 1, 31), age_unit="days")
     )
     assert result.objective == approx(
         quick(fit(time=[15, 8, 30, 30, 4], event=[1, 1, 0, 0, 0], entry=[10, 0, 0, 0, 0])).objective

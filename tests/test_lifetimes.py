@@ -39,13 +39,7 @@ def test_the_quick_discounted_weibull_uptime(shape, rate):
     ages = np.array([[0.01, 0.5, 1, 1.2, 3, 40]])
     exact = [
         integrate.quad(
-            lambda t: np.exp(-(t**shape) - rate * t),
-            0,
-            age,
-            epsabs=0,
-            epsrel=1e-13,
-            points=[min(age, 1.5)],
-            limit=200,
+            lambda t: np.exp(-(t**shape) - rate * t), 0, age, epsabs=0, epsrel=1e-13, points=[min(age, 1.5)], limit=200
         )[0]
         for age in ages[0]
     ]
@@ -83,10 +77,7 @@ def test_remaining_life_is_a_lifetime():
     rest = wearout.Weibull(shape=2, scale=10).remaining(8)
     assert rest.mean_life() == approx(5 * np.sqrt(np.pi) * special.erfcx(0.8))
     assert (
-        checked(
-            wearout.AgeReplacement(lifetime=rest, preventive_cost=1, failure_cost=20)
-        ).solution.replacement_age
-        > 0
+        checked(wearout.AgeReplacement(lifetime=rest, preventive_cost=1, failure_cost=20)).solution.replacement_age > 0
     )
 
 
@@ -100,10 +91,7 @@ def test_remaining_life_is_a_lifetime():
         ({"distribution": "uniform", "start": 5, "end": 5}, "above start"),
         ({"distribution": "exponential", "scale": 1, "weight": 1}, "mixture"),
         (
-            {
-                "distribution": "mixture",
-                "components": [{"distribution": "exponential", "scale": 1, "weight": 0.5}],
-            },
+            {"distribution": "mixture", "components": [{"distribution": "exponential", "scale": 1, "weight": 0.5}]},
             "sum to 1",
         ),
         (stats.weibull_min, "freeze"),

@@ -64,10 +64,7 @@ def test_problems_are_frozen():
 
 @pytest.mark.parametrize("kind", kinds.BUILT_IN)
 def test_the_schema_accepts_examples_and_generated_files(kind):
-    documents = [
-        generate_document(kind, 5),
-        *(document for document in DOCUMENTS.values() if document["kind"] == kind),
-    ]
+    documents = [generate_document(kind, 5), *(document for document in DOCUMENTS.values() if document["kind"] == kind)]
     assert len(documents) > 1
     for schema in (json_schema(kind), json_schema()):
         validator = jsonschema.Draft202012Validator(schema)
@@ -78,9 +75,7 @@ def test_the_schema_accepts_examples_and_generated_files(kind):
 
 def places(node, path=()):
     yield path
-    for key, child in (
-        node.items() if isinstance(node, dict) else enumerate(node[:2]) if isinstance(node, list) else ()
-    ):
+    for key, child in node.items() if isinstance(node, dict) else enumerate(node[:2]) if isinstance(node, list) else ():
         yield from places(child, (*path, key))
 
 

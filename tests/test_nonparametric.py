@@ -42,9 +42,7 @@ def test_example_1_and_table_1(rate, row):
 
 
 def test_example_2():
-    assert [answer(problem([0.1, 0.2, 0.3, 0.4, 0.5], 10, rate))[0] for rate in (1, 2)] == approx(
-        [0.5, 0.05], abs=5e-3
-    )
+    assert [answer(problem([0.1, 0.2, 0.3, 0.4, 0.5], 10, rate))[0] for rate in (1, 2)] == approx([0.5, 0.05], abs=5e-3)
 
 
 def test_example_3_with_its_last_upper_bound_recalculated():
@@ -54,9 +52,7 @@ def test_example_3_with_its_last_upper_bound_recalculated():
 
 
 def test_example_4():
-    first = problem(
-        [0.29329, 0.31628, 0.33891, 0.43982, 0.45423, 0.57758, 0.87230, 1.40275, 1.42630, 1.83003], 10, 10
-    )
+    first = problem([0.29329, 0.31628, 0.33891, 0.43982, 0.45423, 0.57758, 0.87230, 1.40275, 1.42630, 1.83003], 10, 10)
     assert answer(first) == approx((0.15527, 6.44046, 0.19049, 10.49942), rel=5e-5)
     assert answer(first.with_censoring(0.24858))[:2] == approx(answer(first)[:2], rel=1e-12)
 
@@ -105,18 +101,14 @@ def test_units_do_not_matter(time):
 
 
 def test_a_huge_rate_times_age_tends_to_the_plain_policy():
-    assert answer(problem([4e6, 6e6, 10e6, 11e6, 15e6], 10, 1e3)) == approx(
-        (4e6, 0.25e-6, 4e6, 0.75e-6), rel=1e-6
-    )
+    assert answer(problem([4e6, 6e6, 10e6, 11e6, 15e6], 10, 1e3)) == approx((4e6, 0.25e-6, 4e6, 0.75e-6), rel=1e-6)
 
 
 def test_monte_carlo_confirms_the_upper_cost():
     result, random = quick(example("five-failures")), np.random.default_rng(0)
     lives = random.choice([0, 4, 6, 10, 11, 15], 600_000)  # each interval's chance at its younger end
     ends = result.plan + random.exponential(0.5, len(lives))
-    assert np.where(lives < ends, 10, 1).sum() / np.minimum(lives, ends).sum() == approx(
-        result.objective, rel=0.005
-    )
+    assert np.where(lives < ends, 10, 1).sum() / np.minimum(lives, ends).sum() == approx(result.objective, rel=0.005)
     assert "very different" in result.warnings[0]
 
 

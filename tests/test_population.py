@@ -26,9 +26,7 @@ def cable(**changes):
 
 def test_the_reports_worked_example():
     problem = cable(
-        inventory={"age": [1], "length": [500]},
-        hazard={"steady_rate": 0.03, "onset": 99, "slope": 0},
-        horizon=2,
+        inventory={"age": [1], "length": [500]}, hazard={"steady_rate": 0.03, "onset": 99, "slope": 0}, horizon=2
     )
     # 13.5 segments then have one failure and 1.5 have two, each a tenth of a mile.
     second_year = 1.1 * 0.03 * (498.5 + 2 * 1.35 + 4 * 0.15)
@@ -57,9 +55,7 @@ def test_segment_level_monte_carlo():
 def test_the_shipped_cable():
     free, budgeted = checked(example("cable-budget", budget=None)), checked(example("cable-budget"))
     assert (free.objective, free.solution.policy.present_value) == approx((103794.051, 118330.03))
-    assert (budgeted.objective, budgeted.solution.never_replace.present_value) == approx(
-        (115635.881, 132789.557)
-    )
+    assert (budgeted.objective, budgeted.solution.never_replace.present_value) == approx((115635.881, 132789.557))
     assert budgeted.solution.policy is None
     assert min(free.solution.cost_by_age["present_value"]) == approx(free.solution.policy.present_value)
     assert 0 < free.solution.policy.cheaper_from_year <= free.solution.policy.payback_year
@@ -78,19 +74,13 @@ def test_methods_agree_in_any_unit_of_money(random, money):
         "horizon": random.integers(1, 9),
     }
     budget = random.choice([0, 300, 3000]) if random.random() < 0.5 else None
-    costs = {
-        "replacement_cost": 60 * money,
-        "utility_failure_cost": 1.2 * money,
-        "customer_failure_cost": money,
-    }
+    costs = {"replacement_cost": 60 * money, "utility_failure_cost": 1.2 * money, "customer_failure_cost": money}
     result = checked(cable(**changes, **costs, budget=budget and budget * money))
     assert result.objective / money == approx(
         wearout.solve(cable(**changes, budget=budget), method="formulation", check=False).objective
     )
     assert result.runs[1].objective == approx(result.objective, rel=2e-3)
-    assert result.objective <= (result.solution.policy or result.solution.never_replace).present_value * (
-        1 + 1e-9
-    )
+    assert result.objective <= (result.solution.policy or result.solution.never_replace).present_value * (1 + 1e-9)
 
 
 def test_length_is_conserved_even_when_every_segment_fails():
@@ -102,9 +92,7 @@ def test_length_is_conserved_even_when_every_segment_fails():
 
 def test_budget_worth_is_the_slope_of_the_cost():
     base, more = (checked(cable(budget=[400, 400 + extra] + [400] * 6)) for extra in (0, 0.1))
-    assert base.solution.schedule.years[1].budget_worth == approx(
-        (base.objective - more.objective) / 0.1, rel=1e-3
-    )
+    assert base.solution.schedule.years[1].budget_worth == approx((base.objective - more.objective) / 0.1, rel=1e-3)
     assert base.solution.schedule.years[1].budget_worth > 0
 
 
@@ -128,9 +116,7 @@ def test_vintages_past_failures_and_added_age():
     by_age = cable(
         inventory={"age": [30], "length": [10], "failures": [1]}, failure_multipliers=None, added_age=[5, 10]
     )
-    by_vintage = by_age.replace(
-        inventory={"vintage": [1973], "length": [10], "failures": [1]}, start_year=2003
-    )
+    by_vintage = by_age.replace(inventory={"vintage": [1973], "length": [10], "failures": [1]}, start_year=2003)
     year = checked(by_vintage).solution.never_replace.years[0]
     assert (year.year, year.failures) == (2003, approx(10 * 1.1 * (0.8 + 0.16 * 10)))
     assert quick(by_age).objective == quick(by_vintage).objective

@@ -75,21 +75,14 @@ def test_the_users_text_stays_text(folder):
     assert "\x1b" not in str(result)
     cell = openpyxl.load_workbook("out/result.xlsx")["systems"]["A2"]
     assert (cell.value, cell.data_type) == (HOSTILE[0], "s")
-    assert (
-        list(csv.reader((folder / "out/systems.csv").read_text("utf-8-sig").splitlines()))[1][0]
-        == "'" + HOSTILE[0]
-    )
-    dot = wearout.export(
-        changed(example("air-breaker"), {"decisions.0.name": HOSTILE[3]}), "g.dot"
-    ).read_text()
+    assert list(csv.reader((folder / "out/systems.csv").read_text("utf-8-sig").splitlines()))[1][0] == "'" + HOSTILE[0]
+    dot = wearout.export(changed(example("air-breaker"), {"decisions.0.name": HOSTILE[3]}), "g.dot").read_text()
     assert r'label="a\"] ; x [y=\"\\\n0"' in dot
 
 
 def test_an_input_is_never_overwritten(folder):
     (folder / "assets.csv").write_text("id,shape\n007,3\n")
-    (folder / "p.toml").write_text(
-        wearout.example_path("pump-table").read_text().replace("made-up-pumps", "assets")
-    )
+    (folder / "p.toml").write_text(wearout.example_path("pump-table").read_text().replace("made-up-pumps", "assets"))
     refusal(lambda: quick(wearout.load("p.toml")).save("."), "assets.csv", "input")
     assert sorted(os.listdir()) == ["assets.csv", "p.toml"]
     assert (folder / "assets.csv").read_text() == "id,shape\n007,3\n"
@@ -128,20 +121,17 @@ def test_the_report_in_a_browser(folder):
     result.save("out")
     # The report forbids scripts, so a frame around it does the measuring.
     (folder / "frame.html").write_text(
-        """<iframe src="out/report.html" width="900" onload="const d = this.contentDocument; document.body.textContent = JSON.stringify([
+        """<iframe src="out/report.html" width="900" onload="const d = this.contentDocument;
+        document.body.textContent = JSON.stringify([
         d.querySelector('h1').innerText, d.querySelector('.headline').innerText, d.scripts.length,
         [...d.images].map(image => image.naturalWidth > 0), d.documentElement.scrollWidth <= 900])"></iframe>"""
     )
-    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking --disable-component-update --disable-sync"
+    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking"
+    flags += " --disable-component-update --disable-sync"
     flags += " --allow-file-access-from-files --dump-dom" + " --no-sandbox" * (
         hasattr(os, "geteuid") and os.geteuid() == 0
     )
-    command = [
-        browser,
-        *flags.split(),
-        f"--user-data-dir={folder / 'profile'}",
-        (folder / "frame.html").as_uri(),
-    ]
+    command = [browser, *flags.split(), f"--user-data-dir={folder / 'profile'}", (folder / "frame.html").as_uri()]
     dom = subprocess.run(command, capture_output=True, text=True, timeout=120, check=True).stdout
     seen = strict(re.search("<body>(.*)</body>", dom, re.DOTALL)[1].replace("&lt;", "<").replace("&gt;", ">"))
     assert seen == [HOSTILE[1], result.page.headline, 0, [True], True]

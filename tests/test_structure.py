@@ -27,9 +27,7 @@ def test_imports_run_one_way(layer):
 def loaded_by(code):
     script = f"import sys\ntry:\n    {code}\nexcept SystemExit: pass\nprint(*sys.modules, file=sys.stderr)"
     return set(
-        subprocess.run(
-            [sys.executable, "-P", "-c", script], capture_output=True, text=True, check=True
-        ).stderr.split()
+        subprocess.run([sys.executable, "-P", "-c", script], capture_output=True, text=True, check=True).stderr.split()
     )
 
 

@@ -78,9 +78,7 @@ def test_sensitivity_of_each_kind(name):
 @pytest.mark.parametrize("kind", kinds.BUILT_IN)
 def test_generators_are_seeded_and_solvable(kind):
     size = 1 if kind in ("upgrade-portfolio", "population") else 12
-    first, again, other = (
-        wearout.solve(wearout.generate(kind, size, seed), check=False) for seed in (1, 1, 2)
-    )
+    first, again, other = (wearout.solve(wearout.generate(kind, size, seed), check=False) for seed in (1, 1, 2))
     assert first.status == "optimal"
     assert first.objective == again.objective != other.objective
 
@@ -98,9 +96,7 @@ def test_results_do_not_depend_on_the_workers():
         dashboard_address=None,
         worker_dashboard_address="127.0.0.1:0",
     ) as cluster:
-        done = run(
-            "simulate", "--case", 1, "--runs", 60, "--seed", 3, "--json", "--dask", cluster.scheduler_address
-        )
+        done = run("simulate", "--case", 1, "--runs", 60, "--seed", 3, "--json", "--dask", cluster.scheduler_address)
     assert strict(done.stdout)["estimates"] == list(alone["estimates"])
 
 
@@ -141,14 +137,7 @@ def test_bench_survives_crashes_and_hangs(folder):
     assert (
         min(
             model[key]
-            for key in (
-                "variables",
-                "constraints",
-                "nonzeros",
-                "build_seconds",
-                "solve_seconds",
-                "peak_megabytes",
-            )
+            for key in ("variables", "constraints", "nonzeros", "build_seconds", "solve_seconds", "peak_megabytes")
         )
         > 0
     )

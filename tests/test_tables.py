@@ -97,17 +97,14 @@ def test_a_doubt_names_the_setting_that_settles_it(read, content, words, setting
     ],
 )
 def test_dates(read, date):
-    assert read(f'installed,failed\n2001-04-13,"{date}"\n', age_unit="days").observations.upper.tolist() == [
-        10
-    ]
+    assert read(f'installed,failed\n2001-04-13,"{date}"\n', age_unit="days").observations.upper.tolist() == [10]
 
 
 def test_day_or_month_first(read):
     content = "Installation date,Failure date\n03/04/2001,05/04/2001\n"
     refusal(lambda: read(content), "row 2", "date_order")
     assert [
-        read(content, date_order=order, age_unit="days").observations.upper[0]
-        for order in ("day-first", "month-first")
+        read(content, date_order=order, age_unit="days").observations.upper[0] for order in ("day-first", "month-first")
     ] == [2, 61]
     assert read(content + "13/04/2001,14/04/2001\n", age_unit="days").observations.upper.tolist() == [2, 1]
     cells = [["installed", "failed"], [datetime.datetime(2001, 4, 3), datetime.date(2001, 4, 5)]]
@@ -137,10 +134,8 @@ def test_faults_name_their_place(read, content, words):
 
 
 def test_ids_stay_text_and_assumptions_are_stated(read):
-    content = "Asset ID;Age;Class;Preventive cost (€);failur cost\n007;3;Öl;€ 1.200,50;9\n1e3;4;;;9\n".encode(
-        "cp1252"
-    )
-    register = read(content, wearout.Register)
+    content = "Asset ID;Age;Class;Preventive cost (€);failur cost\n007;3;Öl;€ 1.200,50;9\n1e3;4;;;9\n"
+    register = read(content.encode("cp1252"), wearout.Register)
     assert (register.id.tolist(), register.class_.tolist(), register.preventive_cost[0]) == (
         ["007", "1e3"],
         ["Öl", ""],

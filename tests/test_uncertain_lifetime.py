@@ -35,11 +35,11 @@ def uniforms(mixing, chances, ranges, failure_cost, **keys):
 def test_table_3(failure, share, age, cost, screening):
     result = checked(uniforms("per-unit", [share, 1 - share], [(20, 40), (20, 60)], failure))
     solution = result.solution
-    assert (
-        round(solution.replacement_age),
-        round(result.objective, 1),
-        round(solution.value_of_screening, 1),
-    ) == (age, cost, screening)
+    assert (round(solution.replacement_age), round(result.objective, 1), round(solution.value_of_screening, 1)) == (
+        age,
+        cost,
+        screening,
+    )
     assert round(solution.scenarios[1].replacement_age) == {120: 53, 150: 46}[failure]
 
 
@@ -57,17 +57,11 @@ def test_table_3(failure, share, age, cost, screening):
 def test_table_4_with_its_ages_recalculated(failure, share, age, cost):
     result = checked(
         uniforms(
-            "per-lot",
-            [share, 1 - share],
-            [(50, 90), (80, 120)],
-            failure,
-            baseline=wearout.Uniform(start=50, end=90),
+            "per-lot", [share, 1 - share], [(50, 90), (80, 120)], failure, baseline=wearout.Uniform(start=50, end=90)
         )
     )
     assert (round(result.solution.replacement_age, 1), round(result.objective, 1)) == (age, cost)
-    assert (
-        round(result.objective + result.solution.advantage_over_baseline, 1) == {120: 1.7, 150: 1.9}[failure]
-    )
+    assert round(result.objective + result.solution.advantage_over_baseline, 1) == {120: 1.7, 150: 1.9}[failure]
 
 
 def test_local_optima_are_listed():
@@ -109,9 +103,7 @@ def test_informed_per_unit_is_the_least_ratio_of_means():
         return np.mean(100 + 50 * worn / widths) / np.mean(ages - worn**2 / 2 / widths)
 
     solution = checked(uniforms("per-unit", [0.5, 0.5], [(20, 40), (20, 60)], 150)).solution
-    assert solution.informed_cost_rate == approx(
-        minimize(ratio, [30, 40], bounds=[(20, 40), (20, 60)], tol=1e-14).fun
-    )
+    assert solution.informed_cost_rate == approx(minimize(ratio, [30, 40], bounds=[(20, 40), (20, 60)], tol=1e-14).fun)
 
 
 @pytest.mark.parametrize("mixing", ["per-unit", "per-lot"])

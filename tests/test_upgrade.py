@@ -14,9 +14,7 @@ LOGISTIC = "-1 + 1/(1 + exp(10 - t))"
 
 
 def upgrade(cycle_cost=B, **changes):
-    return wearout.Upgrade(
-        **{"horizon": 30, "price": 4, "cycle_cost": cycle_cost, "grid_cells": 40} | changes
-    )
+    return wearout.Upgrade(**{"horizon": 30, "price": 4, "cycle_cost": cycle_cost, "grid_cells": 40} | changes)
 
 
 def evenly(problem, count):
@@ -49,9 +47,7 @@ def test_example_4_7():
 
 def test_examples_4_8_and_5_1():
     salvage = "where(t <= 4.9, 0.15, where(t <= 4.95, 0.15 - 30*(t - 4.9)^2, where(t <= 5, 30*(5 - t)^2, 0)))"
-    problem = wearout.Upgrade(
-        horizon=10, price=0.75, salvage=salvage, functionality_gap="where(t < 4.9, 0, 0.15)"
-    )
+    problem = wearout.Upgrade(horizon=10, price=0.75, salvage=salvage, functionality_gap="where(t < 4.9, 0, 0.15)")
     assert [problem.cost([]), problem.cost([5]), problem.cost([5.1]), evenly(problem, 2)] == approx(
         [0.765, 0.78, 0.63, 1.05]
     )
@@ -76,26 +72,17 @@ def test_examples_4_8_and_5_1():
 )
 def test_overhaul_examples(curve, overhauls, penalty, times, cost):
     result = checked(upgrade(curve, overhauls=overhauls, off_overhaul_penalty=penalty))
-    assert (result.objective, result.solution.upgrade_times) == (
-        approx(cost, abs=5e-4),
-        approx(times, abs=1e-9),
-    )
+    assert (result.objective, result.solution.upgrade_times) == (approx(cost, abs=5e-4), approx(times, abs=1e-9))
 
 
 def test_breakpoints_of_examples_6_3_6_4_and_6_7():
     table = wearout.breakpoints(upgrade(B, overhauls=[10, 20]), "off_overhaul_penalty")
-    assert (table["from"], table["upgrade_count"]) == (
-        approx([0, 0.29973, 1.40559, 1.90805], abs=6e-6),
-        [4, 3, 3, 2],
-    )
+    assert (table["from"], table["upgrade_count"]) == (approx([0, 0.29973, 1.40559, 1.90805], abs=6e-6), [4, 3, 3, 2])
     table = wearout.breakpoints(upgrade(A, overhauls=[10, 20]), "off_overhaul_penalty")
     assert (table["from"], table["upgrade_count"]) == (approx([0, 0.71872], abs=6e-6), [1, 2])
     problem = upgrade(B, overhauls=[10, 20], off_overhaul_penalty=5)
     table = wearout.breakpoints(problem, "price")
-    assert (table["from"], table["upgrade_count"]) == (
-        approx([0, 0.2926, 31.198, 135.907], abs=5e-4),
-        [5, 2, 1, 0],
-    )
+    assert (table["from"], table["upgrade_count"]) == (approx([0, 0.2926, 31.198, 135.907], abs=5e-4), [5, 2, 1, 0])
     table_4 = [problem.cost(times) - 4 * len(times) for times in table["upgrade_times"]]
     assert table_4 == approx([33.7322, 34.6101, 65.8081, 201.715], abs=5e-4)
 
@@ -108,10 +95,7 @@ def test_example_6_9_and_table_5():
 
 
 def test_parts_integrate_across_jumps_and_singularities():
-    components = [
-        {"probability": 0.25, "repair_cost": 4},
-        {"probability": 0.75, "repair_cost": [[0, 0], [2, 4]]},
-    ]
+    components = [{"probability": 0.25, "repair_cost": 4}, {"probability": 0.75, "repair_cost": [[0, 0], [2, 4]]}]
     parts = {"salvage": "1 - t/10", "functionality_gap": "where(t < 3.3, 0, 2)", "failure_rate": "1/sqrt(t)"}
     problem = wearout.Upgrade(horizon=9, price=4, components=components, **parts)
     repairs = 2 * 3 + 1.5 * 2 / 3 * 2**1.5 + 3 * 2 * (3 - 2**0.5)
@@ -132,9 +116,7 @@ def random_curve(random, shape):
         "S-shaped": f"{random.uniform(5, 40)} / (1 + exp({random.uniform(0.3, 3)} * ({random.uniform(4, 16)} - t)))",
         "smooth steps": steps("{0} / (1 + exp({2} * ({1} - t)))") + " + 0.02 * t^2",
         "jumps": steps("{0} * (t > {1})") + f" + {random.uniform(0, 0.05)} * t^2",
-        "points": np.column_stack(
-            [np.linspace(0, 30, 9), np.cumsum(random.exponential(np.arange(1, 10)))]
-        ).tolist(),
+        "points": np.column_stack([np.linspace(0, 30, 9), np.cumsum(random.exponential(np.arange(1, 10)))]).tolist(),
     }[shape]
 
 
@@ -143,17 +125,11 @@ def brute_force(problem, cells=600):
     times, most = np.arange(cells + 1) * 30 / cells, problem.max_upgrades
     lengths = np.round(times[None, :] - times[:, None], 9)
     curve, inner = problem.cycle_cost, lengths >= max(problem.min_gap, 1e-9)
-    charge = problem.price + np.where(
-        np.isin(times.round(9), problem.overhauls), 0, problem.off_overhaul_penalty
-    )
+    charge = problem.price + np.where(np.isin(times.round(9), problem.overhauls), 0, problem.off_overhaul_penalty)
     for start, end in problem.forbidden:
         charge[(times > start + 1e-9) & (times < end - 1e-9)] = np.inf
     arrive = curve(np.round(problem.age + times, 9)) - curve(problem.age) + curve(0.0)
-    best, links, last = (
-        arrive[-1],
-        np.where(inner, curve(np.maximum(lengths, 0)), np.inf),
-        curve(lengths[:, -1]),
-    )
+    best, links, last = (arrive[-1], np.where(inner, curve(np.maximum(lengths, 0)), np.inf), curve(lengths[:, -1]))
     for _ in range(45 if most is None else most):
         best = min(best, (arrive + charge + last)[:-1].min())
         arrive = ((arrive + charge)[:, None] + links).min(0)
@@ -209,11 +185,7 @@ def test_options_match_brute_force(random, shape):
 def test_units_do_not_matter(time, money):
     curve = f"{money} * ({B.replace('t', f'(t/{time})')})"
     problem = upgrade(
-        curve,
-        horizon=30 * time,
-        price=4 * money,
-        overhauls=[10 * time, 20 * time],
-        off_overhaul_penalty=1.5 * money,
+        curve, horizon=30 * time, price=4 * money, overhauls=[10 * time, 20 * time], off_overhaul_penalty=1.5 * money
     )
     result = checked(problem)
     assert result.objective / money == approx(41.7940121)
@@ -262,12 +234,7 @@ def test_portfolio_matches_enumeration(random):
     ]
     limits = [{}, {"capacity": 2}, {"budget": 4}][random.integers(3)]
     problem = wearout.UpgradePortfolio(
-        horizon=30,
-        step=7,
-        overhauls=[10],
-        off_overhaul_penalty=random.uniform(0, 4),
-        systems=systems,
-        **limits,
+        horizon=30, step=7, overhauls=[10], off_overhaul_penalty=random.uniform(0, 4), systems=systems, **limits
     )
     costs = []
     for plan in product([times for n in range(7) for times in combinations(problem.moments, n)], repeat=2):
