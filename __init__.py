@@ -14,7 +14,8 @@ _NAMES = {
     "models.base": "Data Discounted NonNegative Positive Problem Solution",
     "models.condition": "Condition",
     "models.curves": "AgeCurve",
-    "models.distributions": "Exponential Gamma Gompertz Loglogistic Lognormal Normal PiecewiseLinearHazard Uniform Weibull",
+    "models.distributions": "Exponential Gamma Gompertz Loglogistic Lognormal Normal "
+    "PiecewiseLinearHazard Uniform Weibull",
     "models.errors": "InfeasiblePlan InputError ModelError WearoutError",
     "models.fleet": "Fleet Register",
     "models.hazard_fit": "HazardData HazardFit",

@@ -25,7 +25,7 @@ def view(solution: ConditionSolution, objective: float, units: Units) -> Page:
     columns = ("stage", "technology", "condition", "age", "probability", "decision", "value")
     tree = _first_stages(solution.tree)
     return Page(
-        f"Choose {root.decision} now, then follow the policy, for an expected present cost of {units.money(objective)}.",
+        f"Choose {root.decision} now and follow the policy, for an expected present cost of {units.money(objective)}.",
         figures,
         [
             Shown(

@@ -1,0 +1,233 @@
+"""wearout against its peers, in one process, with the answers compared. Run: make benchmark
+
+Each time is the median of several runs, taken in turns after one warm-up. Building a problem or model from
+its arrays is outside the clock on both sides, and every one of our runs gets a newly built problem.
+"""
+
+import statistics
+import subprocess
+import sys
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import integrate, sparse
+
+import wearout
+
+
+class Contest(NamedTuple):
+    work: str
+    peer: str
+    target: float
+    theirs: Callable[[], Any]
+    problem: Callable[[], Any]
+    compare: Callable[[Any, Any], str]
+    """(their answer, our result) to a remark. It raises if ours is wrong."""
+    ours: Callable[[Any], Any] = lambda problem: wearout.solve(problem, method="reference", check=False)
+    repeats: int = 5
+
+
+def one_age() -> Contest:
+    import surpyval
+    from repyability import NonRepairable
+
+    unit = NonRepairable(surpyval.Weibull.from_params([1000, 2.5]), planned_cost=1, unplanned_cost=5)
+
+    def compare(theirs: float, ours: wearout.Result) -> str:
+        np.testing.assert_allclose(ours.plan, theirs, rtol=1e-3)
+        return f"ages {ours.plan:.3f} and {theirs:.3f}"
+
+    def problem() -> wearout.Problem:
+        return wearout.AgeReplacement(
+            lifetime=wearout.Weibull(shape=2.5, scale=1000), preventive_cost=1, failure_cost=5
+        )
+
+    return Contest(
+        "one Weibull optimal age", "repyability", 10, unit.find_optimal_replacement, problem, compare, repeats=51
+    )
+
+
+def wrong_ages(problem: Any, ages: np.ndarray) -> int:
+    """How many ages are more than 0.1% off, by the optimality condition with SciPy's adaptive quadrature."""
+    shape, scale, planned, failure = (
+        getattr(problem.assets, name) for name in ("shape", "scale", "preventive_cost", "failure_cost")
+    )
+
+    def condition(age: np.ndarray) -> np.ndarray:
+        def lasting(share: float) -> np.ndarray:
+            return np.exp(-((share * age / scale) ** shape) - problem.rate * share * age)
+
+        uptime = age * integrate.quad_vec(lasting, 0, 1, epsabs=1e-9, norm="max")[0]
+        hazard = shape / scale * (age / scale) ** (shape - 1)
+        return (hazard + problem.rate) * uptime - 1 + lasting(1) - planned / (failure - planned)
+
+    usable = np.isfinite(ages) & (ages > 0)
+    ages = np.where(usable, ages, scale)
+    return int((~(usable & (condition(ages * 0.999) < 0) & (condition(ages * 1.001) > 0))).sum())
+
+
+def many_ages() -> Iterator[Contest]:
+    from relife.lifetime_models import Weibull
+    from relife.policies import AgeReplacementPolicy
+
+    def theirs(table: Any) -> np.ndarray:
+        policy = AgeReplacementPolicy(Weibull(shape=table.shape, rate=1 / table.scale))
+        return policy.compute_optimal_ar(cf=table.failure_cost, cp=table.preventive_cost)
+
+    for seed in range(20):  # relife raises an error on some draws
+        problem: Any = wearout.generate("age-replacement", 100_000, seed)
+        try:
+            theirs(problem.assets)
+            break
+        except (RuntimeError, ValueError):
+            continue
+
+    def compare(their_ages: np.ndarray, ours: Any) -> str:
+        assert wrong_ages(ours.problem, ours.plan) == 0
+        return f"none of ours wrong; {wrong_ages(problem, np.ravel(their_ages))} of its undiscounted ages wrong (seed {seed})"
+
+    for work, target, keys in [
+        ("long-run", 20, {}),
+        ("discounted", 1, {"criterion": "discounted", "discount_rate": 0.05}),
+    ]:
+        yield Contest(
+            f"100,000 Weibull assets, {work}",
+            "relife, long-run",
+            target,
+            lambda: theirs(problem.assets),
+            lambda keys=keys: problem.replace(**keys),
+            compare,
+            repeats=3,
+        )
+
+
+def weibull_fit() -> Contest:
+    import surpyval
+
+    problem: Any = wearout.generate("lifetime-fit", 100_000)
+    data = problem.data
+
+    def compare(theirs: Any, ours: Any) -> str:
+        np.testing.assert_allclose([ours.plan.scale, ours.plan.shape], theirs.params, rtol=1e-4)
+        return f"shapes {ours.plan.shape:.5f} and {theirs.params[1]:.5f}"
+
+    return Contest(
+        "Weibull fit, 100,000 rows",
+        "surpyval",
+        10,
+        lambda: surpyval.Weibull.fit(data.time, c=(1 - data.event).astype(int), tl=data.entry),
+        problem.replace,
+        compare,
+    )
+
+
+def hazard_fit() -> Contest:
+    import pwlf
+
+    problem: Any = wearout.generate("hazard-fit", 10_000)
+
+    def compare(theirs: np.ndarray, ours: Any) -> str:
+        np.testing.assert_allclose(
+            ours.plan.onset, theirs[1], rtol=0.02
+        )  # its first segment may slope, and ours is level
+        return f"onsets {ours.plan.onset:.2f} and {theirs[1]:.2f}"
+
+    return Contest(
+        "hazard fit, 10,000 points",
+        "pwlf",
+        20,
+        lambda: pwlf.PiecewiseLinFit(problem.data.age, problem.data.rates, seed=0).fit(2),
+        problem.replace,
+        compare,
+    )
+
+
+def mdp(ages: int = 25_000) -> Contest:
+    from quantecon.markov import DiscreteDP, backward_induction
+
+    names, costs, prices, beta = ["good", "fair", "poor", "failed"], np.array([5.0, 20, 60, 400]), [0.0, 90, 200], 0.95
+    chances = np.random.default_rng(0).dirichlet([12, 3, 1, 1], (4, ages)).transpose(0, 2, 1)  # [from, to, age]
+    transitions = {a: dict(zip(names, chances[i].tolist(), strict=True)) for i, a in enumerate(names)}
+    problem = wearout.Condition(
+        stages=100,
+        discount_rate=1 / beta - 1,
+        conditions=names,
+        start={"technology": "t", "condition": "good"},
+        technologies={"t": {"costs": dict(zip(names, costs, strict=True)), "transitions": transitions}},
+        decisions=[
+            {"name": "keep"},
+            *({"name": f"renew {p}", "cost": f"{p} + {(200 - p) / 2000} * age", "renews_to": "t"} for p in prices[1:]),
+        ],
+    )
+    age, states = np.tile(np.arange(ages), 4), np.arange(4 * ages)
+    targets = np.minimum(age + 1, ages - 1)[:, None] + ages * np.arange(4)
+    keep = sparse.csr_matrix((chances.transpose(0, 2, 1).ravel(), targets.ravel(), 4 * np.arange(4 * ages + 1)))
+    moves = keep[np.column_stack([states, 0 * states, 0 * states]).ravel()]
+    spend = np.column_stack([0 * age, *(p + (200 - p) / 2000 * age for p in prices[1:])]).ravel()
+    model = DiscreteDP(
+        -beta * (spend + moves @ np.repeat(costs, ages)),
+        moves,
+        beta,
+        np.repeat(states, 3),
+        np.tile([0, 1, 2], 4 * ages),
+    )
+
+    def compare(theirs: Any, ours: Any) -> str:
+        np.testing.assert_allclose(ours.solution.values.reshape(100, -1), -theirs[0][:-1], rtol=1e-9)
+        return "all 10,000,000 values equal to 1e-9"
+
+    return Contest(
+        "MDP, 100,000 states, 100 stages",
+        "quantecon",
+        2,
+        lambda: backward_induction(model, 100),
+        problem.replace,
+        compare,
+    )
+
+
+def whole_command() -> Contest:
+    def run(*command: Any) -> str:
+        return subprocess.run(command, capture_output=True, text=True, check=True).stdout
+
+    def compare(_: str, ours: str) -> str:
+        assert "192.788" in ours and "2 methods agree" in ours
+        return "each in a new process"
+
+    return Contest(
+        "`wearout solve` of the air breaker",
+        "`import relife.policies`",
+        1,
+        lambda: run(sys.executable, "-c", "import relife.policies"),
+        lambda: wearout.example_path("air-breaker"),
+        compare,
+        lambda path: run(Path(sys.executable).with_name("wearout"), "solve", path),
+    )
+
+
+def timed(function: Callable[..., Any], *arguments: Any) -> float:
+    started = time.perf_counter()
+    function(*arguments)
+    return time.perf_counter() - started
+
+
+def main() -> None:
+    warnings.simplefilter("ignore")  # the peers' own
+    print("| work | peer | peer (ms) | wearout (ms) | ratio | target | answers |\n|---|---|--:|--:|--:|---|---|")
+    for contest in [one_age(), *many_ages(), weibull_fit(), hazard_fit(), mdp(), whole_command()]:
+        remark = contest.compare(contest.theirs(), contest.ours(contest.problem()))
+        turns = [(timed(contest.theirs), timed(contest.ours, contest.problem())) for _ in range(contest.repeats)]
+        theirs, ours = (1000 * statistics.median(side) for side in zip(*turns, strict=True))
+        verdict = f"{contest.target}×, {'met' if theirs / ours >= contest.target else '**missed**'}"
+        print(
+            f"| {contest.work} | {contest.peer} | {theirs:,.1f} | {ours:,.2f} | {theirs / ours:.1f}× | {verdict} | {remark} |",
+            flush=True,
+        )
+
+
+if __name__ == "__main__":
+    main()
