@@ -98,7 +98,8 @@ class Data(BaseModel, metaclass=_ClearErrors):
 
     def given(self) -> dict[str, Any]:
         """The fields that were set explicitly, in their declared order."""
-        return {key: getattr(self, key) for key in type(self).model_fields if key in self.model_fields_set}
+        chosen = self.model_fields_set
+        return {key: value for key, value in self.__dict__.items() if key in chosen}
 
     def replace(self, **changes: Any) -> Self:
         """A validated copy with some fields changed."""

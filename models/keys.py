@@ -16,10 +16,12 @@ Path = tuple[str, ...]
 def walk(node: Any, path: Path = ()) -> Iterator[tuple[Path, Any]]:
     """Every value that was given, parents before children. Tables and lists of numbers are leaves."""
     yield path, node
+    if isinstance(node, float | int | str):  # the commonest, and isinstance is slow on the classes below
+        return
     children: Mapping[Any, Any] = {}
     if isinstance(node, Data) and not isinstance(node, Table):
         children = {key: value for key, value in node.given().items() if key != "sources"}
-    elif isinstance(node, Mapping):
+    elif isinstance(node, dict):
         children = node
     elif isinstance(node, tuple) and node and isinstance(node[0], Data):
         children = dict(enumerate(node))

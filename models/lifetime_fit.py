@@ -52,8 +52,9 @@ class Likelihood:
     """Σ count × [log h(t) at an exact failure, or log(1 − S(upper)/S(lower)) in an interval] − H(lower) + H(entry)."""
 
     def __init__(self, seen: Observations) -> None:
-        exact, late = seen.lower == seen.upper, seen.entry > 0
-        between = ~exact & np.isfinite(seen.upper)
+        # Positions, because picking by a scattered mask is several times slower.
+        exact, late = np.flatnonzero(seen.lower == seen.upper), np.flatnonzero(seen.entry > 0)
+        between = np.flatnonzero((seen.lower < seen.upper) & np.isfinite(seen.upper))
         self.seen = seen
         self.failures, self.failure_counts = seen.lower[exact], seen.counts[exact]
         self.entries, self.entry_counts = seen.entry[late], seen.counts[late]

@@ -71,14 +71,14 @@ class CostCurve:
 
     def __call__(self, ages: Any) -> Array:
         ages = np.atleast_2d(np.asarray(ages, float))
-        endless = np.isinf(ages)
+        endless = ages == np.inf
         with np.errstate(all="ignore"):
             costs = (
                 np.where(endless, self.never, self._at(np.where(endless, 1.0, ages)))
                 if endless.any()
                 else self._at(ages)
             )
-        return np.where(np.isnan(costs), np.inf, costs)
+        return np.fmin(costs, np.inf)  # an undefined cost is an infinite one
 
     def of(self, plan: float | AgeMix) -> float:
         """The objective of one asset's plan."""

@@ -52,7 +52,7 @@ def view(solution: AgeReplacementSolution, objective: float, units: Units) -> Pa
         headline = f"Replace {when} {units.time(age)}, for {cost}."
         figures.append(("Chance of a failure before then", percent(solution.failure_probability)))
     figures += near_figure(solution.near_optimal_ages, units)
-    sample = Rows.of(solution.curve[8::15])
+    sample = Rows.of(solution.curve[11::12])
     tables = [Shown("Ages to draw by lot", solution.mix, brief=True), Shown("Cost at other ages", sample, brief=True)]
     plot = partial(
         draw_cost,

@@ -16,6 +16,8 @@ from .age_search import best_age, flat_range, or_never
 from .methods import Formulation, Outcome, Reference, Settings, above, deferred
 from .registry import Kind
 
+_SHARES = np.arange(1, 121) / 120
+
 
 def _each_batch(find: Callable[[Batch], tuple[Array, Array]], problem: AgeReplacement) -> Outcome:
     plan, total = np.full(problem.size, np.nan), 0.0
@@ -60,8 +62,8 @@ def _why_never(problem: AgeReplacement, unit: Any) -> str:
 def plotted_ages(age: float, old: float) -> Array:
     """Ages that show the optimum and, if it is not too far off, the lifetime's whole range up to `old`."""
     if not 0 < age < np.inf:
-        return np.linspace(old / 150, old, 150)
-    return age * np.exp(np.linspace(np.log(0.1), np.log(max(2.5, min(old / age, 40))), 150))
+        return old * _SHARES
+    return age / 10 * (10 * max(2.5, min(old / age, 40))) ** _SHARES
 
 
 def _table(problem: AgeReplacement, ages: Array) -> tuple[float, Rows]:

@@ -8,6 +8,8 @@ from ..models.base import Array, finite
 from ..models.renewal import NEGLIGIBLE, CostCurve
 
 _GOLDEN = (np.sqrt(5) - 1) / 2
+_EVEN = np.linspace(0, 1, 65)
+_FAN = np.exp(np.outer([-30, 30], _EVEN**4))  # factors on an age: down and up, finely at first
 
 
 def _candidates(curve: CostCurve, latest: Any) -> tuple[Array, Array]:
@@ -77,10 +79,9 @@ def local_optima(curve: CostCurve) -> list[tuple[float, float]]:
 def flat_range(curve: CostCurve, age: float, cost: float, latest: float = np.inf) -> tuple[float, float | None] | None:
     """The unbroken range of allowed ages around the best that cost at most 1% more. None ends it at never."""
     centre = age if 0 < age < np.inf else float(curve.knots[0, -1 if age else curve.knots.shape[1] // 3])
-    steps = np.exp(np.linspace(0, 1, 65) ** 3 * 30)
-    trials, limit = centre * np.array([1 / steps, steps]), cost + 0.01 * abs(cost)
+    trials, limit = centre * _FAN, cost + 0.01 * abs(cost)
     edges = [0.0, np.inf]
-    for attempt in range(3):  # both sides at once: find the first step over the limit, then zoom in on it
+    for attempt in range(2):  # both sides at once: find the first step over the limit, then zoom in on it
         costs = curve(trials.reshape(1, -1)).reshape(2, -1)
         if not attempt and costs[0, 0] > limit:
             return None
@@ -91,5 +92,5 @@ def flat_range(curve: CostCurve, age: float, cost: float, latest: float = np.inf
                     costs[side, first - 1 : first + 1],
                 )
                 edges[side] = inside + (outside - inside) * (limit - below) / (above - below)
-                trials[side] = np.linspace(inside, outside, len(steps))
+                trials[side] = inside + (outside - inside) * _EVEN
     return float(edges[0]), finite(min(edges[1], latest))

@@ -1,6 +1,7 @@
 """The methods for `condition`."""
 
 from collections.abc import Callable
+from functools import reduce
 
 import numpy as np
 
@@ -25,6 +26,10 @@ def _one_period(chain: Chain) -> Callable[[Array], Array]:
     return sparse.csr_array((weights, *places), shape=(chain.size, chain.size)).dot
 
 
+def _least(costs: list[Array]) -> Array | float:
+    return reduce(np.minimum, costs) if costs else np.inf
+
+
 def backward_induction(problem: Condition, settings: Settings) -> Outcome:
     """Bellman's equation (Eq. 3-3) for all states at once, from the last stage back.
 
@@ -32,24 +37,24 @@ def backward_induction(problem: Condition, settings: Settings) -> Outcome:
     """
     chain = problem.chain
     shape, ages, discounted_mean = (-1, chain.shape[2]), chain.shape[2], _one_period(chain)
-    # Whole blocks of ages share their rules, so a decision is applied to a block at a time.
-    blocks = [np.flatnonzero(allowed) for allowed in chain.allowed]
-    blocks = [
-        [row for row in rows if chain.offsets[(start := row * ages if new < 0 else new) + 1] > chain.offsets[start]]
-        for rows, new in zip(blocks, chain.renewed, strict=True)
-    ]
+    # All ages of a technology and condition share their decisions, and many such rows share the same ones.
+    rows_by_rules: dict[tuple[int, ...], list[int]] = {}
+    for row, allowed in enumerate(chain.allowed.reshape(len(chain.renewed), -1).T):
+        origins = np.where(chain.renewed < 0, row * ages, chain.renewed)
+        usable = allowed & (chain.offsets[origins + 1] > chain.offsets[origins])
+        rows_by_rules.setdefault(tuple(np.flatnonzero(usable).tolist()), []).append(row)
     values = np.empty((chain.stages, chain.size))
-    later, policy = np.zeros(chain.size), []
+    later, policy, scratch = np.zeros(chain.size), [], np.empty(chain.size)
     for stage in reversed(range(chain.stages)):
         spend, ending = chain.costs(stage)
-        spend, ahead = chain.discount * spend, discounted_mean(ending + later)
+        spend, ahead = chain.discount * spend, discounted_mean(np.add(ending, later, out=scratch))
         later, layer = values[stage], chain.layers[stage]
-        later.fill(np.inf)
         least, kept = later.reshape(shape), ahead.reshape(shape)
-        for decision, (rows, new) in enumerate(zip(blocks, chain.renewed, strict=True)):
-            renewal = spend[decision] + ahead[new] if new >= 0 else None
+        for decisions, rows in rows_by_rules.items():
+            keeping = _least([spend[d] for d in decisions if chain.renewed[d] < 0])
+            renewing = _least([spend[d] + ahead[chain.renewed[d]] for d in decisions if chain.renewed[d] >= 0])
             for row in rows:
-                np.minimum(least[row], spend[decision] + kept[row] if renewal is None else renewal, out=least[row])
+                np.minimum(np.add(kept[row], keeping, out=least[row]), renewing, out=least[row])
         state, new = layer.states[layer.owner], chain.renewed[layer.decision]
         policy.append(layer.cheapest(chain.discount * layer.spend + ahead[np.where(new < 0, state, new)]))
     details = {"values": values.reshape(chain.stages, *chain.shape)}

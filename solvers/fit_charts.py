@@ -28,12 +28,15 @@ class Chart:
     def __init__(self, problem: LifetimeFit, family: str) -> None:
         self.problem, self.family = problem, family
         self.names = parameter_names(FAMILIES[family])
-        seen = problem.data.observations
-        failed = np.isfinite(seen.upper)
-        self.typical = float(np.average((seen.lower[failed] + seen.upper[failed]) / 2, weights=seen.counts[failed]))
-        self.mean_life = max(
-            float(np.sum(seen.counts * (seen.lower - seen.entry)) / seen.counts[failed].sum()), self.typical
+        likelihood = problem.likelihood
+        seen, between = likelihood.seen, likelihood.between
+        failures = likelihood.failure_counts.sum() + between.counts.sum()
+        ages = (
+            np.sum(likelihood.failures * likelihood.failure_counts)
+            + between.counts @ (between.lower + between.upper) / 2
         )
+        self.typical = float(ages / failures)
+        self.mean_life = max(float(np.sum(seen.counts * (seen.lower - seen.entry)) / failures), self.typical)
 
     def parameters(self, point: Array) -> dict[str, float]:
         grown = np.exp(np.clip(point, -200, 200))

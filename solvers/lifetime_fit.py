@@ -51,18 +51,20 @@ def evolution(problem: LifetimeFit, settings: Settings) -> Outcome:
 
 def kaplan_meier(seen: Observations) -> tuple[Array, Array]:
     """Failure ages and the survival after each, with late entry. An interval's failure is put at its middle."""
-    failed = np.isfinite(seen.upper)
-    exits = np.where(failed, (seen.lower + seen.upper) / 2, seen.lower)
-    ages, group = np.unique(exits[failed], return_inverse=True)
+    failed, working = np.flatnonzero(np.isfinite(seen.upper)), np.flatnonzero(np.isinf(seen.upper))
+    ages, group = np.unique((seen.lower[failed] + seen.upper[failed]) / 2, return_inverse=True)
     failures = np.bincount(group, seen.counts[failed])
 
-    def count_before(times: Array) -> Array:
+    def count_before(times: Array, rows: Array) -> Array:
         if seen.counts.min() == seen.counts.max():  # sorting values is many times quicker than sorting rows
-            return np.searchsorted(np.sort(times), ages) * seen.counts[0]
-        order = np.argsort(times)
+            return np.searchsorted(np.sort(times[rows]), ages) * seen.counts[0]
+        order = rows[np.argsort(times[rows])]
         return np.append(0, np.cumsum(seen.counts[order]))[np.searchsorted(times[order], ages)]
 
-    return ages, np.cumprod(1 - failures / np.maximum(count_before(seen.entry) - count_before(exits), failures))
+    late = np.flatnonzero(seen.entry > 0)
+    entered = np.sum(seen.counts * (seen.entry == 0)) + count_before(seen.entry, late)
+    at_risk = entered - count_before(seen.lower, working) - (np.cumsum(failures) - failures)
+    return ages, np.cumprod(1 - failures / np.maximum(at_risk, failures))
 
 
 def _uncertainty(chart: Chart, lifetime: Lifetime, information: Array) -> tuple[Rows, Rows]:
@@ -97,7 +99,7 @@ def explain(problem: LifetimeFit, outcome: Outcome, warnings: list[str]) -> Life
     else:
         estimates, contour = Rows(parameter=list(parameters), estimate=list(parameters.values())), Rows()
         warnings.append(f"A {lifetime.distribution} likelihood has kinks at the data, so standard errors do not apply.")
-    failures = float(seen.counts[np.isfinite(seen.upper)].sum())
+    failures = float(np.sum(seen.counts * np.isfinite(seen.upper)))
     if failures < 10:
         warnings.append(f"The fit rests on only {failures:g} failures; its intervals are rough.")
     ages, surviving = kaplan_meier(seen)
