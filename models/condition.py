@@ -204,7 +204,7 @@ class ConditionSolution(Solution):
     oldest_age: float | None
     """Rows with this age stand for all older ages too, when ages are lumped."""
     policy: Rows
-    """Each reachable state: its chance, its decision, its value, and `cost_of_<decision>`."""
+    """Each reachable state: its chance, its decision, its `cost_to_go`, and `cost_of_<decision>`."""
     tree: Rows
     """The first stages as in Table 3-7 of the report, parents before children."""
     stages: Rows

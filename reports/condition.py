@@ -22,7 +22,8 @@ def view(solution: ConditionSolution, objective: float, units: Units) -> Page:
     if solution.oldest_age is not None:
         figures.append(("Oldest age listed", f"{units.time(solution.oldest_age)}, which stands for all older ages"))
     reached = [i for i, row in enumerate(solution.policy) if row.get("probability", 1) > 1e-9]
-    columns = ("stage", "technology", "condition", "age", "probability", "decision", "value")
+    columns = ("stage", "technology", "condition", "age", "probability", "decision", "cost_to_go")
+    deciding = solution.tree.take(i for i, node in enumerate(solution.tree) if node.decision and node.stage <= 3)
     tree = _first_stages(solution.tree)
     return Page(
         f"Choose {root.decision} now and follow the policy, for an expected present cost of {units.money(objective)}.",

@@ -105,7 +105,7 @@ def _policy_columns(
     columns["probability"] = np.bincount(layer.owner, flow)
     if chain.problem.infinite:  # one rule for all stages
         del columns["stage"], columns["probability"]
-    columns |= {"decision": _labels(chain, layer, weights), "value": value}
+    columns |= {"decision": _labels(chain, layer, weights), "cost_to_go": value}
     return columns | {f"cost_of_{d.name}": row for d, row in zip(chain.problem.decisions, alternatives, strict=True)}
 
 
