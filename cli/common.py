@@ -2,7 +2,7 @@
 
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -41,11 +41,13 @@ def complain(error: object) -> None:
 
 
 def load_plugins(names: list[str] | None) -> None:
-    from ..solvers.plugins import load_installed_plugins, load_plugin
+    from ..models.kinds import load_installed
+    from ..solvers.plugins import load_plugin
 
-    load_installed_plugins()
-    for name in names or ():
-        load_plugin(name)
+    with redirect_stdout(sys.stderr):
+        load_installed()
+        for name in names or ():
+            load_plugin(name)
 
 
 def open_problem(file: Path, plugins: list[str] | None) -> "Problem":
@@ -57,8 +59,9 @@ def open_problem(file: Path, plugins: list[str] | None) -> "Problem":
 
 @contextmanager
 def about(file: Path) -> Iterator[None]:
-    """Name the file in any error that arises after it was read."""
+    """Name the file in any error, and keep whatever Pyomo or a plugin prints out of the results."""
     try:
-        yield
+        with redirect_stdout(sys.stderr):
+            yield
     except WearoutError as error:
         raise type(error)(f"{file}: {error}") from None

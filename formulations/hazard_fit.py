@@ -36,8 +36,8 @@ def _onset_between(problem: HazardFit, low: float, high: float) -> Built:
     rates = (problem.data.rates - mean) / unit
     steady, worn = ages <= low, (ages >= high) & (ages > low)
     # Ages count from the centre of the worn points, in units of their spread, which keeps the QP well conditioned.
-    centre = float(np.average(ages[worn], weights=weights[worn])) if worn.any() else high
     lone = not worn.any() or np.ptp(ages[worn]) == 0
+    centre = float(ages[worn].max(initial=high) if lone else np.average(ages[worn], weights=weights[worn]))
     span = (centre - low or 1.0) if lone else float(np.ptp(ages[worn]))
     if lone and not problem.doubling_time:
         high = low  # any onset fits one point equally well, and HiGHS can cycle on such a tie
@@ -70,7 +70,7 @@ def _onset_between(problem: HazardFit, low: float, high: float) -> Built:
     model.squared_error = pyo.Objective(expr=unit**2 * errors)
 
     def read() -> Hinge:
-        rise = model.rise.value if model.rise.value > 1e-10 else 0.0
+        rise = model.rise.value if (model.rise.value or 0) > 1e-10 else 0.0
         onset = centre + span * model.rise_times_onset.value / rise if rise else low
         return _hinge(problem, model.steady_rate(), rise * unit / span, min(max(onset, low), high))
 

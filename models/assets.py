@@ -4,6 +4,7 @@ from typing import Annotated, Any
 
 import numpy as np
 
+from . import limits
 from .base import Array
 from .distributions import FAMILIES, PiecewiseLinearHazard, Uniform, parameter_names
 from .lifetime import Lifetime
@@ -67,5 +68,5 @@ class Assets(Table):
         )
         if not (family and lacking) or "data" in lifetime:
             return lifetime
-        stand_ins = {name: {"start": 0.0, "end": 1e300}.get(name, 1.0) for name in lacking}
+        stand_ins = {name: {"start": 0.0, "end": limits.MAGNITUDE}.get(name, 1.0) for name in lacking}
         return family(**lifetime, **stand_ins).model_copy(update=dict.fromkeys(lacking, np.nan))

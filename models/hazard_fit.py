@@ -27,9 +27,14 @@ class HazardData(Table):
     failures: Annotated[Array | None, Column("number", "failure count, number of failures, faults, events")] = None
     exposure: Annotated[Array | None, Column("number", "at risk, length, miles")] = None
 
+    @classmethod
+    def wanted(cls, found: set[str]) -> set[str]:
+        """Counts win over rates, which a sheet has usually rounded."""
+        return found - {"hazard"} if {"failures", "exposure"} <= found else found
+
     @model_validator(mode="after")
     def _possible(self) -> Self:
-        if (self.hazard is None) == (self.failures is None) or (self.hazard is None and self.exposure is None):
+        if self.hazard is None and self.exposure is None:
             raise ValueError("give either a column 'hazard', or the columns 'failures' and 'exposure'")
         for name, column in self.present().items():
             self.refuse(column < 0, name, "this cannot be negative")

@@ -1,6 +1,6 @@
 """The names of the kinds of problem, and the class that each name stands for."""
 
-from importlib import import_module
+from importlib import import_module, metadata
 
 from .base import Problem
 from .errors import InputError
@@ -19,9 +19,24 @@ BUILT_IN = (
     "fleet",
 )
 _added: dict[str, type[Problem]] = {}
+ENTRY_POINTS = "wearout.plugins"
+_searched = False
+
+
+def load_installed() -> None:
+    """Import the plugins that installed packages offer, once. They register what they add."""
+    global _searched
+    if not _searched:
+        _searched = True  # first, since registering comes back here
+        for entry in metadata.entry_points(group=ENTRY_POINTS):
+            try:
+                entry.load()
+            except Exception as error:
+                raise InputError(f"cannot load the plugin {entry.value}: {error!r}; mend or uninstall it") from error
 
 
 def names() -> list[str]:
+    load_installed()
     return [*BUILT_IN, *_added]
 
 
@@ -46,8 +61,8 @@ def add(problem: type[Problem]) -> None:
 
 def problem_class(kind: str) -> type[Problem]:
     """The class of a kind. A built-in one is imported only now, which keeps start-up short."""
+    if kind not in names():
+        raise InputError(f"unknown kind {kind!r}; {nearest(kind, names())}")
     if kind in _added:
         return _added[kind]
-    if kind not in BUILT_IN:
-        raise InputError(f"unknown kind {kind!r}; {nearest(kind, names())}")
     return getattr(import_module(f".{module_name(kind)}", __package__), kind.title().replace("-", ""))

@@ -138,6 +138,14 @@ class Nonparametric(Problem):
             edges, levels = (np.append(edges[before], self.support_end), np.append(levels[np.append(True, before)], 0))
         return {"lower": StepCost(edges, levels, self), "upper": StepCost(ages, upper * at_risk / (at_risk + 1), self)}
 
+    def survival(self, ages: Any) -> tuple[Array, Array]:
+        """The next unit's lower and upper chance of reaching each age."""
+        return self.bounds["upper"].survival(ages), self.bounds["lower"].survival(ages)
+
+    def cost_rates(self, ages: Any) -> tuple[Array, Array]:
+        """The lower and upper cost per time of replacing at each age."""
+        return self.bounds["lower"](ages)[0], self.bounds["upper"](ages)[0]
+
     def cost(self, plan: float | AgeMix) -> float:
         if not isinstance(plan, AgeMix) and plan > self.last_age:
             raise InfeasiblePlan(f"the age is beyond {self.last_age:g}, where the data end")

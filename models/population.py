@@ -63,7 +63,8 @@ class Inventory(Table):
 
 
 def _hazard(value: Any, info: ValidationInfo) -> Lifetime | FittedHazard:
-    if isinstance(value, Mapping) and "distribution" not in value:
+    if isinstance(value, Mapping) and value.get("distribution") in (None, "piecewise-linear-hazard"):
+        value = {key: item for key, item in value.items() if key != "distribution"}
         return (FittedHazard if "data" in value else PiecewiseLinearHazard).model_validate(value, context=info.context)
     return value if isinstance(value, FittedHazard | PiecewiseLinearHazard) else whole_lifetime(value, info)
 

@@ -87,13 +87,10 @@ def draw_cost(solution: Any, objective: float, label: str, units: Units, axes: A
         )
     if solution.replacement_age is not None:
         axes.plot(solution.replacement_age, objective, "o", color=ORANGE, label="best age", clip_on=False)
-    top = max(1.8 * objective, 1.15 * np.nanmax(costs[ages >= (solution.replacement_age or ages[-1])], initial=0))
-    axes.set(
-        xlabel=units.time_axis("Replacement age"),
-        ylabel=label,
-        xlim=(0, ages[-1]),
-        ylim=(0, min(top, 8 * objective) or None),
-    )
+    later = np.nanmax(costs[ages >= (solution.replacement_age or ages[-1])], initial=objective)
+    room = min(max(1.3 * (later - objective), 0.1 * objective), 7 * objective) or np.nanmax(costs)
+    axes.set(xlabel=units.time_axis("Replacement age"), ylabel=label, xlim=(0, ages[-1]))
+    axes.set_ylim(max(min(objective, never or objective) - 0.25 * room, 0), objective + room)
 
 
 def _histogram(assets: Rows, units: Units, axes: Any) -> None:

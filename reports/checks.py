@@ -26,7 +26,7 @@ def run_table(result: Answer) -> Rows:
             if run.objective is None
             else "≥ " * (run.status == "bound") + number(run.objective, 8),
             "gap": "" if run.gap is None else f"{run.gap:.0e}" if run.gap > 1e-12 else "0",
-            "tolerance": f"{run.tolerance:.0e}",
+            "tolerance": "bound" if run.status == "bound" else f"{run.tolerance:.0e}",
             "agrees": run.agrees,
             "seconds": f"{run.seconds:.2f}",
         }

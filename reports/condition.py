@@ -29,10 +29,12 @@ def view(solution: ConditionSolution, objective: float, units: Units) -> Page:
         f"Choose {root.decision} now and follow the policy, for an expected present cost of {units.money(objective)}.",
         figures,
         [
+            Shown("Decision tree of the first stages", _indented(deciding), brief=True),
             Shown(
-                "Policy, in the states that it can reach", solution.policy.take(reached).select(*columns), brief=True
+                "Policy",
+                solution.policy.take(reached).select(*columns),
+                brief=len(solution.stages) > 3,
             ),
-            Shown("Decision tree", _indented(solution.tree)),
             Shown("Expected cash flow, and conditions at the end of each stage", solution.stages),
             Shown("Every decision's cost in every state, at the end of its stage", solution.policy),
         ],
@@ -44,6 +46,7 @@ def view(solution: ConditionSolution, objective: float, units: Units) -> Page:
         [
             "A stage's decision and the condition that follows it are both paid at the stage's end.",
             "The cost of the starting condition is sunk, and nothing is counted after the last stage.",
+            "A value in the tree is the cost to go, plus the costs of its condition and of the decision before it.",
         ],
     )
 
@@ -70,7 +73,7 @@ def _policy_map(solution: ConditionSolution, units: Units, axes: Any) -> None:
     for row in solution.policy:
         if (state := f"{row.technology}, {row.condition}") in states:
             first.setdefault((row.age, states.index(state)), "mixed" if row.decision.endswith("%") else row.decision)
-    size = min(160, 4000 / len({age for age, _ in first}))
+    size = min(90, 4000 / len({age for age, _ in first}))
     for decision, marker in zip(dict.fromkeys(first.values()), "soD^vP" * 20, strict=False):
         ages, rows = zip(*(place for place, taken in first.items() if taken == decision), strict=True)
         axes.scatter(ages, rows, s=size, marker=marker, label=decision, linewidths=0)

@@ -75,7 +75,7 @@ def draw_years(years: Rows, bars: dict[str, str], units: Units, axes: Any) -> No
             baseline=None,
             color="black",
             lw=1.6,
-            label="budget",
+            label="budget for replacement",
             zorder=3,
         )
     axes.locator_params(axis="x", integer=True)

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from typing import Any
 
 import pyomo.environ as pyo
+from pyomo.common.errors import ApplicationError, PyomoException
 from pyomo.contrib.solver.common.util import NoDualsError
 
 from ..formulations.base import Solved
@@ -46,7 +47,10 @@ def optimise(
         stop = backends.Stop(max(settings.remaining(), 0.01), gap, _absolute_gap(form, scaled, gap))
         for variable, value in start:
             variable.value = value
-        reply = backends.find(settings.solver)(scaled.model, stop)
+        try:
+            reply = backends.find(settings.solver)(scaled.model, stop)
+        except (PyomoException, ApplicationError, NotImplementedError) as error:
+            raise ModelError(f"{settings.solver} cannot solve this model ({error}); choose another solver") from None
         for variable, _ in start:
             variable.value = None
         statistics = form.size() | {"nodes": reply.nodes}

@@ -63,7 +63,7 @@ def plotted_ages(age: float, old: float) -> Array:
     """Ages that show the optimum and, if it is not too far off, the lifetime's whole range up to `old`."""
     if not 0 < age < np.inf:
         return old * _SHARES
-    return age / 10 * (10 * max(2.5, min(old / age, 40))) ** _SHARES
+    return age / 10 * (10 * max(1.4, min(old / age, 40))) ** _SHARES
 
 
 def _table(problem: AgeReplacement, ages: Array) -> tuple[float, Rows]:

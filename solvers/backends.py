@@ -22,6 +22,7 @@ _HIGHS_OPTIONS = {
     "qp_iteration_limit": 100_000,  # a trivial QP can cycle
     "output_flag": False,
 }
+_SCIP_OPTIONS = {"numerics/feastol": 1e-9}
 _OLDER_GAP_OPTIONS = {"cbc": "ratioGap", "glpk": "mipgap", "cplex": "mipgap"}
 
 
@@ -82,7 +83,9 @@ def find(name: str) -> Callable[[Any, Stop], Reply]:
     logging.disable(logging.WARNING)  # Pyomo logs a traceback, to standard output, for an unknown name
     try:
         if current in factory and factory(current).available():
-            return lambda model, stop: _current(factory(current), model, stop, {})
+            return lambda model, stop: _current(
+                factory(current), model, stop, _SCIP_OPTIONS if "scip" in current else {}
+            )
         if name.isidentifier() and name in pyo.SolverFactory and pyo.SolverFactory(name).available(False):
             return lambda model, stop: _older(name, model, stop)
     finally:

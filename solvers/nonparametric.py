@@ -56,17 +56,12 @@ def explain(problem: Nonparametric, outcome: Outcome, warnings: list[str]) -> No
         np.concatenate([np.linspace(0, 1, 201)[1:] * problem.last_age, corners, corners * (1 + 1e-9), [age, low_age]])
     )
     ages = ages[ages <= problem.last_age]
+    columns = ("age", "lower_survival", "upper_survival", "lower_cost", "upper_cost")
     return NonparametricSolution(
         lower=Bound(replacement_age=low_age, cost_rate=low_cost),
         upper=Bound(replacement_age=age, cost_rate=cost),
         at_opportunity=bool(problem.opportunity_rate),
-        curve=Rows(
-            age=ages,
-            lower_survival=upper.survival(ages),
-            upper_survival=lower.survival(ages),
-            lower_cost=lower(ages)[0],
-            upper_cost=upper(ages)[0],
-        ),
+        curve=Rows(dict(zip(columns, [ages, *problem.survival(ages), *problem.cost_rates(ages)], strict=True))),
     )
 
 

@@ -1,13 +1,11 @@
 """Loading the user's own kinds and methods. A plugin is a module that registers them when imported."""
 
 import sys
-from functools import cache
-from importlib import import_module, metadata, util
+from importlib import import_module, util
 from pathlib import Path
 
 from ..models.errors import InputError
 
-ENTRY_POINTS = "wearout.plugins"
 loaded: list[str] = []
 """The plugins loaded by name, which worker processes load in turn."""
 
@@ -22,12 +20,6 @@ def load_plugin(name: str) -> None:
     except Exception as error:
         raise InputError(f"cannot load the plugin {name}: {type(error).__name__}: {error}") from error
     loaded.append(name)
-
-
-@cache
-def load_installed_plugins() -> None:
-    for entry in metadata.entry_points(group=ENTRY_POINTS):
-        load_plugin(entry.module)
 
 
 def _import_file(path: Path) -> None:

@@ -46,7 +46,8 @@ _kinds: dict[str, Kind] = {}
 
 def get_kind(name: str) -> Kind:
     if name not in _kinds:
-        kinds.problem_class(name)  # refuses an unknown name
+        kinds.problem_class(name)  # refuses an unknown name, and loads installed plugins, which may register it
+    if name not in _kinds:
         _kinds[name] = import_module(f".{kinds.module_name(name)}", __package__).KIND
     return _kinds[name]
 

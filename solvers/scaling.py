@@ -74,7 +74,11 @@ def _power_of_two(size: float) -> float:
 def _body(row: Row, unit: float, smallest: float) -> Any:
     kept = [(w / unit, v) for w, v in zip(row.coefficients, row.variables, strict=True) if abs(w) > smallest * unit]
     linear = dot([weight for weight, _ in kept], [variable for _, variable in kept])
-    return linear + sum(w / unit * a * b for w, a, b in row.quadratic) if row.quadratic else linear
+    return (
+        linear + sum(w / unit * a * b for w, a, b in row.quadratic if abs(w) > SMALLEST * unit)
+        if row.quadratic
+        else linear
+    )
 
 
 def _check(row: Row, unit: float, side: float) -> None:

@@ -41,7 +41,7 @@ def sensitivity(
         return Rows.of([head | {"note": base.warnings[-1]}])
     moves = [(path, value, factor) for path, value in _parameters(base.problem) for factor in (1 - change, 1 + change)]
     if not moves:
-        raise InputError("this problem has only data, and no parameter to move")
+        return Rows.of([head | {"note": "this problem has only data, and no parameter to move"}])
     rows = run_all(partial(_solve_move, base.problem, base.plan, base.objective, options), moves, executor, progress)
     pairs = sorted(
         zip(rows[::2], rows[1::2], strict=True), key=lambda pair: -max(abs(row["cost_change"] or 0) for row in pair)

@@ -18,7 +18,7 @@ def test_solve_for_a_person():
     assert (
         done.stdout.index("maintain")
         < done.stdout.index("192.788")
-        < done.stdout.index("Policy")
+        < done.stdout.index("222.823")
         < done.stdout.index("Cross-check")
     )
     assert done.stderr == ""
@@ -60,7 +60,7 @@ def test_infeasible_exits_with_3(folder):
         (["examples", "air-braker"], "did you mean"),
         (["methods", "flet"], "did you mean"),
         (["sweep", BREAKER, "--vary", "stages=0"], "stages"),
-        (["sensitivity", wearout.example_path("ball-bearings")], "no parameter"),
+        (["sensitivity", BREAKER, "--change", "20"], "fraction"),
         (["bench"], "nothing to benchmark"),
     ],
 )
@@ -97,6 +97,8 @@ def test_a_plugin_is_found_through_its_entry_point(folder, monkeypatch):
     (folder / "mine-1.dist-info/entry_points.txt").write_text("[wearout.plugins]\nmine = new_kind\n")
     monkeypatch.setenv("PYTHONPATH", os.pathsep.join([str(folder), str(ROOT / "examples")]))
     assert "by-days" in run("methods", "refurbishment").stdout
+    script = "import wearout as w; assert w.solve(w.generate('refurbishment', 4)).agrees"
+    subprocess.run([sys.executable, "-c", script], check=True)
 
 
 @pytest.mark.parametrize(

@@ -68,6 +68,7 @@ def test_disagreement_exits_with_4(folder):
     (folder / "wrong.py").write_text(
         "import wearout\n"
         "def build(problem):\n"
+        "    print('chatter'); __import__('logging').getLogger('pyomo.core').warning('more chatter')\n"
         "    return wearout.formulate(problem.replace(discount_rate=0.07))\n"
         "wearout.register_method('condition', wearout.Formulation('wrong', build))\n"
     )
