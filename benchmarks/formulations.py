@@ -1,4 +1,4 @@
-"""The large MILPs, by formulation. Run: python benchmarks/formulations.py (about half an hour)"""
+"""The large MILPs, by formulation. Run: python benchmarks/formulations.py (about 20 minutes)"""
 
 import wearout
 
@@ -21,7 +21,7 @@ def main() -> None:
         "| instance | gap asked | formulation | variables | seconds | gap proven | peak MB |\n|---|--:|---|--:|--:|--:|--:|"
     )
     for name, problem, gap, methods in CASES:
-        for run in wearout.bench({name: problem}, methods, time_limit=240, gap=gap)["runs"]:
+        for run in wearout.bench({name: problem}, methods, time_limit=180, gap=gap)["runs"]:
             if run.family == "formulation":
                 proven = run.status if run.gap is None else f"{100 * run.gap:.2g}%"
                 figures = f"{run.variables or 0:,} | {run.seconds or 0:.1f} | {proven} | {run.peak_megabytes or 0:.0f}"

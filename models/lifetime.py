@@ -108,6 +108,18 @@ def merge_knots(knots: Array, *extras: Any) -> Array:
     return np.unique(merged)[None] if rows == 1 else merged
 
 
+def shared_knots(each: list[Array], corners: Any) -> Array:
+    """One row of knots for several lifetimes, without those that another's knot makes needless."""
+    ages = np.concatenate([knots[0] for knots in each])
+    gaps = [np.diff(knots[0], prepend=0, append=np.inf) for knots in each]
+    spacing = np.concatenate([np.minimum(gap[:-1], gap[1:]) for gap in gaps])
+    kept = [0.0]
+    for age, room in sorted(zip(ages.tolist(), spacing.tolist(), strict=True)):
+        if age - kept[-1] >= room / 3:
+            kept.append(age)
+    return merge_knots(np.array([[*kept[1:], ages.max()]]), corners)
+
+
 class Remaining(Lifetime):
     """The life left at a given age."""
 

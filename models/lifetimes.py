@@ -9,7 +9,7 @@ from pydantic import Field, PlainValidator, ValidationInfo, model_validator
 
 from .base import Array, Unfitted
 from .distributions import FAMILIES, PiecewiseLinearHazard
-from .lifetime import Lifetime, merge_knots
+from .lifetime import Lifetime, shared_knots
 from .lifetime_fit import FitSettings, LifetimeFit
 from .messages import nearest
 
@@ -136,7 +136,7 @@ class Mixture(Lifetime):
         return [corner for component in self.components for corner in component.corners()]
 
     def knots(self) -> Array:
-        return merge_knots(np.hstack([component.knots() for component in self.components]))
+        return shared_knots([component.knots() for component in self.components], self.corners())
 
 
 AnyLifetime = Annotated[Lifetime, PlainValidator(whole_lifetime, json_schema_input_type=_SIMPLE | Mixture)]

@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 
 from .age_replacement import age_decision
 from .base import Array, Data, NonNegative, Positive, Problem, Solution
-from .lifetime import Lifetime, merge_knots
+from .lifetime import Lifetime, shared_knots
 from .lifetimes import AnyLifetime, Mixture
 from .renewal import AgeMix, AgePolicy, CostCurve
 from .rows import Rows
@@ -32,7 +32,7 @@ class MeanCost(CostCurve):
 
     @cached_property
     def knots(self) -> Array:
-        return merge_knots(np.hstack([curve.knots for curve in self.curves]))
+        return shared_knots([curve.knots for curve in self.curves], self.corners)
 
     @cached_property
     def corners(self) -> Sequence[float]:

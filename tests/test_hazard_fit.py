@@ -19,15 +19,18 @@ def random_table(random):
 
 def brute_force(problem):
     data, root = problem.data, np.sqrt(problem.row_weights)
-    errors = []
-    for onset in (
-        [problem.onset] if problem.onset else np.union1d(np.linspace(data.age.min(), data.age.max(), 500), data.age)
-    ):
+
+    def error(onset):
         columns = np.column_stack([np.ones(len(data)), np.maximum(data.age - onset, 0)])
         if problem.doubling_time:
             columns = columns @ [[1], [1 / problem.doubling_time]]
-        errors.append(nnls(columns * root[:, None], data.rates * root)[1] ** 2)
-    return min(errors)
+        return nnls(columns * root[:, None], data.rates * root)[1] ** 2
+
+    if problem.onset:
+        return error(problem.onset)
+    onsets = np.union1d(np.linspace(data.age.min(), data.age.max(), 500), data.age)
+    best = int(np.argmin([error(onset) for onset in onsets]))
+    return min(map(error, [onsets[best], *np.linspace(*onsets.take([best - 1, best + 1], mode="clip"), 500)]))
 
 
 def test_exact_data_give_their_parameters():
