@@ -54,6 +54,7 @@ def test_example_3_with_its_last_upper_bound_recalculated():
 def test_example_4():
     first = problem([0.29329, 0.31628, 0.33891, 0.43982, 0.45423, 0.57758, 0.87230, 1.40275, 1.42630, 1.83003], 10, 10)
     assert answer(first) == approx((0.15527, 6.44046, 0.19049, 10.49942), rel=5e-5)
+    assert answer(first.with_censoring(0.28380))[2:] == approx((0.18613, 10.2568), rel=5e-5)  # recalculated
     assert answer(first.with_censoring(0.24858))[:2] == approx(answer(first)[:2], rel=1e-12)
 
 
