@@ -17,9 +17,8 @@ CASES = [
 
 
 def main() -> None:
-    print(
-        "| instance | gap asked | formulation | variables | seconds | gap proven | peak MB |\n|---|--:|---|--:|--:|--:|--:|"
-    )
+    print("| instance | gap asked | formulation | variables | seconds | gap proven | peak MB |")
+    print("|---|--:|---|--:|--:|--:|--:|")
     for name, problem, gap, methods in CASES:
         for run in wearout.bench({name: problem}, methods, time_limit=180, gap=gap)["runs"]:
             if run.family == "formulation":

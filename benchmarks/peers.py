@@ -88,7 +88,8 @@ def many_ages() -> Iterator[Contest]:
 
     def compare(their_ages: np.ndarray, ours: Any) -> str:
         assert wrong_ages(ours.problem, ours.plan) == 0
-        return f"none of ours wrong; {wrong_ages(problem, np.ravel(their_ages))} of its undiscounted ages wrong (seed {seed})"
+        wrong = wrong_ages(problem, np.ravel(their_ages))
+        return f"none of ours wrong; {wrong} of its long-run ages wrong (seed {seed})"
 
     for work, target, keys in [
         ("long-run", 20, {}),
@@ -223,10 +224,8 @@ def main() -> None:
         turns = [(timed(contest.theirs), timed(contest.ours, contest.problem())) for _ in range(contest.repeats)]
         theirs, ours = (1000 * statistics.median(side) for side in zip(*turns, strict=True))
         verdict = f"{contest.target}×, {'met' if theirs / ours >= contest.target else '**missed**'}"
-        print(
-            f"| {contest.work} | {contest.peer} | {theirs:,.1f} | {ours:,.2f} | {theirs / ours:.1f}× | {verdict} | {remark} |",
-            flush=True,
-        )
+        figures = f"{theirs:,.1f} | {ours:,.2f} | {theirs / ours:.1f}×"
+        print(f"| {contest.work} | {contest.peer} | {figures} | {verdict} | {remark} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -8,7 +8,7 @@ USUAL = {
     "upgrade": ("overhauls", 4, ["arc-flow", "overhaul-recursion"]),
     "upgrade-portfolio": ("systems", 4, ["priced-core", "lagrangian-bound"]),
     "hazard-fit": ("points", 1_000, ["interval-qp", "exact-search"]),
-    "population": ("types", 1, ["cohort-flow", "lagrangian-bound"]),
+    "population": ("cable type", 1, ["cohort-flow", "lagrangian-bound"]),
     "age-replacement": ("assets", 10_000, ["weibull-newton", "global-search"]),
     "uncertain-lifetime": ("scenarios", 3, ["renewal-lp", "global-search"]),
     "nonparametric": ("units", 500, ["renewal-lp", "step-search"]),
@@ -26,10 +26,8 @@ def main() -> None:
         for method in methods:
             usual, large = (run for run in runs if run.method == method)
             times = f"{usual.seconds:.3f} | {large.seconds:.3f} | {large.seconds / usual.seconds:.1f}×"
-            print(
-                f"| `{kind}`, {size:,} {unit} | `{method}` | {times} | {usual.peak_megabytes:.0f} | {large.peak_megabytes:.0f} |",
-                flush=True,
-            )
+            memory = f"{usual.peak_megabytes:.0f} | {large.peak_megabytes:.0f}"
+            print(f"| `{kind}`, {size:,} {unit} | `{method}` | {times} | {memory} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -46,6 +46,7 @@ def view(solution: ConditionSolution, objective: float, units: Units) -> Page:
         [
             "A stage's decision and the condition that follows it are both paid at the stage's end.",
             "The cost of the starting condition is sunk, and nothing is counted after the last stage.",
+            "The costs of other decisions than the policy's take no account of any caps.",
             "A value in the tree is the cost to go, plus the costs of its condition and of the decision before it.",
         ],
     )

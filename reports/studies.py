@@ -81,4 +81,6 @@ def _scaling(series: dict[str, list[Any]], axes: Any) -> None:
         if len(points):
             sizes = np.unique(points[:, 0])
             axes.loglog(sizes, [np.median(points[points[:, 0] == size, 1]) for size in sizes], "o-", label=label)
+    if sized:
+        axes.set_xticks(sorted({run.size for own in series.values() for run in own if run.size}))
     axes.set(xlabel="Instance size" if sized else "Model size (variables)", ylabel="Median time of solved runs (s)")

@@ -8,7 +8,8 @@ import numpy as np
 from ..models.base import Array
 from ..models.condition import Condition, ConditionSolution
 from ..models.condition_chain import Chain
-from .condition_policy import complete, explain
+from .condition_policy import complete
+from .condition_summary import explain
 from .lagrangian import best_bound
 from .methods import Formulation, Outcome, Reference, Settings, above, deferred
 from .registry import Kind
@@ -109,8 +110,9 @@ def _size(problem: Condition) -> str | None:
 
 
 def _cost_range(problem: Condition) -> str | None:
-    costs = np.abs(np.concatenate([layer.cost for layer in problem.chain.layers]))
-    if costs.max() > 1e9 * (np.abs(problem.chain.layers[0].cost).min() or costs[costs > 0].min(initial=np.inf)):
+    first, *later = (np.abs(layer.cost) for layer in problem.chain.layers)
+    at_start = first[problem.chain.at_start()[problem.chain.layers[0].owner] > 0].max()
+    if 0 < 1e9 * at_start < max(costs.max() for costs in (first, *later)):
         return "the costs span more than nine orders of magnitude (a max_age holds them level at great ages)"
     return None
 

@@ -51,7 +51,7 @@ def _weibull_profile(chart: Chart) -> tuple[Lifetime, Array]:
         step = score / (1 / shape**2 + second - first**2)
         if abs(step) < 1e-9 * shape or high - low < 1e-12 * shape:
             log_scale = math.log(total / failures) / shape
-            if abs(log_scale) > 500:
+            if abs(log_scale) > 100:
                 break
             about, spread = (shape * (first - log_scale), shape**2 * (second - 2 * first * log_scale + log_scale**2))
             information = failures * np.array([[1 + spread, -shape * about], [-shape * about, shape**2]])

@@ -4,7 +4,7 @@ import numpy as np
 
 from ..models.base import Array
 from ..models.fleet import Fleet, FleetSolution
-from ..models.fleet_options import Outlook
+from ..models.fleet_outlook import Outlook
 from .fleet_summary import diagnose, explain
 from .lagrangian import best_bound, soft_min
 from .methods import Formulation, Outcome, Reference, Settings, above, deferred
@@ -99,7 +99,7 @@ KIND = Kind(
             "assignment",
             deferred("fleet", "assignment"),
             summary="MILP with a binary for each asset and year",
-            oversized=lambda fleet: above(len(fleet.register) * fleet.horizon, 3_000, "asset-years"),
+            oversized=lambda fleet: above(len(fleet.register) * fleet.horizon, 1_500, "asset-years"),
         ),
         Formulation(
             "priced-core",

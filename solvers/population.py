@@ -7,7 +7,7 @@ from ..models.population import Population, PopulationSolution
 from ..models.population_cohorts import Cohorts
 from .lagrangian import best_bound, soft_min
 from .methods import Formulation, Outcome, Reference, Settings, above, deferred
-from .population_rules import explain
+from .population_summary import explain
 from .registry import Kind
 
 

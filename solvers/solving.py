@@ -5,6 +5,7 @@ import time
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from importlib import import_module
 from typing import Any, NamedTuple
 
 from ..formulations.base import Built
@@ -139,6 +140,8 @@ def _settings(kind: Kind, solver: str, time_limit: float | None, gap: float | No
 
 
 def _attempt(problem: Problem, method: Method, run: Callable[[Settings], Outcome], settings: Settings) -> Attempt:
+    if isinstance(method, Formulation):
+        import_module(".adapter", __package__)  # loading Pyomo is not the method's time
     started = time.perf_counter()
     outcome = run(replace(settings))  # a copy has a new clock
     return recost(problem, method, outcome, time.perf_counter() - started)

@@ -52,8 +52,6 @@ def run_apart(trial: Trial) -> dict[str, Any]:
 
 
 def _measure(record: Path, trial: Trial) -> None:
-    if trial.labels["family"] == "formulation":
-        import_module("..solvers.adapter", __package__)
     for module in ("scipy.optimize", "scipy.sparse.linalg", "networkx"):  # so that no import is timed
         import_module(module)
     try:

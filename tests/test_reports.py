@@ -14,6 +14,7 @@ from support import ROOT, checked, example, quick, refusal, strict
 import wearout
 from wearout.instances import shipped
 from wearout.models.keys import changed
+from wearout.reports import views
 from wearout.reports.files import write_files
 from wearout.reports.html import report_html
 
@@ -55,6 +56,12 @@ def test_results_of_format_1_open_whole(path):
     result = wearout.load_result(path)
     assert holds(strict(result.to_json()), strict(path.read_text()))
     assert result.page.headline in str(result).replace("\n", " ")
+
+
+def test_a_view_of_the_users_own(monkeypatch):
+    monkeypatch.setattr(views, "_views", {})
+    wearout.register_view("age-replacement", lambda solution, cost, units: wearout.Page(f"Just {units.money(cost)}."))
+    assert "Just 1.38482 EUR." in report_html(quick(example("pump-seal")))
 
 
 def test_a_result_without_a_plan_has_a_report(folder):
