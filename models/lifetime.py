@@ -38,7 +38,7 @@ class Lifetime(Data):
             middle = (low + high) / 2
             young = self._cumulative_hazard(np.exp(middle)) < level
             low, high = np.where(young, middle, low), np.where(young, high, middle)
-        return np.exp(high)
+        return np.where(level > 0, np.exp(high), 0.0)
 
     def cumulative_hazard(self, age: Any) -> Array:
         """H(t) = −log S(t)."""
