@@ -26,7 +26,7 @@ def solve(
     plugins: common.Plugins = None,
 ) -> None:
     """Solve instance files, and cross-check each answer."""
-    from ..models.keys import sources
+    from ..models.keys import source_paths
     from ..reports import result as results
 
     load_plugins(plugins)
@@ -43,7 +43,7 @@ def solve(
             codes.append(common.BAD_INPUT)
             documents.append({"file": str(file), "error": str(error)})
             continue
-        solved.append((position, result, [source.path for source in sources(problem)]))
+        solved.append((position, result, source_paths(problem)))
         codes.append(common.DISAGREEMENT if not result.agrees else common.NO_ANSWER * (result.objective is None))
         if as_json:
             documents.append(({"file": str(file)} if len(files) > 1 else {}) | result.to_dict())
@@ -82,7 +82,7 @@ def _save(solved: list[tuple[int, "Result", Any]], files: list[Path], out: Path)
 
 def validate(files: common.Files, plugins: common.Plugins = None) -> None:
     """Check instance files and their tables without solving them."""
-    from ..models.keys import sources
+    from ..models.keys import source_notes
     from ..reports.words import safe
     from ..solvers.solving import with_fits
 
@@ -97,7 +97,7 @@ def validate(files: common.Files, plugins: common.Plugins = None) -> None:
             complain(error)
             code = common.BAD_INPUT
             continue
-        for warning in [*(note for source in sources(problem) for note in source.notes), *problem.cautions()]:
+        for warning in source_notes(problem) + problem.cautions():
             tell(warning, f"warning: {file}: ")
         print(safe(f"{file}: a valid {problem.kind} problem"))
     raise Exit(code)

@@ -14,7 +14,6 @@ from .common import about, load_plugins, open_problem, tell
 from .values import parse_vary
 
 if TYPE_CHECKING:
-    from ..models.base import Problem
     from ..models.rows import Rows
 
 NoCheck = Annotated[bool, Option("--no-check", help="Run one method alone for each solve, which is quicker.")]
@@ -66,12 +65,6 @@ def _present(
         tell(f"Saved the tables in {out}.")
 
 
-def _inputs(*problems: "Problem") -> list[str]:
-    from ..models.keys import sources
-
-    return [source.path for problem in problems for source in sources(problem)]
-
-
 def _exit(rows: "Rows") -> Exit:
     if False in rows["agrees"]:
         return Exit(common.DISAGREEMENT)
@@ -98,6 +91,7 @@ def sweep(
     plugins: common.Plugins = None,
 ) -> None:
     """Solve for every combination of some keys' values."""
+    from ..models.keys import source_paths
     from ..studies.sweep import sweep
 
     values, problem = parse_vary(vary), open_problem(file, plugins)
@@ -106,7 +100,7 @@ def sweep(
             problem, values, method=method, check=not no_check, solver=solver, time_limit=time_limit, gap=gap, **workers
         )
     brief = rows.select(*values, "status", "objective", "decision", *["agrees"] * (not no_check), "note")
-    _present({"sweep": rows}, {"": brief}, as_json, out, inputs=_inputs(problem))
+    _present({"sweep": rows}, {"": brief}, as_json, out, inputs=source_paths(problem))
     raise _exit(rows)
 
 
@@ -125,6 +119,7 @@ def sensitivity(
     plugins: common.Plugins = None,
 ) -> None:
     """Move each parameter down and up, and rank them by their effect on the cost."""
+    from ..models.keys import source_paths
     from ..reports.studies import tornado
     from ..reports.words import Units
     from ..studies.sensitivity import sensitivity
@@ -138,7 +133,7 @@ def sensitivity(
         "parameter", "factor", "objective", "cost_change", "decision_changes", "regret", "decision", "note"
     )
     plots = [("tornado", tornado(rows, Units(problem.time_unit, problem.currency)))] if len(rows) > 1 else []
-    _present({"sensitivity": rows}, {"": brief}, as_json, out, inputs=_inputs(problem), plots=plots)
+    _present({"sensitivity": rows}, {"": brief}, as_json, out, inputs=source_paths(problem), plots=plots)
     raise _exit(rows)
 
 
@@ -215,6 +210,7 @@ def bench(
 ) -> None:
     """Compare methods and solvers on files or generated instances."""
     from ..instances.generators import generate
+    from ..models.keys import source_paths
     from ..reports.studies import bench_plots
     from ..studies.bench import bench
 
@@ -243,7 +239,7 @@ def bench(
         shown,
         as_json,
         out,
-        inputs=_inputs(*problems.values()),
+        inputs=source_paths(*problems.values()),
         plots=bench_plots(runs),
         time_limit=time_limit,
         gap=gap,

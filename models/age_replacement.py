@@ -74,7 +74,6 @@ class AgeReplacement(Discounted):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        varying = any(cost and cost.uses for cost in (self.preventive_cost, self.failure_cost))
         for wrong, message in [
             (
                 self.criterion == "discounted" and not self.rate,
@@ -91,7 +90,7 @@ class AgeReplacement(Discounted):
                 self.opportunity_rate and self.criterion == "one-cycle",
                 "opportunity_rate needs a long-run or discounted criterion",
             ),
-            (varying and self.policy == "block", 'policy = "block" needs costs that do not vary with age'),
+            (self.costs_vary and self.policy == "block", 'policy = "block" needs costs that do not vary with age'),
         ]:
             if wrong:
                 raise ValueError(message)
@@ -118,6 +117,11 @@ class AgeReplacement(Discounted):
                 if least < 0 or (least == 0 and key == "preventive_cost"):
                     wanted = "above 0" if key == "preventive_cost" else "0 or more"
                     raise ValueError(f"{key}: should be {wanted}, but reaches {least:g}")
+
+    @property
+    def costs_vary(self) -> bool:
+        """Whether either cost depends on the age."""
+        return any(cost and cost.uses for cost in (self.preventive_cost, self.failure_cost))
 
     @property
     def size(self) -> int:

@@ -35,6 +35,16 @@ def sources(problem: Problem) -> list[Source]:
     return list({source.path: source for source in (*problem.sources, *tables)}.values())
 
 
+def source_paths(*problems: Problem) -> list[str]:
+    """Where those files are, so that no output overwrites one."""
+    return [source.path for problem in problems for source in sources(problem)]
+
+
+def source_notes(problem: Problem) -> list[str]:
+    """What the readers assumed or passed over in those files."""
+    return [note for source in sources(problem) for note in source.notes]
+
+
 def changed(data: D, changes: Mapping[str, Any] | Mapping[Path, Any]) -> D:
     """A validated copy with all the changes made together. List items go by position or by name."""
     paths = {_split(key) if isinstance(key, str) else key: value for key, value in changes.items()}

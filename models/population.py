@@ -28,7 +28,7 @@ from .hazard_fit import FittedHazard
 from .lifetime import Lifetime
 from .lifetimes import whole_lifetime
 from .messages import nearest
-from .population_cohorts import Cohorts
+from .population_cohorts import Cohorts, Flows
 from .rows import Rows
 from .table import Column, Table
 
@@ -183,13 +183,17 @@ class Population(Cable, Discounted):
         whole = np.sum([[c.replacement_cost * c.length, c.failures.max() * c.length] for c in self.cohorts], axis=0)
         return use > self.caps * (1 + 1e-7) + 1e-8 * whole
 
+    def flows(self, plan: Schedule) -> list[Flows]:
+        """What a schedule leads to, for each type of cable."""
+        return [cohorts.simulate(shares.__getitem__) for cohorts, shares in zip(self.cohorts, plan, strict=True)]
+
     def cost(self, plan: Schedule) -> float:
         """Eq. 3-12 with year 0 undiscounted, as in Table 3-10, by simulating the cohorts forward."""
         if [np.shape(shares) for shares in plan] != [cohorts.failures.shape for cohorts in self.cohorts]:
             raise InfeasiblePlan("the schedule is for other cohorts or years")
         if any(shares.min() < 0 or shares.max() > 1 for shares in plan):
             raise InfeasiblePlan("a share to replace is not between 0 and 1")
-        flows = [cohorts.simulate(shares.__getitem__) for cohorts, shares in zip(self.cohorts, plan, strict=True)]
+        flows = self.flows(plan)
         if len(over := np.argwhere(self.excess(np.sum([flow.use for flow in flows], axis=0)))):
             raise InfeasiblePlan(f"year {over[0, 0]} is over {('budget', 'max_yearly_failures')[over[0, 1]]}")
         return float(sum(flow.present_value for flow in flows))

@@ -8,7 +8,7 @@ from typing import Any
 from ..formulations.base import Built
 from ..models.base import Problem
 from ..models.errors import InputError
-from ..models.keys import sources
+from ..models.keys import source_paths
 from ..solvers.solving import formulate, with_fits
 from .files import Content, write_files
 from .words import number, safe
@@ -30,7 +30,7 @@ def export(problem: Problem | Built, path: str | os.PathLike[str], method: str =
         content = _dot(fitted.graph()) if form == "dot" else _graphml(fitted.graph())
     else:
         raise InputError(f"{path}: the name should end in .lp, .mps, .graphml or .dot")
-    return write_files({path: content}, [file.path for file in sources(source)])[0]
+    return write_files({path: content}, source_paths(source))[0]
 
 
 def _write_model(model: Any, form: str, path: Path) -> None:

@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ..models.keys import sources
+from ..models.keys import source_paths
 from ..models.rows import Rows
 from .checks import fit_figures, verdict
 from .drawing import image
@@ -29,7 +29,7 @@ def save_result(result: Result, folder: Path, other_inputs: Iterable[str | Path]
         folder / "result.xlsx": partial(write_workbook, tables=sheets),
     }
     contents |= {folder / f"{name}.csv": csv_bytes(rows) for name, rows in tables.items()}
-    own_inputs = [source.path for source in sources(result.problem)] if result.problem else []
+    own_inputs = source_paths(result.problem) if result.problem else []
     return write_files(contents, [*own_inputs, *other_inputs])
 
 

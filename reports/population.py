@@ -11,6 +11,12 @@ from .drawing import GREY
 from .views import Page, Plot, Shown
 from .words import Units, counted, number
 
+_COST_PARTS = {
+    "replacement_cost": "replacement",
+    "utility_failure_cost": "failures: utility",
+    "customer_failure_cost": "failures: customers",
+}
+
 
 def view(solution: PopulationSolution, objective: float, units: Units) -> Page:
     years, policy, never = solution.schedule.years, solution.policy, solution.never_replace.present_value
@@ -83,12 +89,7 @@ def draw_years(years: Rows, bars: dict[str, str], units: Units, axes: Any) -> No
 
 
 def _cash_flow(solution: PopulationSolution, units: Units, axes: Any) -> None:
-    bars = {
-        "replacement_cost": "replacement",
-        "utility_failure_cost": "failures: utility",
-        "customer_failure_cost": "failures: customers",
-    }
-    draw_years(solution.schedule.years, bars, units, axes)
+    draw_years(solution.schedule.years, _COST_PARTS, units, axes)
     for strategy, label, style in [
         (solution.policy, "total, best rule", "-"),
         (solution.never_replace, "total, never replacing", "--"),
@@ -101,11 +102,7 @@ def _by_age(rows: Rows, units: Units, axes: Any) -> None:
     names = list(dict.fromkeys(rows["type"]))
     parts = {"present_value": "total"}
     if len(names) == 1:
-        parts |= {
-            "replacement_cost": "replacement",
-            "utility_failure_cost": "failures: utility",
-            "customer_failure_cost": "failures: customers",
-        }
+        parts |= _COST_PARTS
     for name in names:
         own = rows.take(i for i, row in enumerate(rows) if row.type == name and row.max_age)
         own = own[len(own) // 4 :]  # the youngest ages cost so much that they would flatten the rest

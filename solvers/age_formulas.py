@@ -10,8 +10,7 @@ from ..models.distributions import Uniform, Weibull
 
 
 def _plain(problem: AgeReplacement) -> bool:
-    costs = (problem.preventive_cost, problem.failure_cost)
-    return not problem.opportunity_rate and not any(cost and cost.uses for cost in costs)
+    return not (problem.opportunity_rate or problem.costs_vary)
 
 
 def has_closed_form(problem: AgeReplacement) -> bool:

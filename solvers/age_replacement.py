@@ -8,7 +8,6 @@ import numpy as np
 
 from ..models.age_replacement import AgeReplacement, AgeReplacementSolution, Batch
 from ..models.base import Array, finite
-from ..models.curves import Curve
 from ..models.renewal import AgeMix, Unit, likeliest
 from ..models.rows import Rows
 from . import age_formulas
@@ -37,8 +36,7 @@ def by_formula(
         ages, costs = formula(problem, curve)
         if (ages > latest).any():  # the cost falls all the way to the optimum, so the limit itself is best
             costs = curve(ages := np.minimum(ages, latest))
-        with np.errstate(invalid="ignore"):
-            return or_never(curve, ages, costs, latest)
+        return or_never(curve, ages, costs, latest)
 
     return _each_batch(find, problem)
 
@@ -48,9 +46,9 @@ def global_search(problem: AgeReplacement, settings: Settings) -> Outcome:
 
 
 def _why_never(problem: AgeReplacement, unit: Any) -> str:
-    life, varying = unit.lifetime, any(isinstance(cost, Curve) for cost in (unit.preventive, unit.failure))
+    life = unit.lifetime
     hazards = life.hazard(life.age_at(np.geomspace(1e-6, 30, 100)))
-    if not varying and problem.policy != "minimal-repair" and unit.failure <= unit.preventive:
+    if not problem.costs_vary and problem.policy != "minimal-repair" and unit.failure <= unit.preventive:
         return "a failure costs no more than a planned replacement"
     if (hazards[1:] <= hazards[:-1] * (1 + 1e-9)).all():
         return "the hazard does not rise with age, so a new unit is no better than an old one"

@@ -47,7 +47,8 @@ def _candidates(curve: CostCurve, latest: Any) -> tuple[Array, Array]:
 
 def or_never(curve: CostCurve, ages: Array, costs: Array, latest: Any) -> tuple[Array, Array]:
     """Run to failure wherever that is allowed, and no age saves more than rounding error."""
-    never = np.isinf(latest) & ~(costs < curve.never - NEGLIGIBLE * np.abs(costs) - curve.noise)
+    with np.errstate(invalid="ignore"):  # both costs may be infinite
+        never = np.isinf(latest) & ~(costs < curve.never - NEGLIGIBLE * np.abs(costs) - curve.noise)
     return np.where(never, np.inf, ages), np.where(never, curve.never, costs)
 
 
@@ -55,8 +56,7 @@ def best_age(curve: CostCurve, latest: Any = np.inf) -> tuple[Array, Array]:
     """Each row's best age and its cost, as columns."""
     ages, costs = _candidates(curve, latest)
     best = costs.argmin(1)[:, None]
-    with np.errstate(invalid="ignore"):
-        return or_never(curve, np.take_along_axis(ages, best, 1), np.take_along_axis(costs, best, 1), latest)
+    return or_never(curve, np.take_along_axis(ages, best, 1), np.take_along_axis(costs, best, 1), latest)
 
 
 def optimum(curve: CostCurve) -> tuple[float, float]:

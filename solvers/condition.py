@@ -105,6 +105,10 @@ def _caps(problem: Condition) -> str | None:
     return "it cannot handle max_spend or max_probability" if problem.capped else None
 
 
+def _oversized(problem: Condition) -> str | None:
+    return _size(problem) or _cost_range(problem)
+
+
 def _size(problem: Condition) -> str | None:
     return above(sum(len(layer.owner) for layer in problem.chain.layers), 60_000, "state-decision pairs")
 
@@ -126,14 +130,14 @@ KIND = Kind(
             "occupancy",
             deferred("condition", "occupancy"),
             summary="LP in the chance of each state and decision; takes caps",
-            oversized=lambda problem: _size(problem) or _cost_range(problem),
+            oversized=_oversized,
         ),
         Formulation(
             "value-function",
             deferred("condition", "value_function"),
             summary="LP in the value of each state",
             unsuitable=_caps,
-            oversized=lambda problem: _size(problem) or _cost_range(problem),
+            oversized=_oversized,
         ),
         Reference(
             "backward-induction",

@@ -9,6 +9,7 @@ import pyomo.environ as pyo
 from ..formulations.base import Built
 from ..models.base import Problem
 from .comparison import TOLERANCE, Attempt
+from .methods import Outcome
 from .standard_form import Row, standard_form
 
 Edit = Literal["none", "restricted", "changed"]
@@ -59,8 +60,8 @@ def _range(variable: Any) -> tuple[Any, float, float, bool]:
 def as_bound(attempt: Attempt) -> Attempt:
     """Added constraints can only raise the cost, so the old optimum is a lower bound, and its plan is void."""
     bound = None if attempt.bound is None else attempt.bound - attempt.outcome.allowance
-    outcome = replace(attempt.outcome, plan=None, objective=None, bound=bound, status="no-answer", allowance=0.0)
-    return replace(attempt, outcome=replace(outcome, details={}), cost=None, fault=None)
+    outcome = Outcome(bound=bound, status="no-answer", statistics=attempt.outcome.statistics)
+    return Attempt(attempt.method, outcome, attempt.seconds)
 
 
 def as_edited(attempt: Attempt, built: Built, problem: Problem, warnings: list[str]) -> Attempt:

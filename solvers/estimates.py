@@ -6,7 +6,7 @@ from typing import Any
 
 from ..models.base import Problem, Unfitted, finite
 from ..models.errors import InputError
-from ..models.keys import Path, changed, sources, walk
+from ..models.keys import Path, changed, source_notes, sources, walk
 from .registry import Kind
 from .result import Answer, Fit, Run
 
@@ -23,7 +23,8 @@ class Estimate:
 
     @property
     def warnings(self) -> list[str]:
-        notes = [note for source in sources(self.part.fit_problem()) for note in source.notes]  # already shown
+        assert self.answer.problem is not None
+        notes = source_notes(self.answer.problem)  # already shown
         return [f"{self.key}: {warning}" for warning in self.answer.warnings if warning not in notes]
 
     @property

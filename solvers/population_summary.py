@@ -85,9 +85,7 @@ def _cost_by_age(problem: Population, rules: list[Rules], chosen: list[int]) -> 
 
 
 def explain(problem: Population, outcome: Outcome, warnings: list[str]) -> PopulationSolution:
-    flows = [
-        cohorts.simulate(shares.__getitem__) for cohorts, shares in zip(problem.cohorts, outcome.plan, strict=True)
-    ]
+    flows = problem.flows(outcome.plan)
     rules = [Rules(cohorts) for cohorts in problem.cohorts]
     never = Strategy(**_strategy(problem, [own.one(0) for own in rules]))
     chosen, policy = choose_rules(problem, rules, warnings), None

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from ..formulations.base import Built
 from ..models.base import Problem
 from ..models.errors import InputError, ModelError, TooLarge
-from ..models.keys import sources
+from ..models.keys import source_notes
 from . import driver
 from .comparison import Attempt, Verdict, compare, recost
 from .estimates import Estimate, resolve
@@ -76,7 +76,7 @@ def solve(
     assert isinstance(problem, Problem)
     kind = get_kind(problem.kind)
     settings = _settings(kind, solver, time_limit, gap)
-    warnings = [note for source in sources(problem) for note in source.notes] + problem.cautions()
+    warnings = source_notes(problem) + problem.cautions()
     warnings += [warning for estimate in estimates for warning in estimate.warnings]
     methods = select(kind, problem, first, check, warnings)
     if built:

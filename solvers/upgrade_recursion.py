@@ -13,9 +13,12 @@ from .methods import Outcome, Settings
 from .upgrade_cycles import Cutter, Shape, best_even_count
 
 
+def _has_options(problem: Upgrade) -> bool:
+    return bool(problem.age or problem.min_gap or problem.forbidden) or problem.max_upgrades is not None
+
+
 def unsuitable(problem: Upgrade) -> str | None:
-    options = problem.age or problem.min_gap or problem.forbidden or problem.max_upgrades is not None
-    if options and problem.off_overhaul_penalty < math.inf and Shape(problem.cycle).name != "convex":
+    if _has_options(problem) and problem.off_overhaul_penalty < math.inf and Shape(problem.cycle).name != "convex":
         return "with age, min_gap, max_upgrades or forbidden it needs a convex cycle cost"
     return None
 
@@ -73,10 +76,9 @@ def _convex_cuts(
     counts = [0]
     if price < math.inf:
         even = best_even_count(cycle, span, price)
-        constrained = problem.age or gap or problem.forbidden or problem.max_upgrades is not None
         # Beyond twice the best count, leaving out every other upgrade would be allowed and cheaper.
         top = 2 * even + 2 if problem.max_upgrades is None else min(2 * even + 2, problem.max_upgrades)
-        counts = range(top + 1) if constrained else [even]
+        counts = range(top + 1) if _has_options(problem) else [even]
     for count in counts:
         lengths = np.full(count + 1, span / (count + 1))
         bound = np.ones(count + 1, bool)  # min_gap spares the first and the last cycle of the whole plan
