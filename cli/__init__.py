@@ -43,7 +43,7 @@ def _leave_soon_after_ctrl_c() -> None:
 
 
 def main() -> None:
-    from ..models.errors import WearoutError
+    from ..models.core.errors import WearoutError
     from .common import BAD_INPUT, complain
 
     for stream in (sys.stdout, sys.stderr):

@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Argument, Exit, Option
 
-from ..models.errors import InputError
+from ..models.core.errors import InputError
 from . import common
 from .common import load_plugins, tell
 
@@ -32,10 +32,10 @@ def examples(
     out: Annotated[Path, Option(metavar="DIR", help="Where the copy goes.")] = Path(),
 ) -> None:
     """List the shipped examples, or copy one out to edit."""
-    from ..instances import shipped
-    from ..models.rows import Rows
-    from ..reports.files import write_files
-    from ..reports.text import make_console, print_table
+    from ..instances import examples as shipped
+    from ..models.data.rows import Rows
+    from ..reports.core.files import write_files
+    from ..reports.core.text import make_console, print_table
 
     if name is None:
         print_table(make_console(), Rows.of({"name": key} | facts for key, facts in shipped.examples().items()))
@@ -51,10 +51,10 @@ def examples(
 
 def methods(kind: KindName = None, plugins: common.Plugins = None) -> None:
     """List each kind's formulations and references. The first that suits a problem is the default."""
-    from ..models import kinds
-    from ..models.rows import Rows
-    from ..reports.text import make_console, print_table
-    from ..solvers.registry import get_kind
+    from ..models.core import kinds
+    from ..models.data.rows import Rows
+    from ..reports.core.text import make_console, print_table
+    from ..solvers.core.registry import get_kind
 
     load_plugins(plugins)
     rows = Rows.of(
@@ -67,7 +67,7 @@ def methods(kind: KindName = None, plugins: common.Plugins = None) -> None:
 
 def schema(kind: KindName = None, plugins: common.Plugins = None) -> None:
     """Print the JSON Schema of instance files, for editors and validators."""
-    from ..instances.schema import json_schema
+    from ..instances.readers.schema import json_schema
 
     load_plugins(plugins)
     print(json.dumps(json_schema(kind), indent=2))

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from ..models.errors import WearoutError
+from ..models.core.errors import WearoutError
 
 if TYPE_CHECKING:
-    from ..models.base import Problem
+    from ..models.core.problem import Problem
 
 BAD_INPUT, NO_ANSWER, DISAGREEMENT = 2, 3, 4
 
@@ -30,7 +30,7 @@ Seed = Annotated[int, Option(min=0, help="The same seed gives the same result.")
 
 
 def tell(message: object, prefix: str = "") -> None:
-    from ..reports.words import safe
+    from ..reports.core.words import safe
 
     for line in safe(message).splitlines():
         print(prefix + line, file=sys.stderr)
@@ -41,8 +41,8 @@ def complain(error: object) -> None:
 
 
 def load_plugins(names: list[str] | None) -> None:
-    from ..models.kinds import load_installed
-    from ..solvers.plugins import load_plugin
+    from ..models.core.kinds import load_installed
+    from ..solvers.core.plugins import load_plugin
 
     with redirect_stdout(sys.stderr):
         load_installed()
@@ -51,7 +51,7 @@ def load_plugins(names: list[str] | None) -> None:
 
 
 def open_problem(file: Path, plugins: list[str] | None) -> "Problem":
-    from ..instances.loading import load
+    from ..instances.readers.loading import load
 
     load_plugins(plugins)
     return load(file)

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Exit, Option
 
-from ..models.errors import WearoutError
+from ..models.core.errors import WearoutError
 from . import common
 from .common import about, complain, load_plugins, open_problem, tell
 
 if TYPE_CHECKING:
-    from ..reports.result import Result
+    from ..reports.core.result import Result
 
 
 def solve(
@@ -26,8 +26,8 @@ def solve(
     plugins: common.Plugins = None,
 ) -> None:
     """Solve instance files, and cross-check each answer."""
-    from ..models.keys import source_paths
-    from ..reports import result as results
+    from ..models.data.keys import source_paths
+    from ..reports.core import result as results
 
     load_plugins(plugins)
     codes, documents, solved = [0], [], []
@@ -59,8 +59,8 @@ def solve(
 
 
 def _show(result: "Result", heading: str) -> None:
-    from ..reports.text import make_console, print_result
-    from ..reports.words import safe
+    from ..reports.core.text import make_console, print_result
+    from ..reports.core.words import safe
 
     console = make_console()
     if heading:
@@ -69,7 +69,7 @@ def _show(result: "Result", heading: str) -> None:
 
 
 def _save(solved: list[tuple[int, "Result", Any]], files: list[Path], out: Path) -> None:
-    from ..reports.folder import save_result
+    from ..reports.core.folder import save_result
 
     inputs = [*files, *(path for _, _, paths in solved for path in paths)]
     stems = Counter(file.stem.casefold() for file in files)
@@ -82,9 +82,9 @@ def _save(solved: list[tuple[int, "Result", Any]], files: list[Path], out: Path)
 
 def validate(files: common.Files, plugins: common.Plugins = None) -> None:
     """Check instance files and their tables without solving them."""
-    from ..models.keys import source_notes
-    from ..reports.words import safe
-    from ..solvers.solving import with_fits
+    from ..models.data.keys import source_notes
+    from ..reports.core.words import safe
+    from ..solvers.core.solve import with_fits
 
     load_plugins(plugins)
     code = 0
@@ -111,9 +111,9 @@ def report(
     plugins: common.Plugins = None,
 ) -> None:
     """Rebuild the HTML report from a saved result."""
-    from ..reports.files import write_files
-    from ..reports.html import rebuilt_html
-    from ..reports.result import load_result
+    from ..reports.core.files import write_files
+    from ..reports.core.html import rebuilt_html
+    from ..reports.core.result import load_result
 
     load_plugins(plugins)
     result = load_result(file)
@@ -129,7 +129,7 @@ def export(
     plugins: common.Plugins = None,
 ) -> None:
     """Write a problem's model for another solver, or its state graph."""
-    from ..reports import exports
+    from ..reports.core import exports
 
     problem = open_problem(file, plugins)
     with about(file):

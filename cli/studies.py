@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 from typer import Argument, Exit, Option
 
-from ..models.errors import InputError
+from ..models.core.errors import InputError
 from . import common
 from .common import about, load_plugins, open_problem, tell
 from .values import parse_vary
 
 if TYPE_CHECKING:
-    from ..models.rows import Rows
+    from ..models.data.rows import Rows
 
 NoCheck = Annotated[bool, Option("--no-check", help="Run one method alone for each solve, which is quicker.")]
 
@@ -25,7 +25,7 @@ def _workers(jobs: int, dask: str | None) -> Iterator[dict[str, Any]]:
     from rich.console import Console
     from rich.progress import MofNCompleteColumn, Progress
 
-    from ..studies.executors import executor
+    from ..studies.core.executors import executor
 
     console = Console(stderr=True)
     bar = Progress(
@@ -49,9 +49,9 @@ def _workers(jobs: int, dask: str | None) -> Iterator[dict[str, Any]]:
 def _present(
     tables: dict[str, "Rows"], shown: dict[str, "Rows"], as_json: bool, out: Path | None, **saving: Any
 ) -> None:
-    from ..reports.context import versions
-    from ..reports.folder import save_study, study_json
-    from ..reports.text import make_console, print_table
+    from ..reports.core.context import versions
+    from ..reports.core.folder import save_study, study_json
+    from ..reports.core.text import make_console, print_table
 
     if as_json:
         print(study_json(tables, versions=versions()))
@@ -91,8 +91,8 @@ def sweep(
     plugins: common.Plugins = None,
 ) -> None:
     """Solve for every combination of some keys' values."""
-    from ..models.keys import source_paths
-    from ..studies.sweep import sweep
+    from ..models.data.keys import source_paths
+    from ..studies.core.sweep import sweep
 
     values, problem = parse_vary(vary), open_problem(file, plugins)
     with about(file), _workers(jobs, dask) as workers:
@@ -119,10 +119,10 @@ def sensitivity(
     plugins: common.Plugins = None,
 ) -> None:
     """Move each parameter down and up, and rank them by their effect on the cost."""
-    from ..models.keys import source_paths
-    from ..reports.studies import tornado
-    from ..reports.words import Units
-    from ..studies.sensitivity import sensitivity
+    from ..models.data.keys import source_paths
+    from ..reports.core.studies import tornado
+    from ..reports.core.words import Units
+    from ..studies.core.sensitivity import sensitivity
 
     problem = open_problem(file, plugins)
     with about(file), _workers(jobs, dask) as workers:
@@ -167,9 +167,9 @@ def generate(
     plugins: common.Plugins = None,
 ) -> None:
     """Make a simulated instance file."""
-    from ..instances.generators import generate_document
-    from ..instances.loading import from_document
-    from ..reports.files import write_files
+    from ..instances.generators.generate import generate_document
+    from ..instances.readers.loading import from_document
+    from ..reports.core.files import write_files
 
     load_plugins(plugins)
     document = generate_document(kind, size, seed)
@@ -209,10 +209,10 @@ def bench(
     plugins: common.Plugins = None,
 ) -> None:
     """Compare methods and solvers on files or generated instances."""
-    from ..instances.generators import generate
-    from ..models.keys import source_paths
-    from ..reports.studies import bench_plots
-    from ..studies.bench import bench
+    from ..instances.generators.generate import generate
+    from ..models.data.keys import source_paths
+    from ..reports.core.studies import bench_plots
+    from ..studies.bench.runs import bench
 
     load_plugins(plugins)
     made = {

@@ -5,8 +5,8 @@ from contextlib import suppress
 from decimal import Decimal, DecimalException
 from typing import Any
 
-from ..models import limits
-from ..models.errors import InputError
+from ..models.core import limits
+from ..models.core.errors import InputError
 
 
 def parse_vary(arguments: list[str]) -> dict[str, list[Any]]:

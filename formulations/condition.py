@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from ..models.base import Array
-from ..models.condition import Condition
-from ..models.condition_chain import Layer, Policy
-from ..models.condition_graph import Choice, State
-from .algebra import dot, new_model, values
-from .base import Built
+from ..models.condition.chain import Layer, Policy
+from ..models.condition.graph import Choice, State
+from ..models.condition.problem import Condition
+from ..models.core.problem import Array
+from .core.algebra import dot, new_model, values
+from .core.built import Built
 
 
 def _skeleton(problem: Condition, name: str) -> tuple[Any, Any, list[Choice]]:

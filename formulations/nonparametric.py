@@ -1,8 +1,8 @@
 """The age-replacement formulations, applied to the upper cost of `nonparametric`."""
 
 from ..models.nonparametric import Nonparametric
-from .age_replacement import Form, choice_block, one_curve, renewal_block
-from .base import Built
+from .age_replacement.models import Form, choice_block, one_curve, renewal_block
+from .core.built import Built
 
 
 def _formulate(problem: Nonparametric, form: Form) -> Built:

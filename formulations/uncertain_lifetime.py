@@ -1,8 +1,8 @@
 """The age-replacement formulations, applied to the mixed cost curve of `uncertain-lifetime`."""
 
 from ..models.uncertain_lifetime import UncertainLifetime
-from .age_replacement import choice_block, one_curve, renewal_block
-from .base import Built
+from .age_replacement.models import choice_block, one_curve, renewal_block
+from .core.built import Built
 
 
 def renewal(problem: UncertainLifetime) -> Built:

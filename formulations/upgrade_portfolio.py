@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from ..models.base import Array
+from ..models.core.problem import Array
 from ..models.upgrade_portfolio import UpgradePortfolio
-from .algebra import dot, new_model
-from .base import Built, Search, Solved
-from .upgrade import Block, add_system, arc_flow_block, compact_block, upgrade_times, without_absurd_cycles
-from .upgrade_stops import good_stops
+from ..solvers.upgrade_portfolio.good_stops import good_stops
+from .core.algebra import dot, new_model
+from .core.built import Built, Search, Solved
+from .upgrade.system import Block, add_system, arc_flow_block, compact_block, upgrade_times, without_absurd_cycles
 
 
 def _formulate(problem: UpgradePortfolio, form: Block, offered: Array | bool = True) -> Built:

@@ -7,12 +7,12 @@ from typing import Annotated, Any, Literal, NamedTuple, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from . import limits
-from .base import Array, Count, Data, NonNegative, Positive, Problem, Solution, Unfitted
-from .distributions import PiecewiseLinearHazard
-from .errors import InfeasiblePlan
-from .rows import Rows
-from .table import Column, Table
+from .core import limits
+from .core.errors import InfeasiblePlan
+from .core.problem import Array, Count, Data, NonNegative, Positive, Problem, Solution, Unfitted
+from .data.rows import Rows
+from .data.table import Column, Table
+from .lifetimes.distributions import PiecewiseLinearHazard
 
 MOST_POISSON_AGES = 2_000
 

@@ -6,12 +6,12 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import Field, field_validator, model_validator
 
-from .base import Data, Problem, Solution
-from .distributions import FAMILIES
-from .lifetime import Lifetime
-from .messages import nearest
-from .records import Observations, Records
-from .rows import Rows
+from .core.messages import nearest
+from .core.problem import Data, Problem, Solution
+from .data.records import Observations, Records
+from .data.rows import Rows
+from .lifetimes.distributions import FAMILIES
+from .lifetimes.lifetime import Lifetime
 
 
 class FitSettings(Data):

@@ -7,13 +7,13 @@ from typing import Any, Literal, Self
 import numpy as np
 from pydantic import model_validator
 
-from .age_replacement import age_decision
-from .base import Array, Data, NonNegative, Positive, Problem, Solution
-from .errors import InfeasiblePlan
-from .quadrature import backward_sums
-from .records import Records
-from .renewal import AgeMix, Renewal, Terms
-from .rows import Rows
+from .age_replacement.problem import age_decision
+from .core.errors import InfeasiblePlan
+from .core.problem import Array, Data, NonNegative, Positive, Problem, Solution
+from .data.quadrature import backward_sums
+from .data.records import Records
+from .data.rows import Rows
+from .lifetimes.cost_curve import AgeMix, Renewal, Terms
 
 
 class StepCost(Renewal):

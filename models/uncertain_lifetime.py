@@ -7,12 +7,12 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from .age_replacement import age_decision
-from .base import Array, Data, NonNegative, Positive, Problem, Solution
-from .lifetime import Lifetime, shared_knots
-from .lifetimes import AnyLifetime, Mixture
-from .renewal import AgeMix, AgePolicy, CostCurve
-from .rows import Rows
+from .age_replacement.problem import age_decision
+from .core.problem import Array, Data, NonNegative, Positive, Problem, Solution
+from .data.rows import Rows
+from .lifetimes.cost_curve import AgeMix, AgePolicy, CostCurve
+from .lifetimes.field import AnyLifetime, Mixture
+from .lifetimes.lifetime import Lifetime, shared_knots
 
 
 class Scenario(Data):

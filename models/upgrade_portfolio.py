@@ -8,11 +8,11 @@ from typing import Annotated, Literal, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from . import limits
-from .base import Array, NonNegative, Positive, Problem, Solution
-from .errors import InfeasiblePlan, InputError
-from .rows import Rows
-from .upgrade_system import SAME_TIME, CycleCost, System, Timeline
+from .core import limits
+from .core.errors import InfeasiblePlan, InputError
+from .core.problem import Array, NonNegative, Positive, Problem, Solution
+from .data.rows import Rows
+from .upgrade.system import SAME_TIME, CycleCost, System, Timeline
 
 PortfolioPlan = Sequence[Sequence[float]]
 

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from ..models.age_replacement import AgeReplacementSolution
-from ..models.rows import Rows
-from .drawing import GREEN, GREY, ORANGE
-from .views import Page, Plot, Shown
-from .words import Units, counted, number, percent
+from ..models.age_replacement.problem import AgeReplacementSolution
+from ..models.data.rows import Rows
+from .core.drawing import GREEN, GREY, ORANGE
+from .core.views import Page, Plot, Shown
+from .core.words import Units, counted, number, percent
 
 _POLICIES = {
     "age": "A failed unit is replaced at once, and each new unit is as good as the first.",

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from ..models.condition import ConditionSolution
-from ..models.rows import Rows
-from .drawing import GREY, PALETTE
-from .views import Page, Plot, Shown
-from .words import Units, number, percent
+from ..models.condition.problem import ConditionSolution
+from ..models.data.rows import Rows
+from .core.drawing import GREY, PALETTE
+from .core.views import Page, Plot, Shown
+from .core.words import Units, number, percent
 
 
 def view(solution: ConditionSolution, objective: float, units: Units) -> Page:

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from ..models.fleet import FleetSolution
-from ..models.rows import Rows
+from ..models.data.rows import Rows
+from ..models.fleet.problem import FleetSolution
+from .core.views import Page, Plot, Shown
+from .core.words import Units, counted
 from .population import draw_years
-from .views import Page, Plot, Shown
-from .words import Units, counted
 
 
 def view(solution: FleetSolution, objective: float, units: Units) -> Page:

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from ..models.hazard_fit import HazardFitSolution, Hinge
-from .drawing import GREY, ORANGE
-from .views import Page, Plot, Shown
-from .words import Units, number
+from .core.drawing import GREY, ORANGE
+from .core.views import Page, Plot, Shown
+from .core.words import Units, number
 
 
 def view(solution: HazardFitSolution, objective: float, units: Units) -> Page:

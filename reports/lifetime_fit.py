@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from ..models.lifetime_fit import LifetimeFitSolution
-from .drawing import ORANGE
-from .views import Page, Plot, Shown
-from .words import Units, counted, number, series
+from .core.drawing import ORANGE
+from .core.views import Page, Plot, Shown
+from .core.words import Units, counted, number, series
 
 
 def view(solution: LifetimeFitSolution, objective: float, units: Units) -> Page:

@@ -3,11 +3,11 @@
 from functools import partial
 from typing import Any
 
+from ..models.data.rows import Rows
 from ..models.nonparametric import NonparametricSolution
-from ..models.rows import Rows
-from .drawing import BLUE, ORANGE
-from .views import Page, Plot, Shown
-from .words import Units
+from .core.drawing import BLUE, ORANGE
+from .core.views import Page, Plot, Shown
+from .core.words import Units
 
 
 def view(solution: NonparametricSolution, objective: float, units: Units) -> Page:

@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from ..models.population import PopulationSolution
-from ..models.rows import Rows
-from .drawing import GREY
-from .views import Page, Plot, Shown
-from .words import Units, counted, number
+from ..models.data.rows import Rows
+from ..models.population.problem import PopulationSolution
+from .core.drawing import GREY
+from .core.views import Page, Plot, Shown
+from .core.words import Units, counted, number
 
 _COST_PARTS = {
     "replacement_cost": "replacement",

@@ -4,8 +4,8 @@ from functools import partial
 
 from ..models.uncertain_lifetime import UncertainLifetimeSolution
 from .age_replacement import draw_cost, near_figure
-from .views import Page, Plot, Shown
-from .words import Units
+from .core.views import Page, Plot, Shown
+from .core.words import Units
 
 _MIXING = {
     "per-unit": "Each new unit draws its own scenario, so the cost is a ratio of means.",

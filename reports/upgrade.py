@@ -4,10 +4,10 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 from typing import Any
 
-from ..models.upgrade import UpgradeSolution
-from .drawing import BLUE, GREY, ORANGE
-from .views import Page, Plot, Shown
-from .words import Units, counted, number, series
+from ..models.upgrade.problem import UpgradeSolution
+from .core.drawing import BLUE, GREY, ORANGE
+from .core.views import Page, Plot, Shown
+from .core.words import Units, counted, number, series
 
 ASSUMPTIONS = [
     "Costs are not discounted, and upgrades and overhauls take no time.",

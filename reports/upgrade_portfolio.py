@@ -3,9 +3,9 @@
 from functools import partial
 
 from ..models.upgrade_portfolio import UpgradePortfolioSolution
+from .core.views import Page, Plot, Shown
+from .core.words import Units, counted
 from .upgrade import ASSUMPTIONS, draw_timeline
-from .views import Page, Plot, Shown
-from .words import Units, counted
 
 
 def view(solution: UpgradePortfolioSolution, objective: float, units: Units) -> Page:

@@ -6,16 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..models import limits
-from ..models.base import Array
-from ..models.distributions import Weibull
-from ..models.errors import InputError
+from ..models.core import limits
+from ..models.core.errors import InputError
+from ..models.core.problem import Array
+from ..models.data.rows import Rows
+from ..models.lifetimes.cost_curve import OpportunityPolicy
+from ..models.lifetimes.distributions import Weibull
 from ..models.nonparametric import Nonparametric
-from ..models.renewal import OpportunityPolicy
-from ..models.rows import Rows
-from ..solvers.age_search import optimum
-from ..solvers.nonparametric import least_cost
-from .executors import Progress, run_all
+from ..solvers.nonparametric.methods import least_cost
+from ..solvers.search.best_age import optimum
+from .core.executors import Progress, run_all
 
 
 class Case(NamedTuple):

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import strategies as st
 
 import wearout
-from wearout.solvers.registry import get_kind
+from wearout.solvers.core.registry import get_kind
 
 ROOT = Path(__file__).parent.parent
 COMMAND = [sys.executable, "-P", "-c", "from wearout.cli import main; main()"]

@@ -15,8 +15,8 @@ from pytest import approx
 from support import refusal
 
 import wearout
-from wearout.solvers.adapter import optimise
-from wearout.solvers.methods import Settings
+from wearout.solvers.adapter.optimise import optimise
+from wearout.solvers.core.methods import Settings
 
 WEIGHTS, VALUES = [12, 7, 11, 8, 9, 13, 5], [24.001, 13.002, 23, 15.003, 16, 25.004, 9]
 BEST = max(np.dot(VALUES, x) for x in product([0, 1], repeat=7) if np.dot(WEIGHTS, x) <= 26)

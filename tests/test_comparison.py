@@ -6,8 +6,8 @@ from pytest import approx
 from support import checked, example, refusal, run, strict
 
 import wearout
-from wearout.formulations.upgrade import arc_flow
-from wearout.solvers import registry
+from wearout.formulations.upgrade.system import arc_flow
+from wearout.solvers.core import registry
 
 
 @pytest.fixture(autouse=True)

@@ -9,7 +9,7 @@ from pytest import approx
 from support import checked, every_method, example, factors, quick, randoms, refusal
 
 import wearout
-from wearout.models.keys import changed
+from wearout.models.data.keys import changed
 
 
 def test_table_3_7():

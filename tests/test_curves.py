@@ -8,8 +8,8 @@ from pytest import approx
 from support import refusal
 
 import wearout
-from wearout.models.curves import Curve
-from wearout.models.roughness import scan
+from wearout.models.data.curves import Curve
+from wearout.models.data.roughness import scan
 
 
 @pytest.mark.parametrize(

@@ -14,8 +14,8 @@ import pytest
 from support import ROOT, run
 
 import wearout
-from wearout.models import kinds
-from wearout.solvers.registry import get_kind
+from wearout.models.core import kinds
+from wearout.solvers.core.registry import get_kind
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)

@@ -7,7 +7,7 @@ from scipy import integrate, special, stats
 from support import checked, randoms, refusal
 
 import wearout
-from wearout.models.periodic import renewal_function
+from wearout.models.lifetimes.periodic import renewal_function
 
 
 @pytest.mark.parametrize("family", FAMILIES)

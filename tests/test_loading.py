@@ -9,11 +9,11 @@ from hypothesis import given, settings, strategies as st
 from support import example, refusal
 
 import wearout
-from wearout.instances import shipped
-from wearout.instances.generators import generate_document
-from wearout.instances.loading import from_document
-from wearout.instances.schema import json_schema
-from wearout.models import kinds
+from wearout.instances import examples as shipped
+from wearout.instances.generators.generate import generate_document
+from wearout.instances.readers.loading import from_document
+from wearout.instances.readers.schema import json_schema
+from wearout.models.core import kinds
 
 TEXT = wearout.example_path("pump-seal").read_text().replace("EUR", "€")
 DOCUMENTS = {name: tomllib.loads(wearout.example_path(name).read_text()) for name in shipped.examples()}

@@ -12,11 +12,11 @@ from pytest import approx
 from support import ROOT, checked, example, quick, refusal, strict
 
 import wearout
-from wearout.instances import shipped
-from wearout.models.keys import changed
-from wearout.reports import views
-from wearout.reports.files import write_files
-from wearout.reports.html import report_html
+from wearout.instances import examples as shipped
+from wearout.models.data.keys import changed
+from wearout.reports.core import views
+from wearout.reports.core.files import write_files
+from wearout.reports.core.html import report_html
 
 HOSTILE = ['=HYPERLINK("x")', "<script>alert(1)</script>", "[bold]$a_b$\x1b[2J", 'a"] ; x [y="\\']
 

@@ -6,7 +6,7 @@ from support import ROOT, example, quick, refusal, run, strict
 
 import wearout
 from wearout.cli.values import parse_vary
-from wearout.models import kinds
+from wearout.models.core import kinds
 
 
 def test_sweep_over_nested_keys():

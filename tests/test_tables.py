@@ -11,7 +11,7 @@ from hypothesis import given, settings, strategies as st
 from support import refusal
 
 import wearout
-from wearout.models import limits
+from wearout.models.core import limits
 
 CLEAN = "time,event,entry\n1234.5,1,0\n20,0,2.25\n3000,1,10\n"
 

@@ -1,0 +1,1 @@
+"""What every formulation shares: the record that it returns, and helpers for Pyomo."""

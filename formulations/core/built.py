@@ -1,0 +1,68 @@
+"""What a formulation hands to the solver, and what it gets back."""
+
+from collections.abc import Callable, Generator
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from ...models.core.errors import ModelError
+
+Status = Literal["optimal", "feasible", "infeasible", "no-answer"]
+
+
+@dataclass
+class Built:
+    """A Pyomo model of a problem. Its objective is in the problem's own units, to be minimised."""
+
+    model: Any
+    """A `pyo.ConcreteModel`. Add constraints to it freely."""
+    read: Callable[[], Any]
+    """Turns the solved model into a plan that `problem.cost` accepts."""
+    allowance: float = 0.0
+    """How much the model's optimum may exceed the problem's, because the model works on a grid."""
+    bound: Callable[[float], float] | None = None
+    """Turns a bound on the model into one on the problem, when the model leaves choices out."""
+    cost: Callable[[], float] | None = None
+    """Reads the plan's cost from a dual model, whose objective is something else."""
+    warm_start: bool = False
+    """Whether the integer variables already hold a plan for the solver to start from."""
+    trial_gap: float = 0.0
+    """For a trial model: a gap that is enough, whatever the user asks of the final one."""
+    priced: tuple[str, ...] = ()
+    """Indexed constraints whose shadow prices the solution reports."""
+    details: dict[str, Any] = field(default_factory=dict)
+    """By-products for the solution."""
+    on_edit: str = ""
+    """A warning for whoever edits a model that holds only part of the problem."""
+    origin: Any = field(default=None, repr=False)
+    """Set by `formulate`: the problem, the method, and the model as it was before any edit."""
+
+    @property
+    def objective(self) -> Any:
+        import pyomo.environ as pyo
+
+        found = list(self.model.component_data_objects(pyo.Objective, active=True))
+        if len(found) != 1:
+            raise ModelError(f"the model has {len(found)} active objectives; it needs exactly one")
+        return found[0]
+
+    def add_cost(self, term: Any) -> None:
+        """Add a Pyomo expression, in the objective's units, to what is minimised."""
+        self.objective.set_value(self.objective.expr + term)
+
+
+@dataclass(frozen=True)
+class Solved:
+    """The solver's verdict. With a plan (`optimal`, `feasible`), the model's variables hold it."""
+
+    status: Status
+    objective: float | None = None
+    bound: float | None = None
+    prices: dict[str, dict[Any, float]] = field(default_factory=dict)
+    """For each priced constraint and index: the fall in cost per unit more on its right-hand side."""
+    statistics: dict[str, float] = field(default_factory=dict)
+    gap: float = 0.0
+    """The relative gap that the user asked for."""
+
+
+Search = Generator[Built, Solved, Built]
+"""A formulation that needs trial solves yields each trial model, and returns the final one."""

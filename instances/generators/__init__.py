@@ -1,0 +1,1 @@
+"""Seeded generators of simulated instances, for benchmarks and tests."""

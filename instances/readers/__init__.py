@@ -1,0 +1,1 @@
+"""From instance files and tables, as people save them, to problems."""

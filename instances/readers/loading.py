@@ -1,0 +1,93 @@
+"""Reading an instance file."""
+
+import hashlib
+import json
+import os
+import re
+import tomllib
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from ...models.core import kinds, limits
+from ...models.core.errors import InputError
+from ...models.core.messages import explain, nearest
+from ...models.core.problem import Problem, Source
+from .decoding import decode, read_bytes
+from .tables import read_columns
+
+FORMAT = 1
+_HINTS = {
+    "[“”‘’]": 'use straight quotes (")',
+    "\u00a0": "replace the non-breaking space with a plain one",
+    r"\\": "write paths with / or in single quotes",
+    r"= *-?\d+,\d": "write numbers with a decimal point and no commas",
+}
+
+
+def load(path: str | os.PathLike[str]) -> Problem:
+    """Read a TOML or JSON instance file, with its tables. Raises InputError, naming the file and the fix."""
+    path = Path(path)
+    try:
+        content = read_bytes(path, limits.INSTANCE_BYTES)
+        text, assumed = decode(content)
+        notes = (f"{path.name}: the text is not UTF-8 and was read as Windows-1252.",) * assumed
+        source = Source(path=os.path.abspath(path), sha256=hashlib.sha256(content).hexdigest(), notes=notes)
+        return from_document(_parse(text, path), path.parent, source)
+    except InputError as error:
+        raise InputError("\n".join(f"{path}: {line}" for line in str(error).splitlines())) from None
+
+
+def from_document(document: Any, folder: Path = Path(), source: Source | None = None) -> Problem:
+    """The problem that a parsed instance file describes. Its table paths start from `folder`."""
+    if not isinstance(document, dict):
+        raise InputError('should hold keys and values, starting with kind = "..."')
+    _check_nesting(document, 1)
+    if "kind" not in document:
+        raise InputError(f"the key 'kind' is required; {nearest('', kinds.names())}")
+    if "runs" in document and "status" in document:
+        raise InputError("this is a result, not an instance; open it with `wearout report`")
+    if isinstance(version := document.get("format"), int) and version > FORMAT:
+        raise InputError(f"format: {version} is newer than this wearout reads ({FORMAT}); upgrade wearout")
+    problem = kinds.problem_class(str(document["kind"]))
+    if "sources" in document:
+        raise InputError("unknown key 'sources'; remove it")
+    values = {key: value for key, value in document.items() if key != "$schema"}
+    values |= {"sources": (source,)} if source else {}
+    try:
+        return problem.model_validate(values, context={"read_table": partial(read_columns, folder=folder)})
+    except ValidationError as error:
+        raise InputError(explain(error)) from None
+
+
+def _parse(text: str, path: Path) -> Any:
+    if path.suffix.lower() in (".csv", ".tsv"):
+        raise InputError("this is a table; name it in an instance file (`wearout examples` shows how)")
+    as_json = path.suffix.lower() == ".json" or text.lstrip().startswith("{")
+    try:
+        return json.loads(text, object_pairs_hook=_no_repeats) if as_json else tomllib.loads(text)
+    except RecursionError:
+        raise InputError(f"nesting is above the limit of {limits.NESTING} levels; flatten it") from None
+    except ValueError as error:
+        number = re.search(r"line (\d+)", str(error))
+        line = text.split("\n")[int(number[1]) - 1] if number else ""
+        hint = next((hint for sign, hint in _HINTS.items() if re.search(sign, line)), "mend it there")
+        raise InputError(f"is not valid {'JSON' if as_json else 'TOML'}: {str(error)[:200]}; {hint}") from None
+
+
+def _no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    table = {}
+    for key, value in pairs:
+        if key in table:
+            raise ValueError(f"the key {key!r} appears twice")
+        table[key] = value
+    return table
+
+
+def _check_nesting(node: Any, depth: int) -> None:
+    limits.require_at_most(depth, limits.NESTING, "levels of nesting", "flatten the file")
+    for child in node.values() if isinstance(node, dict) else node:
+        if isinstance(child, dict | list):
+            _check_nesting(child, depth + 1)

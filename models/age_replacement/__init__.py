@@ -1,0 +1,1 @@
+"""The data of `age-replacement`, and the cost of a given plan."""

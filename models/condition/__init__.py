@@ -1,0 +1,1 @@
+"""The data of `condition`, and the cost of a given plan."""

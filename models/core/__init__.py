@@ -1,0 +1,1 @@
+"""What every kind shares: the base classes, field types, errors, limits and tolerances."""

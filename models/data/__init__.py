@@ -1,0 +1,1 @@
+"""The forms that input and output take: tables, curves and formulas."""

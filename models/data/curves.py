@@ -1,0 +1,139 @@
+"""A curve: a number, a table of points, a formula, or a Python callable."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from numbers import Real
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic_core import core_schema
+
+from ..core.errors import InputError
+from ..core.problem import Array, in_range
+from .formula import parse
+
+_FORMS = "should be a number, a formula in quotes, or points such as [[0, 1.5], [10, 4]]"
+
+
+class Curve:
+    """A function of one or more variables, evaluated on arrays.
+
+    Points are joined by straight lines in the first variable and held level outside their range.
+    Two points at one position make a step, which has the later value from that position on.
+    """
+
+    def __init__(self, source: Any, variables: tuple[str, ...] = ("t", "age")) -> None:
+        self.source = source.source if isinstance(source, Curve) else source
+        self.variables = variables
+        self.uses: frozenset[str]
+        self._evaluate: Callable[[dict[str, Array]], Any]
+        source = self.source
+        if isinstance(source, Real) and not isinstance(source, bool):
+            if not abs(self.source) < 1e308:
+                raise InputError("should be a finite number")
+            self.source = in_range(float(source))
+            self._evaluate, self.uses = lambda _: self.source, frozenset()
+        elif isinstance(source, str):
+            self._evaluate, self.uses = parse(source, variables)
+        elif callable(source):
+            self._evaluate, self.uses = _from_callable(source, variables)
+        else:
+            x, y = _points(source)
+            self.source = np.column_stack([x, y]).tolist()
+            self._evaluate, self.uses = lambda at: np.interp(at[variables[0]], x, y), frozenset(variables[:1])
+
+    def __call__(self, first: Any, **others: Any) -> Array:
+        """The values at `first`. A variable that is not passed is another name for the first."""
+        at = {name: np.asarray(others.get(name, first), float) for name in self.variables}
+        with np.errstate(all="ignore"):
+            values = np.asarray(self._evaluate(at), float)
+        return np.broadcast_to(values, np.broadcast_shapes(*(value.shape for value in at.values())))
+
+    def checked(self, key: str, first: Any, **others: Any) -> Array:
+        """The values, refusing any that is undefined or infinite."""
+        values = self(first, **others)
+        if not (good := np.isfinite(values)).all():
+            at = np.broadcast_to(first, values.shape)[~good].flat[0]
+            raise InputError(f"{key}: has no finite value at {self.variables[0]} = {at:g}; mend the curve")
+        return values
+
+    def times(self, factor: float) -> "Curve":
+        """This curve, scaled."""
+        if callable(self.source):
+            return Curve(partial(_scaled, self, factor), self.variables)
+        if isinstance(self.source, list):
+            return Curve([[x, factor * y] for x, y in self.source], self.variables)
+        return Curve(f"{factor!r} * ({self.source})", self.variables)
+
+    @property
+    def constant(self) -> float | None:
+        return None if self.uses else float(self(0.0))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Curve, (self.source, self.variables)
+
+    def __eq__(self, other: object) -> bool:
+        return self.source == (other.source if isinstance(other, Curve) else other)
+
+    def __hash__(self) -> int:
+        return hash(repr(self))
+
+    def __repr__(self) -> str:
+        return f"Curve({self.source!r})"
+
+
+def _scaled(curve: Curve, factor: float, *values: Array) -> Array:
+    return factor * curve(values[0], **dict(zip(curve.variables, values, strict=True)))
+
+
+def _points(source: Any) -> tuple[Array, Array]:
+    try:
+        points = np.array(source, float)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError(_FORMS) from None
+    if points.ndim != 2 or points.shape[1] != 2 or not points.size or not np.isfinite(points).all():
+        raise InputError(_FORMS)
+    x, y = points[np.argsort(points[:, 0], kind="stable")].T
+    return x, y
+
+
+def _from_callable(function: Any, variables: tuple[str, ...]) -> tuple[Any, frozenset[str]]:
+    """Arguments go by name when the callable uses the curve's names; otherwise it gets the first."""
+    try:
+        names = list(inspect.signature(function).parameters)
+    except (TypeError, ValueError):
+        names = []
+    if getattr(function, "func", None) is _scaled:
+        names = list(variables)
+    elif not names or not set(names) <= set(variables):
+        names = [variables[0]]
+
+    def evaluate(at: dict[str, Array]) -> Any:
+        arguments = [at[name] for name in names]
+        try:
+            return function(*arguments)
+        except (TypeError, ValueError):  # written for one number at a time
+            return np.vectorize(function, otypes=[float])(*arguments)
+
+    return evaluate, frozenset(names)
+
+
+@dataclass(frozen=True)
+class Over:
+    """Marks a field as a curve in the given variables."""
+
+    variables: tuple[str, ...]
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> core_schema.CoreSchema:
+        number = core_schema.float_schema()
+        points = core_schema.list_schema(core_schema.list_schema(number, min_length=2, max_length=2))
+        return core_schema.no_info_plain_validator_function(
+            lambda value: Curve(value, self.variables),
+            json_schema_input_schema=core_schema.union_schema([number, core_schema.str_schema(), points]),
+            serialization=core_schema.plain_serializer_function_ser_schema(lambda curve: curve.source),
+        )
+
+
+AgeCurve = Annotated[Curve, Over(("t", "age"))]

@@ -1,0 +1,1 @@
+"""The data of `fleet`, and the cost of a given plan."""

@@ -1,0 +1,1 @@
+"""Lifetime distributions, and the renewal mathematics that turns one into a cost."""

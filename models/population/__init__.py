@@ -1,0 +1,1 @@
+"""The data of `population`, and the cost of a given plan."""

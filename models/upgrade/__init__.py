@@ -1,0 +1,1 @@
+"""The data of `upgrade`, and the cost of a given plan."""

@@ -1,0 +1,110 @@
+"""How each kind of result is shown. A kind without a view of its own gets a plain one."""
+
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from pydantic import BaseModel
+
+from ...models.data.rows import Rows
+from .words import Units, cell, heading
+
+
+class Shown(NamedTuple):
+    title: str
+    rows: Rows
+    brief: bool = False
+    """Whether the terminal shows it too."""
+
+
+class Plot(NamedTuple):
+    title: str
+    draw: Callable[[Any], None]
+    """Draws on a Matplotlib Axes."""
+    height: float = 3.8
+
+
+@dataclass(frozen=True)
+class Page:
+    """What a reader sees of a solution."""
+
+    headline: str
+    """The recommendation, in one sentence."""
+    figures: Sequence[tuple[str, str]] = ()
+    tables: Sequence[Shown] = ()
+    plots: Sequence[Plot] = ()
+    assumptions: Sequence[str] = ()
+
+
+View = Callable[[Any, float, Units], Page]
+"""(solution, objective, units) to its page."""
+_views: dict[str, View] = {}
+
+
+def register_view(kind: str, view: View) -> None:
+    """Give a kind its own headline, tables and plots."""
+    _views[kind] = view
+
+
+def view_of(kind: str) -> View:
+    """The view of a kind. A built-in one is imported only now, which keeps start-up short."""
+    if kind in _views:
+        return _views[kind]
+    match kind:
+        case "condition":
+            from ..condition import view
+
+            return view
+        case "upgrade":
+            from ..upgrade import view
+
+            return view
+        case "upgrade-portfolio":
+            from ..upgrade_portfolio import view
+
+            return view
+        case "hazard-fit":
+            from ..hazard_fit import view
+
+            return view
+        case "population":
+            from ..population import view
+
+            return view
+        case "age-replacement":
+            from ..age_replacement import view
+
+            return view
+        case "uncertain-lifetime":
+            from ..uncertain_lifetime import view
+
+            return view
+        case "nonparametric":
+            from ..nonparametric import view
+
+            return view
+        case "lifetime-fit":
+            from ..lifetime_fit import view
+
+            return view
+        case "fleet":
+            from ..fleet import view
+
+            return view
+    return _plain_view
+
+
+def tables_in(data: BaseModel, prefix: str = "") -> Iterator[tuple[str, Rows]]:
+    for name, value in data:
+        if isinstance(value, Rows) and len(value):
+            yield prefix + name, value
+        elif isinstance(value, BaseModel):
+            yield from tables_in(value, f"{prefix}{name}_")
+
+
+def _plain_view(solution: Any, objective: float, units: Units) -> Page:
+    figures = [
+        (heading(name), cell(name, value)) for name, value in solution if not isinstance(value, Rows | BaseModel)
+    ]
+    tables = [Shown(heading(name).capitalize(), rows, brief=True) for name, rows in tables_in(solution)]
+    return Page(f"The best plan costs {units.money(objective)}.", figures, tables)

@@ -1,0 +1,1 @@
+"""How `age-replacement` is solved and summarised. Start from `methods`."""

@@ -1,0 +1,1 @@
+"""How `condition` is solved and summarised. Start from `methods`."""

@@ -1,0 +1,66 @@
+"""The result of solving a problem: the answer, and the runs that vouch for it."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+from ...formulations.core.built import Status
+from ...models.core.problem import Problem, Solution
+from .methods import Family
+
+
+@dataclass(frozen=True)
+class Run:
+    """One method's part in a result. Gaps and tolerances are relative to the answer's cost."""
+
+    method: str
+    family: Family
+    status: str
+    """A result's status, or `bound` for a lower bound without a plan."""
+    objective: float | None
+    """The plan's cost as recalculated by the problem; for a lower bound, the bound."""
+    bound: float | None
+    gap: float | None
+    """The width of the range that holds this run's objective, its bound and the answer."""
+    tolerance: float
+    agrees: bool
+    seconds: float
+    note: str | None = None
+    statistics: dict[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Fit:
+    """A lifetime or hazard that was fitted to data on the way to the answer."""
+
+    key: str
+    distribution: str
+    parameters: dict[str, float | None]
+    standard_errors: dict[str, float | None]
+    age_range: tuple[float | None, float | None] | None = None
+    """95% range of the recommended age under the fit's uncertainty. None within it is "never"."""
+
+
+@dataclass(frozen=True)
+class Answer:
+    """A result without its presentation."""
+
+    kind: str
+    status: Status
+    objective: float | None
+    bound: float | None
+    gap: float | None
+    """The proven relative distance from the optimum."""
+    method: str | None
+    solution: Solution | None
+    runs: tuple[Run, ...]
+    warnings: tuple[str, ...] = ()
+    fits: tuple[Fit, ...] = ()
+    plan: Any = field(default=None, repr=False, compare=False)
+    """The decisions, in the form that `problem.cost` takes."""
+    problem: Problem | None = field(default=None, repr=False, compare=False)
+    """The problem as it was solved, with fitted parameters in place of data."""
+
+    @property
+    def agrees(self) -> bool:
+        """Whether no run contradicts another."""
+        return all(run.agrees for run in self.runs)

@@ -1,0 +1,1 @@
+"""How `fleet` is solved and summarised. Start from `methods`."""

@@ -1,0 +1,1 @@
+"""How `hazard-fit` is solved and summarised. Start from `methods`."""

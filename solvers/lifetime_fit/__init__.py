@@ -1,0 +1,1 @@
+"""How `lifetime-fit` is solved and summarised. Start from `methods`."""

@@ -1,0 +1,1 @@
+"""How `nonparametric` is solved and summarised. Start from `methods`."""

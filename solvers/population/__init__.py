@@ -1,0 +1,1 @@
+"""How `population` is solved and summarised. Start from `methods`."""

@@ -1,0 +1,1 @@
+"""Algorithms that the references of several kinds share."""

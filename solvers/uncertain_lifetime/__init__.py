@@ -1,0 +1,1 @@
+"""How `uncertain-lifetime` is solved and summarised. Start from `methods`."""

@@ -1,0 +1,1 @@
+"""How `upgrade` is solved and summarised. Start from `methods`."""

@@ -1,0 +1,1 @@
+"""How `upgrade-portfolio` is solved and summarised. Start from `methods`."""

@@ -1,0 +1,92 @@
+"""Running many tasks: here, in worker processes, or on a Dask cluster, behind one interface."""
+
+import multiprocessing
+import pickle
+import signal
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor, as_completed
+from contextlib import contextmanager
+from typing import Any, TypeVar
+
+from ...models.core.errors import InputError, WearoutError
+from ...solvers.core import plugins
+
+T = TypeVar("T")
+R = TypeVar("R")
+Progress = Callable[[int, int], None]
+"""Told how many tasks are done, and of how many."""
+
+
+@contextmanager
+def executor(jobs: int = 1, dask: str | None = None) -> Iterator[Executor | None]:
+    """What the studies take as `executor`. Any `concurrent.futures.Executor` will do; None works in this process."""
+    if dask:
+        try:
+            from distributed import Client
+        except ImportError:
+            raise InputError('Dask is not installed; run `pip install "dask[distributed]"`') from None
+        try:
+            client = Client(dask, timeout=10, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise InputError(f"cannot reach a Dask scheduler at {dask}: {error}; check the address") from None
+        with client:
+            yield client.get_executor(pure=False)
+    elif jobs > 1:
+        # Spawned, because a process forked after a HiGHS solve hangs. Ctrl-C ends a worker at once, in silence.
+        context = multiprocessing.get_context("spawn")
+        pool = ProcessPoolExecutor(jobs, context, signal.signal, (signal.SIGINT, signal.SIG_DFL))
+        others = set(multiprocessing.active_children())
+        try:
+            yield pool
+        except BaseException:
+            for worker in set(multiprocessing.active_children()) - others:
+                worker.terminate()
+            raise
+        finally:
+            pool.shutdown(cancel_futures=True)
+    else:
+        yield None
+
+
+def pack(function: Callable[[Any], Any], item: Any) -> tuple[list[str], bytes]:
+    """A task as bytes, so that a worker can load the plugins before it meets their classes."""
+    try:
+        return list(plugins.loaded), pickle.dumps((function, item))
+    except (pickle.PicklingError, AttributeError, TypeError) as error:
+        raise InputError(f"the problem cannot be sent to a worker ({error}); use formulas, not lambdas") from None
+
+
+def run_packed(packed: tuple[list[str], bytes]) -> Any:
+    names, task = packed
+    for name in names:
+        plugins.load_plugin(name)
+    function, item = pickle.loads(task)
+    return function(item)
+
+
+def run_all(
+    function: Callable[[T], R],
+    items: Sequence[T],
+    executor: Executor | None = None,
+    progress: Progress | None = None,
+    on_result: Callable[[R], None] | None = None,
+) -> list[R]:
+    """The function's result for each item, in the items' order however they are scheduled."""
+    if executor is None:
+        finished = ((position, function(item)) for position, item in enumerate(items))
+    else:
+        futures = {executor.submit(run_packed, pack(function, item)): position for position, item in enumerate(items)}
+        finished = ((futures[future], future.result()) for future in as_completed(futures))
+    results: dict[int, R] = {}
+    if progress:
+        progress(0, len(items))
+    try:
+        for position, result in finished:
+            results[position] = result
+            if on_result:
+                on_result(result)
+            if progress:
+                progress(len(results), len(items))
+    except BrokenExecutor:
+        raise WearoutError("a worker process died, perhaps for lack of memory; use fewer jobs") from None
+    return [results[position] for position in range(len(items))]
