@@ -1,5 +1,6 @@
 # The public names. `__init__.py` reads this list, as do editors and type checkers.
 
+from .api import solve as solve
 from .formulations.core.built import Built as Built, Solved as Solved
 from .instances.examples import example_path as example_path
 from .instances.generators.generate import generate as generate, register_generator as register_generator
@@ -14,21 +15,17 @@ from .models.core.errors import (
     ModelError as ModelError,
     WearoutError as WearoutError,
 )
-from .models.core.problem import (
-    Data as Data,
-    Discounted as Discounted,
-    NonNegative as NonNegative,
-    Positive as Positive,
-    Problem as Problem,
-    Solution as Solution,
-)
+from .models.core.fields import NonNegative as NonNegative, Positive as Positive
+from .models.core.problem import Discounted as Discounted, Problem as Problem, Solution as Solution
+from .models.core.validated import Data as Data
 from .models.data.curves import AgeCurve as AgeCurve
 from .models.data.records import Records as Records
 from .models.data.rows import Rows as Rows
 from .models.data.table import Column as Column, Table as Table
-from .models.fleet.problem import Fleet as Fleet, Register as Register
-from .models.hazard_fit import HazardData as HazardData, HazardFit as HazardFit
-from .models.lifetime_fit import LifetimeFit as LifetimeFit
+from .models.fleet.problem import Fleet as Fleet
+from .models.fleet.register import Register as Register
+from .models.hazard_fit.problem import HazardData as HazardData, HazardFit as HazardFit
+from .models.lifetime_fit.problem import LifetimeFit as LifetimeFit
 from .models.lifetimes.distributions import (
     Exponential as Exponential,
     Gamma as Gamma,
@@ -38,18 +35,23 @@ from .models.lifetimes.distributions import (
     Normal as Normal,
     PiecewiseLinearHazard as PiecewiseLinearHazard,
     Uniform as Uniform,
-    Weibull as Weibull,
 )
-from .models.lifetimes.field import AnyLifetime as AnyLifetime, Mixture as Mixture, SciPyLifetime as SciPyLifetime
+from .models.lifetimes.field import AnyLifetime as AnyLifetime, Mixture as Mixture
+from .models.lifetimes.from_scipy import SciPyLifetime as SciPyLifetime
 from .models.lifetimes.lifetime import Lifetime as Lifetime
-from .models.nonparametric import Nonparametric as Nonparametric
-from .models.population.problem import Inventory as Inventory, Population as Population
+from .models.lifetimes.weibull import Weibull as Weibull
+from .models.nonparametric.problem import Nonparametric as Nonparametric
+from .models.population.cable import Inventory as Inventory
+from .models.population.problem import Population as Population
 from .models.uncertain_lifetime import UncertainLifetime as UncertainLifetime
 from .models.upgrade.problem import Upgrade as Upgrade
 from .models.upgrade_portfolio import UpgradePortfolio as UpgradePortfolio
 from .reports.core.exports import export as export
-from .reports.core.result import Result as Result, load_result as load_result, solve as solve
-from .reports.core.views import Page as Page, Plot as Plot, Shown as Shown, register_view as register_view
+from .reports.core.page import Page as Page, Plot as Plot, Shown as Shown
+from .reports.core.result import Result as Result
+from .reports.core.saved import load_result as load_result
+from .reports.core.views import register_view as register_view
+from .solvers.core.kind import Kind as Kind
 from .solvers.core.methods import (
     Formulation as Formulation,
     Outcome as Outcome,
@@ -57,7 +59,7 @@ from .solvers.core.methods import (
     Settings as Settings,
 )
 from .solvers.core.plugins import load_plugin as load_plugin
-from .solvers.core.registry import Kind as Kind, register_kind as register_kind, register_method as register_method
+from .solvers.core.registry import register_kind as register_kind, register_method as register_method
 from .solvers.core.solve import formulate as formulate
 from .solvers.upgrade.breakpoints import breakpoints as breakpoints
 from .studies.bench.runs import bench as bench

@@ -18,16 +18,24 @@ from scipy import integrate, sparse
 
 import wearout
 
+PeerAnswer = Any
+"""Whatever a peer returns."""
+
+
+def by_reference(problem: wearout.Problem) -> wearout.Result:
+    return wearout.solve(problem, method="reference", check=False)
+
 
 class Contest(NamedTuple):
     work: str
     peer: str
     target: float
-    theirs: Callable[[], Any]
-    problem: Callable[[], Any]
-    compare: Callable[[Any, Any], str]
+    theirs: Callable[[], PeerAnswer]
+    problem: Callable[[], object]
+    """Makes a new input for `ours`."""
+    compare: Callable[..., str]
     """(their answer, our result) to a remark. It raises if ours is wrong."""
-    ours: Callable[[Any], Any] = lambda problem: wearout.solve(problem, method="reference", check=False)
+    ours: Callable[..., object] = by_reference
     repeats: int = 5
 
 
@@ -51,11 +59,12 @@ def one_age() -> Contest:
     )
 
 
-def wrong_ages(problem: Any, ages: np.ndarray) -> int:
+def wrong_ages(problem: wearout.AgeReplacement, ages: np.ndarray) -> int:
     """How many ages are more than 0.1% off, by the optimality condition with SciPy's adaptive quadrature."""
-    shape, scale, planned, failure = (
-        getattr(problem.assets, name) for name in ("shape", "scale", "preventive_cost", "failure_cost")
-    )
+    shape = problem.assets.shape
+    scale = problem.assets.scale
+    planned = problem.assets.preventive_cost
+    failure = problem.assets.failure_cost
 
     def condition(age: np.ndarray) -> np.ndarray:
         def lasting(share: float) -> np.ndarray:
@@ -74,19 +83,19 @@ def many_ages() -> Iterator[Contest]:
     from relife.lifetime_models import Weibull
     from relife.policies import AgeReplacementPolicy
 
-    def theirs(table: Any) -> np.ndarray:
+    def theirs(table: wearout.Assets) -> np.ndarray:
         policy = AgeReplacementPolicy(Weibull(shape=table.shape, rate=1 / table.scale))
         return policy.compute_optimal_ar(cf=table.failure_cost, cp=table.preventive_cost)
 
     for seed in range(20):  # relife raises an error on some draws
-        problem: Any = wearout.generate("age-replacement", 100_000, seed)
+        problem = wearout.generate("age-replacement", 100_000, seed)
         try:
             theirs(problem.assets)
             break
         except (RuntimeError, ValueError):
             continue
 
-    def compare(their_ages: np.ndarray, ours: Any) -> str:
+    def compare(their_ages: np.ndarray, ours: wearout.Result) -> str:
         assert wrong_ages(ours.problem, ours.plan) == 0
         wrong = wrong_ages(problem, np.ravel(their_ages))
         return f"none of ours wrong; {wrong} of its long-run ages wrong (seed {seed})"
@@ -109,10 +118,10 @@ def many_ages() -> Iterator[Contest]:
 def weibull_fit() -> Contest:
     import surpyval
 
-    problem: Any = wearout.generate("lifetime-fit", 100_000)
+    problem = wearout.generate("lifetime-fit", 100_000)
     data = problem.data
 
-    def compare(theirs: Any, ours: Any) -> str:
+    def compare(theirs: PeerAnswer, ours: wearout.Result) -> str:
         np.testing.assert_allclose([ours.plan.scale, ours.plan.shape], theirs.params, rtol=1e-4)
         return f"shapes {ours.plan.shape:.5f} and {theirs.params[1]:.5f}"
 
@@ -129,12 +138,11 @@ def weibull_fit() -> Contest:
 def hazard_fit() -> Contest:
     import pwlf
 
-    problem: Any = wearout.generate("hazard-fit", 10_000)
+    problem = wearout.generate("hazard-fit", 10_000)
 
-    def compare(theirs: np.ndarray, ours: Any) -> str:
-        np.testing.assert_allclose(
-            ours.plan.onset, theirs[1], rtol=0.02
-        )  # its first segment may slope, and ours is level
+    def compare(theirs: np.ndarray, ours: wearout.Result) -> str:
+        # Its first segment may slope, and ours is level.
+        np.testing.assert_allclose(ours.plan.onset, theirs[1], rtol=0.02)
         return f"onsets {ours.plan.onset:.2f} and {theirs[1]:.2f}"
 
     return Contest(
@@ -150,7 +158,10 @@ def hazard_fit() -> Contest:
 def mdp(ages: int = 25_000) -> Contest:
     from quantecon.markov import DiscreteDP, backward_induction
 
-    names, costs, prices, beta = ["good", "fair", "poor", "failed"], np.array([5.0, 20, 60, 400]), [0.0, 90, 200], 0.95
+    names = ["good", "fair", "poor", "failed"]
+    costs = np.array([5.0, 20, 60, 400])
+    prices = [0.0, 90, 200]
+    beta = 0.95
     chances = np.random.default_rng(0).dirichlet([12, 3, 1, 1], (4, ages)).transpose(0, 2, 1)  # [from, to, age]
     transitions = {a: dict(zip(names, chances[i].tolist(), strict=True)) for i, a in enumerate(names)}
     problem = wearout.Condition(
@@ -164,7 +175,8 @@ def mdp(ages: int = 25_000) -> Contest:
             *({"name": f"renew {p}", "cost": f"{p} + {(200 - p) / 2000} * age", "renews_to": "t"} for p in prices[1:]),
         ],
     )
-    age, states = np.tile(np.arange(ages), 4), np.arange(4 * ages)
+    age = np.tile(np.arange(ages), 4)
+    states = np.arange(4 * ages)
     targets = np.minimum(age + 1, ages - 1)[:, None] + ages * np.arange(4)
     keep = sparse.csr_matrix((chances.transpose(0, 2, 1).ravel(), targets.ravel(), 4 * np.arange(4 * ages + 1)))
     moves = keep[np.column_stack([states, 0 * states, 0 * states]).ravel()]
@@ -177,7 +189,7 @@ def mdp(ages: int = 25_000) -> Contest:
         np.tile([0, 1, 2], 4 * ages),
     )
 
-    def compare(theirs: Any, ours: Any) -> str:
+    def compare(theirs: PeerAnswer, ours: wearout.Result) -> str:
         np.testing.assert_allclose(ours.solution.values.reshape(100, -1), -theirs[0][:-1], rtol=1e-9)
         return "all 10,000,000 values equal to 1e-9"
 
@@ -192,7 +204,7 @@ def mdp(ages: int = 25_000) -> Contest:
 
 
 def whole_command() -> Contest:
-    def run(*command: Any) -> str:
+    def run(*command: str | Path) -> str:
         return subprocess.run(command, capture_output=True, text=True, check=True).stdout
 
     def compare(_: str, ours: str) -> str:
@@ -210,7 +222,7 @@ def whole_command() -> Contest:
     )
 
 
-def timed(function: Callable[..., Any], *arguments: Any) -> float:
+def timed(function: Callable[..., object], *arguments: object) -> float:
     started = time.perf_counter()
     function(*arguments)
     return time.perf_counter() - started

@@ -10,7 +10,9 @@ import time
 
 import typer
 
-from . import catalogue, solving, studies
+from ..models.core.errors import WearoutError
+from . import benchmarks, catalogue, solving, studies
+from .common import ExitCode, complain
 
 app = typer.Typer(
     help="Decide when to repair, rebuild, upgrade or replace ageing assets. Start with `wearout examples`.",
@@ -21,7 +23,7 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.callback()(catalogue.version)
-for commands, panel in [(solving, "Solve"), (catalogue, "Look up"), (studies, "Study")]:
+for commands, panel in [(solving, "Solve"), (catalogue, "Look up"), (studies, "Study"), (benchmarks, "Study")]:
     for command in commands.COMMANDS:
         app.command(rich_help_panel=panel)(command)
 
@@ -37,15 +39,12 @@ def _leave_soon_after_ctrl_c() -> None:
             while listening.recv(1)[0] != signal.SIGINT:
                 pass
             time.sleep(1)  # time enough to stop in good order, which is the usual way
-            os._exit(130)
+            os._exit(ExitCode.INTERRUPTED)
 
     threading.Thread(target=watch, daemon=True).start()
 
 
 def main() -> None:
-    from ..models.core.errors import WearoutError
-    from .common import BAD_INPUT, complain
-
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a Windows code page cannot show every character
@@ -54,4 +53,4 @@ def main() -> None:
         app()
     except WearoutError as error:
         complain(error)
-        sys.exit(BAD_INPUT)
+        sys.exit(ExitCode.BAD_INPUT)

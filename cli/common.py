@@ -3,6 +3,7 @@
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stdout
+from enum import IntEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -13,7 +14,16 @@ from ..models.core.errors import WearoutError
 if TYPE_CHECKING:
     from ..models.core.problem import Problem
 
-BAD_INPUT, NO_ANSWER, DISAGREEMENT = 2, 3, 4
+
+class ExitCode(IntEnum):
+    """With several files, a command leaves with the highest."""
+
+    VERIFIED = 0
+    BAD_INPUT = 2
+    NO_ANSWER = 3
+    DISAGREEMENT = 4
+    INTERRUPTED = 130
+
 
 File = Annotated[Path, Argument(help="An instance file, TOML or JSON.", show_default=False)]
 Files = Annotated[list[Path], Argument(help="Instance files, TOML or JSON.", show_default=False)]
@@ -50,7 +60,7 @@ def load_plugins(names: list[str] | None) -> None:
             load_plugin(name)
 
 
-def open_problem(file: Path, plugins: list[str] | None) -> "Problem":
+def open_problem(file: Path, plugins: list[str] | None = None) -> "Problem":
     from ..instances.readers.loading import load
 
     load_plugins(plugins)

@@ -1,17 +1,23 @@
 """The commands that work on one instance or result at a time."""
 
-from collections import Counter
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 from typer import Argument, Exit, Option
 
 from ..models.core.errors import WearoutError
 from . import common
-from .common import about, complain, load_plugins, open_problem, tell
+from .common import ExitCode, about, complain, load_plugins, open_problem, tell
 
 if TYPE_CHECKING:
     from ..reports.core.result import Result
+
+
+class _Solved(NamedTuple):
+    position: int
+    result: "Result"
+    inputs: list[str]
+    """The files that its problem was read from."""
 
 
 def solve(
@@ -26,58 +32,80 @@ def solve(
     plugins: common.Plugins = None,
 ) -> None:
     """Solve instance files, and cross-check each answer."""
+    from .. import api
     from ..models.data.keys import source_paths
-    from ..reports.core import result as results
+    from ..reports.core.files import strict_json
 
     load_plugins(plugins)
-    codes, documents, solved = [0], [], []
+    several = len(files) > 1
+    code = ExitCode.VERIFIED
+    documents = []
+    solved = []
     for position, file in enumerate(files):
         try:
-            problem = open_problem(file, None)
+            problem = open_problem(file)
             with about(file):
-                result = results.solve(
+                result = api.solve(
                     problem, method=method, check=not no_check, solver=solver, time_limit=time_limit, gap=gap
                 )
         except WearoutError as error:
             complain(error)
-            codes.append(common.BAD_INPUT)
+            code = max(code, ExitCode.BAD_INPUT)
             documents.append({"file": str(file), "error": str(error)})
             continue
-        solved.append((position, result, source_paths(problem)))
-        codes.append(common.DISAGREEMENT if not result.agrees else common.NO_ANSWER * (result.objective is None))
-        if as_json:
-            documents.append(({"file": str(file)} if len(files) > 1 else {}) | result.to_dict())
+        solved.append(_Solved(position, result, source_paths(problem)))
+        code = max(code, _exit_code(result))
+        if not as_json:
+            _show(result, file if several else None, first=position == 0)
+        elif several:
+            documents.append({"file": str(file), **result.to_dict()})
         else:
-            _show(result, f"{chr(10) * bool(position)}== {file} ==" if len(files) > 1 else "")
+            print(result.to_json())
         for warning in result.warnings:
-            tell(warning, f"warning: {f'{file}: ' * (len(files) > 1)}")
-    if as_json and (solved or len(files) > 1):
-        print(results.strict_json(documents if len(files) > 1 else documents[0]))
+            tell(warning, f"warning: {file}: " if several else "warning: ")
+    if as_json and several:
+        print(strict_json(documents))
     if out:
         _save(solved, files, out)
-    raise Exit(max(codes))
+    raise Exit(code)
 
 
-def _show(result: "Result", heading: str) -> None:
+def _exit_code(result: "Result") -> ExitCode:
+    if not result.agrees:
+        return ExitCode.DISAGREEMENT
+    return ExitCode.NO_ANSWER if result.objective is None else ExitCode.VERIFIED
+
+
+def _show(result: "Result", file: Path | None, first: bool) -> None:
+    """Print a result, under its file's name if that is given."""
     from ..reports.core.text import make_console, print_result
     from ..reports.core.words import safe
 
     console = make_console()
-    if heading:
-        console.print(safe(heading))
-    print_result(console, result)
+    if not first:
+        console.print()
+    if file:
+        console.print(safe(f"== {file} =="))
+    print_result(console, result, result.page, result.context)
 
 
-def _save(solved: list[tuple[int, "Result", Any]], files: list[Path], out: Path) -> None:
-    from ..reports.core.folder import save_result
+def _save(solved: list[_Solved], files: list[Path], out: Path) -> None:
+    from ..reports.core.result import save_result
 
-    inputs = [*files, *(path for _, _, paths in solved for path in paths)]
-    stems = Counter(file.stem.casefold() for file in files)
-    for position, result, _ in solved:
-        name = files[position].stem
-        folder = out if len(files) == 1 else out / (name if stems[name.casefold()] == 1 else f"{name}-{position + 1}")
-        save_result(result, folder, inputs)
+    inputs = [*files, *(path for each in solved for path in each.inputs)]
+    for each in solved:
+        folder = _folder_for(each.position, files, out)
+        save_result(each.result, folder, inputs)
         tell(f"Saved {folder / 'report.html'}, with the result and its tables beside it.")
+
+
+def _folder_for(position: int, files: list[Path], out: Path) -> Path:
+    """Each of several files gets a folder of its own name, with its number if another has that name too."""
+    if len(files) == 1:
+        return out
+    name = files[position].stem
+    namesakes = sum(file.stem.casefold() == name.casefold() for file in files)
+    return out / (name if namesakes == 1 else f"{name}-{position + 1}")
 
 
 def validate(files: common.Files, plugins: common.Plugins = None) -> None:
@@ -87,15 +115,15 @@ def validate(files: common.Files, plugins: common.Plugins = None) -> None:
     from ..solvers.core.solve import with_fits
 
     load_plugins(plugins)
-    code = 0
+    code = ExitCode.VERIFIED
     for file in files:
         try:
-            problem = open_problem(file, None)
+            problem = open_problem(file)
             with about(file):
                 problem = with_fits(problem)
         except WearoutError as error:
             complain(error)
-            code = common.BAD_INPUT
+            code = ExitCode.BAD_INPUT
             continue
         for warning in source_notes(problem) + problem.cautions():
             tell(warning, f"warning: {file}: ")
@@ -112,14 +140,15 @@ def report(
 ) -> None:
     """Rebuild the HTML report from a saved result."""
     from ..reports.core.files import write_files
-    from ..reports.core.html import rebuilt_html
-    from ..reports.core.result import load_result
+    from ..reports.core.saved import load_result, rebuilt_html
 
     load_plugins(plugins)
     result = load_result(file)
     with about(file):
         page = rebuilt_html(result)
-    tell(f"Saved {write_files({(out or file.parent) / 'report.html': page}, [file])[0]}.")
+    target = (out or file.parent) / "report.html"
+    write_files({target: page}, inputs=[file])
+    tell(f"Saved {target}.")
 
 
 def export(
@@ -133,7 +162,8 @@ def export(
 
     problem = open_problem(file, plugins)
     with about(file):
-        tell(f"Saved {exports.export(problem, target, method)}.")
+        exports.export(problem, target, method)
+    tell(f"Saved {target}.")
 
 
 COMMANDS = [solve, validate, report, export]

@@ -1,15 +1,15 @@
 """Reading `--vary KEY=VALUES`."""
 
 import tomllib
+from collections.abc import Sequence
 from contextlib import suppress
 from decimal import Decimal, DecimalException
-from typing import Any
 
 from ..models.core import limits
 from ..models.core.errors import InputError
 
 
-def parse_vary(arguments: list[str]) -> dict[str, list[Any]]:
+def parse_vary(arguments: list[str]) -> dict[str, Sequence[object]]:
     vary = {}
     for argument in arguments:
         key, _, text = (part.strip() for part in argument.partition("="))
@@ -23,7 +23,7 @@ def parse_vary(arguments: list[str]) -> dict[str, list[Any]]:
     return vary
 
 
-def _list(text: str) -> list[Any]:
+def _list(text: str) -> list[object]:
     """TOML values, so that a value can itself be a list; anything else is text."""
     with suppress(ValueError, RecursionError):
         return tomllib.loads(f"values = [{text}]")["values"]
@@ -34,14 +34,19 @@ def _list(text: str) -> list[Any]:
     return [text]
 
 
-def _range(text: str) -> list[Any]:
-    try:  # in decimals, so that 0.1:0.3:0.1 ends on 0.3
-        first, last, step = map(Decimal, [*text.split(":"), "1"][:3] if text.count(":") < 3 else [])
+def _range(text: str) -> list[float]:
+    """FIRST:LAST:STEP, or FIRST:LAST in steps of 1. It counts in decimals, so that 0.1:0.3:0.1 ends on 0.3."""
+    unreadable = InputError(f"--vary: cannot read the range {text!r}; write FIRST:LAST:STEP, as in 2:4:0.5")
+    parts = text.split(":")
+    if len(parts) == 2:
+        parts.append("1")
+    try:
+        first, last, step = map(Decimal, parts)
         count = int((last - first) // step) + 1
     except (ValueError, OverflowError, DecimalException):
-        count = first = step = 0
+        raise unreadable from None
     if count < 1:
-        raise InputError(f"--vary: cannot read the range {text!r}; write FIRST:LAST:STEP, as in 2:4:0.5")
+        raise unreadable
     limits.require_at_most(count, limits.STUDY_RUNS, "values", "use a longer step")
-    values = (first + i * step for i in range(count))
+    values = (first + position * step for position in range(count))
     return [int(value) if value == int(value) else float(value) for value in values]

@@ -10,18 +10,22 @@ import pyomo.environ as pyo
 
 import wearout
 
+# Pyomo builds a model's attributes at run time, so its objects have no types.
+PyomoModel = Any
+PyomoExpression = Any
+
 
 def staircase(problem: wearout.Nonparametric) -> wearout.Built:
     """goes_on[j] is 1 if the unit is kept past the j-th observed age, and pays the change in cost for it."""
     ages = sorted({age for age in (*problem.failures, *problem.censored) if 0 < age <= problem.last_age})
     costs = [problem.cost(age) for age in ages]
 
-    model: Any = pyo.ConcreteModel("staircase")
+    model: PyomoModel = pyo.ConcreteModel("staircase")
     model.STEPS = pyo.RangeSet(1, len(ages) - 1)
     model.goes_on = pyo.Var(model.STEPS, within=pyo.Binary)
 
     @model.Constraint(model.STEPS)
-    def no_step_is_skipped(model: Any, j: int) -> Any:
+    def no_step_is_skipped(model: PyomoModel, j: int) -> PyomoExpression:
         return model.goes_on[j] <= model.goes_on[j - 1] if j > 1 else pyo.Constraint.Skip
 
     changes = sum((costs[j] - costs[j - 1]) * model.goes_on[j] for j in model.STEPS)

@@ -20,7 +20,12 @@ class Job(wearout.Data):
     """The expected cost of leaving the asset as it is."""
 
 
-class Refurbishment(wearout.Problem):
+class RefurbishmentSolution(wearout.Solution):
+    days_used: int
+    jobs: wearout.Rows
+
+
+class Refurbishment(wearout.Problem[list[int], RefurbishmentSolution]):
     """Its plan is the positions of the jobs to do."""
 
     kind: Literal["refurbishment"] = "refurbishment"
@@ -33,12 +38,7 @@ class Refurbishment(wearout.Problem):
         return sum(job.risk for j, job in enumerate(self.jobs) if j not in plan)
 
 
-class RefurbishmentSolution(wearout.Solution):
-    days_used: int
-    jobs: wearout.Rows
-
-
-def knapsack(problem: Refurbishment) -> wearout.Built:
+def knapsack(problem: Refurbishment) -> wearout.Built[list[int]]:
     jobs = dict(enumerate(problem.jobs))
     model: Any = pyo.ConcreteModel("refurbishment")
     model.do = pyo.Var(list(jobs), within=pyo.Binary)
@@ -49,22 +49,24 @@ def knapsack(problem: Refurbishment) -> wearout.Built:
     return wearout.Built(model, read=lambda: [j for j in jobs if model.do[j].value])
 
 
-def by_days(problem: Refurbishment, settings: wearout.Settings) -> wearout.Outcome:
+def by_days(problem: Refurbishment, settings: wearout.Settings) -> wearout.Outcome[list[int]]:
     """Dynamic programming: the most risk that each number of days can remove, and by which jobs."""
     best: list[tuple[float, list[int]]] = [(0.0, [])] * (problem.crew_days + 1)
     for j, job in enumerate(problem.jobs):
         for days in range(problem.crew_days, job.days - 1, -1):
             removed, plan = best[days - job.days]
             best[days] = max(best[days], (removed + job.risk, [*plan, j]))
-    return wearout.Outcome(best[-1][1], sum(job.risk for job in problem.jobs) - best[-1][0])
+    removed, plan = best[problem.crew_days]
+    return wearout.Outcome(plan, sum(job.risk for job in problem.jobs) - removed)
 
 
 def explain(problem: Refurbishment, outcome: wearout.Outcome, warnings: list[str]) -> RefurbishmentSolution:
-    chosen = [problem.jobs[j] for j in outcome.plan]
+    plan, _ = outcome.plan_and_cost()
+    chosen = [problem.jobs[j] for j in plan]
     return RefurbishmentSolution(days_used=sum(job.days for job in chosen), jobs=wearout.Rows.of(map(dict, chosen)))
 
 
-def simulated(size: int, random: np.random.Generator) -> dict[str, Any]:
+def simulated(size: int, random: np.random.Generator) -> dict[str, object]:
     jobs = [{"name": f"job {j}", "days": random.integers(1, 9), "risk": random.uniform(5, 50)} for j in range(size)]
     return {"crew_days": 2 * size, "jobs": jobs}
 

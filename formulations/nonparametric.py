@@ -1,18 +1,14 @@
-"""The age-replacement formulations, applied to the upper cost of `nonparametric`."""
+"""The models of `nonparametric`: those of `age-replacement`, on the upper cost."""
 
-from ..models.nonparametric import Nonparametric
-from .age_replacement.models import Form, choice_block, one_curve, renewal_block
+from ..models.lifetimes.age_grid import age_grid
+from ..models.lifetimes.cost_curve import SingleAge
+from ..models.nonparametric.problem import Nonparametric
+from .age_replacement.assembly import AgeForm, curve_model
 from .core.built import Built
 
 
-def _formulate(problem: Nonparametric, form: Form) -> Built:
+def upper_cost_model(form: AgeForm, problem: Nonparametric) -> Built[SingleAge]:
+    curve = problem.bounds["upper"]
     # Without opportunities the cost only falls between observations, so they are all the candidates there are.
-    return one_curve(form, problem.bounds["upper"], problem.last_age, smooth=bool(problem.opportunity_rate))
-
-
-def renewal(problem: Nonparametric) -> Built:
-    return _formulate(problem, renewal_block)
-
-
-def choose_age(problem: Nonparametric) -> Built:
-    return _formulate(problem, choice_block)
+    grid = age_grid(curve, problem.last_age, smooth=bool(problem.opportunity_rate))
+    return curve_model(form, curve, grid)

@@ -1,13 +1,11 @@
-"""The age-replacement formulations, applied to the mixed cost curve of `uncertain-lifetime`."""
+"""The models of `uncertain-lifetime`: those of `age-replacement`, on the cost of one age for all scenarios."""
 
+from ..models.lifetimes.age_grid import age_grid
+from ..models.lifetimes.cost_curve import SingleAge
 from ..models.uncertain_lifetime import UncertainLifetime
-from .age_replacement.models import choice_block, one_curve, renewal_block
+from .age_replacement.assembly import AgeForm, curve_model
 from .core.built import Built
 
 
-def renewal(problem: UncertainLifetime) -> Built:
-    return one_curve(renewal_block, problem.curve)
-
-
-def choose_age(problem: UncertainLifetime) -> Built:
-    return one_curve(choice_block, problem.curve)
+def common_age_model(form: AgeForm, problem: UncertainLifetime) -> Built[SingleAge]:
+    return curve_model(form, problem.curve, age_grid(problem.curve))

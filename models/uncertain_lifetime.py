@@ -2,17 +2,21 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
-from .age_replacement.problem import age_decision
-from .core.problem import Array, Data, NonNegative, Positive, Problem, Solution
+from .core.arrays import Array, Numbers
+from .core.fields import NonNegative, Positive, require_sum_of_one
+from .core.problem import Problem, Solution
+from .core.validated import Data
 from .data.rows import Rows
-from .lifetimes.cost_curve import AgeMix, AgePolicy, CostCurve
+from .lifetimes.age_policy import AgePolicy
+from .lifetimes.cost_curve import CostCurve, SingleAge, age_decision
 from .lifetimes.field import AnyLifetime, Mixture
-from .lifetimes.lifetime import Lifetime, shared_knots
+from .lifetimes.knots import shared_knots
+from .lifetimes.lifetime import Lifetime
 
 
 class Scenario(Data):
@@ -22,10 +26,11 @@ class Scenario(Data):
 
 
 class MeanCost(CostCurve):
-    """Eq. 40: one scenario holds for every unit, so the cost is the mean of the scenarios' cost rates."""
+    """Schaeffler et al. (2012), Eq. 40: one scenario holds for every unit, so the cost is the mean of their rates."""
 
     def __init__(self, curves: Sequence[AgePolicy], probabilities: Array) -> None:
-        self.curves, self.probabilities = curves, probabilities
+        self.curves = curves
+        self.probabilities = probabilities
 
     def _at(self, ages: Array) -> Array:
         return np.stack([curve(ages) for curve in self.curves], -1) @ self.probabilities
@@ -39,51 +44,8 @@ class MeanCost(CostCurve):
         return [corner for curve in self.curves for corner in curve.corners]
 
     @cached_property
-    def never(self) -> Any:
+    def run_to_failure_cost(self) -> Numbers:
         return self._at(np.full((1, 1), np.inf))
-
-
-class UncertainLifetime(Problem):
-    """Its plan is one age for all scenarios; `math.inf` runs to failure."""
-
-    FIXED = ("probability",)
-
-    kind: Literal["uncertain-lifetime"] = "uncertain-lifetime"
-    preventive_cost: Positive
-    failure_cost: NonNegative
-    mixing: Literal["per-unit", "per-lot"]
-    """per-unit: each new unit draws its scenario. per-lot: one unknown scenario holds for all units."""
-    scenarios: Annotated[tuple[Scenario, ...], Field(min_length=1, max_length=1000)]
-    baseline: AnyLifetime | None = None
-    """The lifetime of an established technology, to compare with."""
-
-    @model_validator(mode="after")
-    def _complete(self) -> Self:
-        if abs((total := sum(scenario.probability for scenario in self.scenarios)) - 1) > 1e-6:
-            raise ValueError(f"scenarios: their probability values sum to {total:g}; make them sum to 1")
-        return self
-
-    @cached_property
-    def probabilities(self) -> Array:
-        given = np.array([scenario.probability for scenario in self.scenarios])
-        return given / given.sum()
-
-    def policy(self, lifetime: Lifetime) -> AgePolicy:
-        return AgePolicy(lifetime, self.preventive_cost, self.failure_cost)
-
-    @cached_property
-    def scenario_curves(self) -> list[AgePolicy]:
-        return [self.policy(scenario.lifetime) for scenario in self.scenarios]
-
-    @cached_property
-    def curve(self) -> CostCurve:
-        if self.mixing == "per-lot":
-            return MeanCost(self.scenario_curves, self.probabilities)
-        components = tuple(s.lifetime.model_copy(update={"weight": s.probability}) for s in self.scenarios)
-        return self.policy(Mixture(components=components))  # Eq. 35
-
-    def cost(self, plan: float | AgeMix) -> float:
-        return self.curve.of(plan)
 
 
 class UncertainLifetimeSolution(Solution):
@@ -101,3 +63,50 @@ class UncertainLifetimeSolution(Solution):
 
     def decision(self) -> str:
         return age_decision(self.replacement_age)
+
+
+class UncertainLifetime(Problem[SingleAge, UncertainLifetimeSolution]):
+    """Its plan is one age for all scenarios; `math.inf` runs to failure."""
+
+    FIXED = ("probability",)
+
+    kind: Literal["uncertain-lifetime"] = "uncertain-lifetime"
+    preventive_cost: Positive
+    failure_cost: NonNegative
+    mixing: Literal["per-unit", "per-lot"]
+    """per-unit: each new unit draws its scenario. per-lot: one unknown scenario holds for all units."""
+    scenarios: Annotated[tuple[Scenario, ...], Field(min_length=1, max_length=1000)]
+    baseline: AnyLifetime | None = None
+    """The lifetime of an established technology, to compare with."""
+
+    @model_validator(mode="after")
+    def _complete(self) -> Self:
+        require_sum_of_one((scenario.probability for scenario in self.scenarios), "scenarios: their probability values")
+        return self
+
+    @cached_property
+    def probabilities(self) -> Array:
+        """[scenario], summing to exactly 1."""
+        given = np.array([scenario.probability for scenario in self.scenarios])
+        return given / given.sum()
+
+    def policy(self, lifetime: Lifetime) -> AgePolicy:
+        """The cost curve if this lifetime were known to hold."""
+        return AgePolicy(lifetime, self.preventive_cost, self.failure_cost)
+
+    @cached_property
+    def scenario_curves(self) -> list[AgePolicy]:
+        return [self.policy(scenario.lifetime) for scenario in self.scenarios]
+
+    @cached_property
+    def curve(self) -> CostCurve:
+        """The cost of one age for all scenarios. Per unit, it is Schaeffler et al. (2012), Eq. 35."""
+        if self.mixing == "per-lot":
+            return MeanCost(self.scenario_curves, self.probabilities)
+        components = [
+            scenario.lifetime.model_copy(update={"weight": scenario.probability}) for scenario in self.scenarios
+        ]
+        return self.policy(Mixture(components=tuple(components)))
+
+    def cost(self, plan: SingleAge) -> float:
+        return self.curve.of(plan)

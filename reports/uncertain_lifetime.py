@@ -1,10 +1,8 @@
 """The view of an `uncertain-lifetime` result."""
 
-from functools import partial
-
 from ..models.uncertain_lifetime import UncertainLifetimeSolution
-from .age_replacement import draw_cost, near_figure
-from .core.views import Page, Plot, Shown
+from .age_replacement import cost_plot, near_optimal_figures
+from .core.page import Page, Shown
 from .core.words import Units
 
 _MIXING = {
@@ -28,16 +26,11 @@ def view(solution: UncertainLifetimeSolution, objective: float, units: Units) ->
     )
     return Page(
         f"{action}, for an expected cost of {units.rate(objective)}.",
-        figures + near_figure(solution.near_optimal_ages, units),
-        [
+        figures + near_optimal_figures(solution.near_optimal_ages, units),
+        tables=[
             Shown("Each scenario on its own", scenarios, brief=True),
             Shown("Local optima", solution.local_optima, brief=len(solution.local_optima) > 1),
         ],
-        [
-            Plot(
-                "Cost against replacement age",
-                partial(draw_cost, solution, objective, units.money_axis("Cost", True), units),
-            )
-        ],
-        [_MIXING[solution.mixing], "Costs are long-run rates, without discounting."],
+        plots=[cost_plot(solution, objective, units.money_axis("Cost", per_time=True), units)],
+        assumptions=[_MIXING[solution.mixing], "Costs are long-run rates, without discounting."],
     )

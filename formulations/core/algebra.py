@@ -1,28 +1,35 @@
 """Small helpers for writing Pyomo models from arrays."""
 
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
+from numpy.typing import ArrayLike
 from pyomo.core.expr import LinearExpression
 
 from ...models.core import limits
-from ...models.core.problem import Array
+from ...models.core.arrays import Array
+from .pyomo_types import PyomoComponent, PyomoExpression, PyomoModel, PyomoVariable
 
 
-def new_model(name: str, variables: float = 0) -> Any:
+def new_model(name: str, variables: float = 0) -> PyomoModel:
     """An empty model, after refusing one that would not fit in memory."""
     limits.require_at_most(variables, limits.MODEL_VARIABLES, "model variables", "use another method")
     return pyo.ConcreteModel(name)
 
 
-def dot(coefficients: Any, variables: Iterable[Any]) -> Any:
-    """Σ coefficient × variable, several times faster than `sum`."""
+def parameter(index: PyomoComponent, values: ArrayLike) -> PyomoComponent:
+    """A parameter whose values follow the order of its index. A product of sets takes an axis for each."""
+    numbers = np.ravel(values).tolist()
+    return pyo.Param(index, initialize=dict(zip(index, numbers, strict=True)))
+
+
+def dot(coefficients: ArrayLike, variables: Iterable[PyomoVariable]) -> PyomoExpression:
+    """Σ coefficient × variable, for the fast formulations. Unlike `sum`, it is an expression even when empty."""
     numbers = np.asarray(coefficients, float).tolist()
     return LinearExpression(constant=0, linear_coefs=numbers, linear_vars=list(variables))
 
 
-def values(variables: Any) -> Array:
-    """The solved values of an indexed variable, in the order of its index."""
+def solved_values(variables: PyomoVariable) -> Array:
+    """The values of an indexed variable, in the order of its index."""
     return np.array([variable.value or 0.0 for variable in variables.values()])

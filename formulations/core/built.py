@@ -1,21 +1,37 @@
 """What a formulation hands to the solver, and what it gets back."""
 
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any, Generic, Literal
 
 from ...models.core.errors import ModelError
+from ...models.core.problem import Plan
+from .pyomo_types import PyomoComponent, PyomoExpression, PyomoIndex, PyomoModel
 
 Status = Literal["optimal", "feasible", "infeasible", "no-answer"]
 
 
+@dataclass(frozen=True)
+class Solved:
+    """The solver's verdict on one model. With a plan (`optimal`, `feasible`), the model's variables hold it."""
+
+    status: Status
+    objective: float | None = None
+    bound: float | None = None
+    prices: dict[str, dict[PyomoIndex, float]] = field(default_factory=dict)
+    """Shadow prices. For each priced constraint and index: the fall in cost per unit more on its right-hand side."""
+    statistics: dict[str, float] = field(default_factory=dict)
+    gap: float = 0.0
+    """The relative gap that the user asked for."""
+
+
 @dataclass
-class Built:
+class Built(Generic[Plan]):
     """A Pyomo model of a problem. Its objective is in the problem's own units, to be minimised."""
 
-    model: Any
+    model: PyomoModel
     """A `pyo.ConcreteModel`. Add constraints to it freely."""
-    read: Callable[[], Any]
+    read: Callable[[], Plan]
     """Turns the solved model into a plan that `problem.cost` accepts."""
     allowance: float = 0.0
     """How much the model's optimum may exceed the problem's, because the model works on a grid."""
@@ -28,16 +44,19 @@ class Built:
     trial_gap: float = 0.0
     """For a trial model: a gap that is enough, whatever the user asks of the final one."""
     priced: tuple[str, ...] = ()
-    """Indexed constraints whose shadow prices the solution reports."""
+    """Indexed constraints whose shadow prices are wanted."""
     details: dict[str, Any] = field(default_factory=dict)
-    """By-products for the solution."""
+    """Values to pass on in the outcome's `details`."""
     on_edit: str = ""
     """A warning for whoever edits a model that holds only part of the problem."""
-    origin: Any = field(default=None, repr=False)
+    origin: object = field(default=None, repr=False)
     """Set by `formulate`: the problem, the method, and the model as it was before any edit."""
+    by_products: Callable[[Solved], Sequence[object]] | None = None
+    """Reads typed records for the outcome's `by_products` from the solver's verdict."""
 
     @property
-    def objective(self) -> Any:
+    def objective(self) -> PyomoComponent:
+        """The model's one active objective."""
         import pyomo.environ as pyo
 
         found = list(self.model.component_data_objects(pyo.Objective, active=True))
@@ -45,24 +64,14 @@ class Built:
             raise ModelError(f"the model has {len(found)} active objectives; it needs exactly one")
         return found[0]
 
-    def add_cost(self, term: Any) -> None:
-        """Add a Pyomo expression, in the objective's units, to what is minimised."""
+    def add_cost(self, term: PyomoExpression) -> None:
+        """Add to what is minimised.
+
+        Args:
+            term: A Pyomo expression in the model's variables, in the objective's units.
+        """
         self.objective.set_value(self.objective.expr + term)
 
 
-@dataclass(frozen=True)
-class Solved:
-    """The solver's verdict. With a plan (`optimal`, `feasible`), the model's variables hold it."""
-
-    status: Status
-    objective: float | None = None
-    bound: float | None = None
-    prices: dict[str, dict[Any, float]] = field(default_factory=dict)
-    """For each priced constraint and index: the fall in cost per unit more on its right-hand side."""
-    statistics: dict[str, float] = field(default_factory=dict)
-    gap: float = 0.0
-    """The relative gap that the user asked for."""
-
-
-Search = Generator[Built, Solved, Built]
-"""A formulation that needs trial solves yields each trial model, and returns the final one."""
+Search = Generator[Built, Solved, Built[Plan]]
+"""A method that needs trial solves yields each trial model, and returns the final one."""

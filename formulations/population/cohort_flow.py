@@ -1,117 +1,113 @@
-"""The LP for a `population` schedule, and the choice of rules for types that share a budget."""
+"""The plain LP for a `population` schedule, as written on docs/kinds/population.md."""
 
-from collections.abc import Sequence
-from typing import Any
+from functools import partial
 
 import numpy as np
 import pyomo.environ as pyo
 
-from ...models.core.problem import Array
-from ...models.population.cohorts import Cohorts
+from ...models.core import tolerances
 from ...models.population.problem import Population, Schedule
-from ..core.algebra import dot, new_model, values
+from ..core.algebra import new_model, parameter, solved_values
 from ..core.built import Built
+from ..core.limit_worth import read_limit_worth
+from ..core.pyomo_types import PyomoExpression, PyomoIndex, PyomoModel
+from .states import CableState, CableStates, states_of
+
+_LIMITS = {"within_budget": "budget", "few_enough_failures": "max_yearly_failures"}
 
 
-def _add_cable(block: Any, cohorts: Cohorts, years: Any) -> None:
-    """Shares of the type's whole length that are kept and replaced, by [year, cohort, past failures]."""
-    last = cohorts.stock.shape[1] - 1
-    states = np.argwhere(np.broadcast_to(cohorts.ages[:-1, :, None] >= 0, cohorts.failing.shape))
-    block.STATES = pyo.Set(dimen=3, initialize=map(tuple, states.tolist()))
-    block.keep = pyo.Var(block.STATES, bounds=(0, 1))
-    block.replace = pyo.Var(block.STATES, bounds=lambda _, year, cohort, past: (0, int(cohort != cohorts.old + year)))
-    in_year = [list(map(tuple, states[states[:, 0] == year].tolist())) for year in years]
+def cohort_flow(problem: Population) -> Built[Schedule]:
+    """keep and replace[type, year, origin, age, past failures] are shares of the type's whole length."""
+    model = new_model("population", 2 * sum(cohorts.failure_rate.size for cohorts in problem.cohorts))
+    states = states_of(problem)
+    budget, max_failures = problem.caps.T.tolist()
+    discount = problem.discounts.tolist()
 
-    def next_year(state: tuple[int, int, int]) -> list[tuple[int, float]]:
-        """A column of Eq. 3-7: the past failures that a kept segment has a year later."""
-        failing, past = cohorts.failing[state], state[2]
-        once, twice = (1 - cohorts.repeat) * failing, cohorts.repeat * failing
-        return [(past, 1 - failing), (min(past + 1, last), once), (min(past + 2, last), twice)]
-
-    @block.Expression(years)
-    def replaced_share(block: Any, year: int) -> Any:
-        return dot(np.ones(len(in_year[year])), [block.replace[state] for state in in_year[year]])
-
-    @block.Expression(years)
-    def failures(block: Any, year: int) -> Any:
-        return dot(
-            [cohorts.length * cohorts.failures[s] for s in in_year[year]], [block.keep[s] for s in in_year[year]]
-        )
-
-    @block.Constraint(block.STATES)
-    def length_is_conserved(block: Any, year: int, cohort: int, past: int) -> Any:
-        present = block.keep[year, cohort, past] + block.replace[year, cohort, past]
-        if cohort == cohorts.old + year:
-            return present == (block.replaced_share[year] if past == 0 else 0)
-        if year == 0:
-            return present == cohorts.stock[cohort, past] / cohorts.length
-        before = [(year - 1, cohort, fewer) for fewer in range(max(past - 2, 0), past + 1)]
-        shares = [sum(share for to, share in next_year(state) if to == past) for state in before]
-        return present == dot(shares, [block.keep[state] for state in before])
-
-    worth = [sum(share * cohorts.worth[state[1], to] for to, share in next_year(state)) for state in in_year[-1]]
-    block.terminal_value = pyo.Expression(
-        expr=dot(cohorts.length * np.array(worth), [block.keep[s] for s in in_year[-1]])
-    )
-
-
-def cohort_flow(problem: Population) -> Built:
-    model = new_model("population", 2 * sum(cohorts.failing.size for cohorts in problem.cohorts))
+    model.TYPES = pyo.Set(initialize=[cohorts.name for cohorts in problem.cohorts])
     model.YEARS = pyo.RangeSet(0, problem.horizon - 1)
-    model.cable = pyo.Block([cohorts.name for cohorts in problem.cohorts])
-    pairs = list(zip(model.cable.values(), problem.cohorts, strict=True))
-    for block, cohorts in pairs:
-        _add_cable(block, cohorts, model.YEARS)
+    model.STATES = pyo.Set(dimen=len(CableState._fields), initialize=map(tuple, states.place))
+
+    model.cost_of_all = parameter(model.TYPES, [each.replacement_cost * each.length for each in problem.cohorts])
+    model.failure_cost = parameter(model.TYPES, [each.failure_cost for each in problem.cohorts])
+
+    model.keep = pyo.Var(model.STATES, bounds=(0, 1))
+    model.replace = pyo.Var(model.STATES, bounds=(0, 1))
+    for state in filter(_just_laid, states.place):
+        model.replace[state].setub(0)
+
+    @model.Expression(model.TYPES, model.YEARS)
+    def laid(model: PyomoModel, cable: str, year: int) -> PyomoExpression:
+        """Σ replace[state]"""
+        return sum(model.replace[state] for state in states.in_year[cable, year])
+
+    @model.Expression(model.TYPES, model.YEARS)
+    def failures(model: PyomoModel, cable: str, year: int) -> PyomoExpression:
+        """Σ failures[state] · keep[state]"""
+        return sum(states.failures[state] * model.keep[state] for state in states.in_year[cable, year])
 
     @model.Expression(model.YEARS)
-    def spend(model: Any, year: int) -> Any:
-        return sum(c.replacement_cost * c.length * block.replaced_share[year] for block, c in pairs)
+    def spend(model: PyomoModel, year: int) -> PyomoExpression:
+        """Σ cost_of_all[type] · laid[type, year]"""
+        return sum(model.cost_of_all[cable] * model.laid[cable, year] for cable in model.TYPES)
 
     @model.Constraint(model.YEARS)
-    def within_budget(model: Any, year: int) -> Any:
-        return model.spend[year] <= problem.caps[year, 0] if problem.budget is not None else pyo.Constraint.Skip
+    def within_budget(model: PyomoModel, year: int) -> PyomoExpression:
+        """spend[year] ≤ budget[year]"""
+        if problem.budget is None:
+            return pyo.Constraint.Skip
+        return model.spend[year] <= budget[year]
 
     @model.Constraint(model.YEARS)
-    def few_enough_failures(model: Any, year: int) -> Any:
+    def few_enough_failures(model: PyomoModel, year: int) -> PyomoExpression:
+        """Σ failures[type, year] ≤ max_yearly_failures[year]"""
         if problem.max_yearly_failures is None:
             return pyo.Constraint.Skip
-        return sum(block.failures[year] for block, _ in pairs) <= problem.caps[year, 1]
+        return sum(model.failures[cable, year] for cable in model.TYPES) <= max_failures[year]
 
-    discounts = problem.discounts.tolist()
-    yearly = [
-        model.spend[year] + sum(c.failure_cost * block.failures[year] for block, c in pairs) for year in model.YEARS
-    ]
-    terminal = sum(block.terminal_value for block, _ in pairs)
-    model.present_value = pyo.Objective(
-        expr=sum(d * cost for d, cost in zip(discounts, yearly, strict=False)) - discounts[-1] * terminal
-    )
+    @model.Constraint(model.STATES)
+    def length_is_conserved(model: PyomoModel, *index: PyomoIndex) -> PyomoExpression:
+        """keep[state] + replace[state] = stock[state] + Σ share[before, state] · keep[before], or what is laid"""
+        state = CableState(*index)
+        present = model.keep[state] + model.replace[state]
+        if _just_laid(state) and state.past_failures == 0:
+            return present == model.laid[state.type, state.year]
+        arriving = sum(share * model.keep[before] for before, share in states.arrivals[state].items())
+        return present == states.stock[state] + arriving
 
-    def read() -> Schedule:
-        plan = [np.zeros(cohorts.failing.shape) for cohorts in problem.cohorts]
-        for shares, (block, _) in zip(plan, pairs, strict=True):
-            kept, replaced = np.maximum(values(block.keep), 0), np.maximum(values(block.replace), 0)
-            shares[tuple(np.array(list(block.STATES)).T)] = replaced / np.maximum(kept + replaced, 1e-300)
-        return plan
+    @model.Objective()
+    def present_value(model: PyomoModel) -> PyomoExpression:
+        """Σ discount[year] · (spend[year] + Σ failure_cost[type] · failures[type, year]), less the terminal value"""
+        total = 0
+        for year in model.YEARS:
+            of_failures = sum(model.failure_cost[cable] * model.failures[cable, year] for cable in model.TYPES)
+            total += discount[year] * (model.spend[year] + of_failures)
+        terminal_value = sum(value * model.keep[state] for state, value in states.terminal_value.items())
+        return total - discount[problem.horizon] * terminal_value
 
-    return Built(model, read, priced=("within_budget", "few_enough_failures"))
+    _add_views_by_cohort(model, states)
+    read = partial(_schedule, problem, model, states)
+    return Built(model, read, priced=tuple(_LIMITS), by_products=partial(read_limit_worth, _LIMITS))
 
 
-def rule_choice(costs: Sequence[Array], uses: Sequence[Array], caps: Array) -> Built:
-    """One rule for each type, at least total cost, within the caps that the types share."""
-    model = new_model("rule choice")
-    model.RULES = pyo.Set(
-        dimen=2, initialize=[(kind, rule) for kind, own in enumerate(costs) for rule in range(len(own))]
-    )
-    model.follow = pyo.Var(model.RULES, within=pyo.Binary)
-    all_uses = np.concatenate(uses)
+def _just_laid(state: CableState) -> bool:
+    return state.origin == "new" and state.age == 0
 
-    @model.Constraint(range(len(costs)))
-    def one_rule(model: Any, kind: int) -> Any:
-        return sum(model.follow[kind, rule] for rule in range(len(costs[kind]))) == 1
 
-    @model.Constraint(list(map(tuple, np.argwhere(np.isfinite(caps)).tolist())))
-    def within_cap(model: Any, year: int, limit: int) -> Any:
-        return dot(all_uses[:, year, limit], model.follow.values()) <= caps[year, limit]
+def _add_views_by_cohort(model: PyomoModel, states: CableStates) -> None:
+    """`cable[type].keep` and `.replace` are the same variables, by [year, cohort, past failures]."""
+    model.cable = pyo.Block(model.TYPES)
+    for cable, block in model.cable.items():
+        own = [state for year in model.YEARS for state in states.in_year[cable, year]]
+        block.STATES = pyo.Set(dimen=3, initialize=[states.place[state] for state in own])
+        block.keep = pyo.Reference({states.place[state]: model.keep[state] for state in own})
+        block.replace = pyo.Reference({states.place[state]: model.replace[state] for state in own})
 
-    model.present_value = pyo.Objective(expr=dot(np.concatenate(costs), model.follow.values()))
-    return Built(model, lambda: [rule for (_, rule), chosen in model.follow.items() if chosen.value])
+
+def _schedule(problem: Population, model: PyomoModel, states: CableStates) -> Schedule:
+    kept = np.maximum(solved_values(model.keep), 0)
+    replaced = np.maximum(solved_values(model.replace), 0)
+    shares = replaced / np.maximum(kept + replaced, tolerances.TINY)
+    schedule = {cohorts.name: np.zeros(cohorts.failure_rate.shape) for cohorts in problem.cohorts}
+    for (state, place), share in zip(states.place.items(), shares, strict=True):
+        schedule[state.type][place] = share
+    return list(schedule.values())

@@ -16,9 +16,14 @@ def examples() -> dict[str, dict[str, str]]:
 
 
 def example_path(name: str) -> Path:
-    """Where a shipped instance file is, to pass to `load`."""
+    """Where a shipped instance file is, to pass to `load`.
+
+    Args:
+        name: One that `wearout examples` lists, such as "air-breaker".
+    """
     name = name.removesuffix(".toml")
-    if name not in (known := examples()):
+    known = examples()
+    if name not in known:
         raise InputError(f"there is no example {name!r}; {nearest(name, known)}")
     return FOLDER / f"{name}.toml"
 

@@ -2,83 +2,112 @@
 
 import datetime
 import re
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Mapping, Sequence
+from typing import Literal
 
 import numpy as np
 
+from ...models.core.arrays import Array
 from ...models.core.errors import InputError
-from ...models.core.problem import Array
-from .cells import BLANKS, Faults
+from .cells import BLANKS, Cells, Faults, quoted
+
+DateOrder = Literal["day-first", "month-first"]
 
 _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"]
 _CLOCK = r"(?:[ ,t]+(?P<hour>\d{1,2}):(?P<minute>\d\d)(?::(?P<second>\d\d))? ?(?P<half>[ap]m)?)?"
-_YEAR, _DAY, _NAME = r"(?P<year>\d{4}|\d\d)", r"(?P<day>\d{1,2})(?:st|nd|rd|th)?", r"(?P<name>[a-z]{3,9})"
+_YEAR = r"(?P<year>\d{4}|\d\d)"
+_DAY = r"(?P<day>\d{1,2})(?:st|nd|rd|th)?"
+_MONTH_NAME = r"(?P<month_name>[a-z]{3,9})"
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
-_NUMERIC = re.compile(rf"(?P<a>\d{{1,2}})[-/.] ?(?P<b>\d{{1,2}})[-/.] ?{_YEAR}{_CLOCK}")
+_YEAR_LAST = re.compile(rf"(?P<left>\d{{1,2}})[-/.] ?(?P<middle>\d{{1,2}})[-/.] ?{_YEAR}{_CLOCK}")
 _FORMS = [
     re.compile(rf"(?P<year>\d{{4}})[-/.年] ?(?P<month>\d{{1,2}})[-/.月] ?{_DAY}日?{_CLOCK}"),
-    re.compile(rf"{_WEEKDAY}{_DAY}[-/. ]*{_NAME}[-/., ]*{_YEAR}{_CLOCK}"),
-    re.compile(rf"{_WEEKDAY}{_NAME}[-/. ]+{_DAY}[-/., ]+{_YEAR}{_CLOCK}"),
-    _NUMERIC,
+    re.compile(rf"{_WEEKDAY}{_DAY}[-/. ]*{_MONTH_NAME}[-/., ]*{_YEAR}{_CLOCK}"),
+    re.compile(rf"{_WEEKDAY}{_MONTH_NAME}[-/. ]+{_DAY}[-/., ]+{_YEAR}{_CLOCK}"),
+    _YEAR_LAST,
 ]
+_LONGEST_DATE = 60
 
 
-def _plain(cell: Any) -> str:
-    return " ".join(str("" if cell is None else cell)[:60].casefold().lstrip("'").split())
+def _plain(cell: object) -> str:
+    text = "" if cell is None else str(cell)[:_LONGEST_DATE]
+    return " ".join(text.casefold().lstrip("'").split())
 
 
-def date_order(columns: dict[str, Sequence[Any]], lines: Sequence[int]) -> str:
+def date_order(columns: Mapping[str, Cells], lines: Sequence[int]) -> DateOrder:
     """The order of day and month in a whole file, from any date that can be read in only one way."""
-    seen: dict[str, str] = {}
-    for name, cells in columns.items():
+    first_seen: dict[str, str] = {}
+    for header, cells in columns.items():
         for cell in dict.fromkeys(cells):
-            if (found := _NUMERIC.fullmatch(_plain(cell))) and (a := int(found["a"])) != (b := int(found["b"])):
-                order = "day-first" if a > 12 else "month-first" if b > 12 else "either"
-                if order not in seen:
-                    seen[order] = f"row {lines[cells.index(cell)]}, column {name!r} ({cell})"
-    if "day-first" in seen and "month-first" in seen:
-        raise InputError(f"{seen['day-first']} has the day first, but {seen['month-first']} the month; use one order")
-    if set(seen) == {"either"}:
+            order = _order_shown_by(cell)
+            if order and order not in first_seen:
+                first_seen[order] = f"row {lines[cells.index(cell)]}, column {header!r} ({cell})"
+    if "day-first" in first_seen and "month-first" in first_seen:
         raise InputError(
-            f"{seen['either']} may have the day or the month first; say which: "
+            f"{first_seen['day-first']} has the day first, but {first_seen['month-first']} the month; use one order"
+        )
+    if set(first_seen) == {"either"}:
+        raise InputError(
+            f"{first_seen['either']} may have the day or the month first; say which: "
             '{ file = "...", date_order = "day-first" } or "month-first"'
         )
-    return "month-first" if "month-first" in seen else "day-first"
+    return "month-first" if "month-first" in first_seen else "day-first"
 
 
-def dates(cells: Sequence[Any], order: str, blanks: bool, notes: list[str]) -> tuple[Array, Faults]:
+def _order_shown_by(cell: object) -> DateOrder | Literal["either"] | None:
+    """None where the order makes no difference."""
+    found = _YEAR_LAST.fullmatch(_plain(cell))
+    if not found or int(found["left"]) == int(found["middle"]):
+        return None
+    if int(found["left"]) > len(_MONTHS):
+        return "day-first"
+    return "month-first" if int(found["middle"]) > len(_MONTHS) else "either"
+
+
+def read_dates(cells: Cells, order: DateOrder, blanks: bool, notes: list[str]) -> tuple[Array, Faults]:
+    """Each distinct cell is parsed once."""
     positions = {cell: position for position, cell in enumerate(dict.fromkeys(cells))}
-    values, unreadable = np.full(len(positions), np.datetime64("NaT", "s")), set()
+    distinct = np.full(len(positions), np.datetime64("NaT", "s"))
+    unreadable = set()
     for cell, position in positions.items():
-        if not (blanks and _plain(cell) in BLANKS):
-            try:
-                values[position] = _parse(_plain(cell), order, notes)
-            except (ValueError, OverflowError):
-                unreadable.add(cell)
+        text = _plain(cell)
+        if blanks and text in BLANKS:
+            continue
+        try:
+            distinct[position] = _parse(text, order, notes)
+        except (ValueError, OverflowError):
+            unreadable.add(cell)
     faults = {
-        row: f"{str(cell or '')[:40]!r} is not a date that can be read; write it as 2001-04-30"
+        row: f"{quoted(cell or '')} is not a date that can be read; write it as 2001-04-30"
         for row, cell in enumerate(cells)
         if cell in unreadable
     }
-    return values[[positions[cell] for cell in cells]], faults
+    return distinct[[positions[cell] for cell in cells]], faults
 
 
-def _parse(text: str, order: str, notes: list[str]) -> datetime.datetime:
-    found = next(filter(None, (form.fullmatch(text) for form in _FORMS)), None)
-    if not found:  # the rest of ISO 8601: 20010430, fractions of a second, time zones
-        moment = datetime.datetime.fromisoformat(text.upper())
-        return moment.astimezone(datetime.UTC).replace(tzinfo=None) if moment.tzinfo else moment
-    parts = found.groupdict()
-    if "a" in parts:
-        parts["day"], parts["month"] = (parts["a"], parts["b"])[:: 1 if order == "day-first" else -1]
-    month = _MONTHS.index(parts["name"][:3]) + 1 if "name" in parts else int(parts["month"])
-    year, hour = int(parts["year"]), int(parts["hour"] or 0)
+def _parse(text: str, order: DateOrder, notes: list[str]) -> datetime.datetime:
+    for form in _FORMS:
+        if found := form.fullmatch(text):
+            return _from_parts(found.groupdict(), order, notes)
+    # The rest of ISO 8601: 20010430, fractions of a second, time zones.
+    moment = datetime.datetime.fromisoformat(text.upper())
+    return moment.astimezone(datetime.UTC).replace(tzinfo=None) if moment.tzinfo else moment
+
+
+def _from_parts(parts: dict[str, str], order: DateOrder, notes: list[str]) -> datetime.datetime:
+    if "left" in parts:
+        day_first = order == "day-first"
+        parts["day"] = parts["left" if day_first else "middle"]
+        parts["month"] = parts["middle" if day_first else "left"]
+    month = _MONTHS.index(parts["month_name"][:3]) + 1 if "month_name" in parts else int(parts["month"])
+    year = int(parts["year"])
     if len(parts["year"]) == 2:
         now = datetime.date.today().year
         year = now - (now - year) % 100
-        if (note := f"two-digit years are read as {now - 99} to {now}") not in notes:
+        note = f"two-digit years are read as {now - 99} to {now}"
+        if note not in notes:
             notes.append(note)
+    hour = int(parts["hour"] or 0)
     if parts["half"]:
-        hour = hour % 12 + 12 * (parts["half"] == "pm")
+        hour = hour % 12 + (12 if parts["half"] == "pm" else 0)
     return datetime.datetime(year, month, int(parts["day"]), hour, int(parts["minute"] or 0), int(parts["second"] or 0))

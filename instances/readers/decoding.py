@@ -32,19 +32,30 @@ def read_bytes(path: Path, limit: int) -> bytes:
 
 def decode(content: bytes, encoding: str | None = None) -> tuple[str, bool]:
     """The text with plain line ends, and whether its encoding had to be assumed (Windows-1252)."""
-    encoding = next((name for mark, name in _MARKS if content.startswith(mark)), encoding)
-    head = content[:2000]
-    if encoding is None and head.count(0) > len(head) // 4:  # UTF-16 without its mark
-        encoding = "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"
+    encoding = _marked_encoding(content) or encoding or _unmarked_utf16(content)
+    assumed = False
     try:
-        text, assumed = content.decode(encoding or "utf-8"), False
+        text = content.decode(encoding or "utf-8")
     except LookupError:
         raise InputError(f'unknown encoding {encoding!r}; use a name such as "utf-8" or "cp1250"') from None
     except ValueError:
         if encoding:
             raise InputError(f"is not valid {encoding} text; mend `encoding`, or save it as UTF-8") from None
-        text, assumed = content.decode("cp1252", errors="replace"), True
+        text = content.decode("cp1252", errors="replace")
+        assumed = True
     text = text.lstrip("\ufeff").rstrip("\x1a\0")  # a second mark; DOS's end-of-file sign
     if "\0" in text:
         raise InputError("is not a text file; save tables as CSV or XLSX, and instances as TOML or JSON")
     return text.replace("\r\n", "\n").replace("\r", "\n"), assumed
+
+
+def _marked_encoding(content: bytes) -> str | None:
+    return next((name for mark, name in _MARKS if content.startswith(mark)), None)
+
+
+def _unmarked_utf16(content: bytes) -> str | None:
+    """In UTF-16, every other byte of Latin text is 0."""
+    head = content[:2000]
+    if head.count(0) <= len(head) // 4:
+        return None
+    return "utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"

@@ -2,36 +2,42 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from typing import Any
+from itertools import islice
 
 from ...models.core.errors import InputError
 from ...models.core.messages import listing, nearest
 from ...models.data.table import Table
+from .cells import LONGEST_TEXT, Cells
 
 SEARCHED_ROWS = 100
 _UNIT = re.compile(r"\(.*?\)|\[.*?]|[\W_]+(in[\W_]+)?(years?|yrs?|months|days|hours|hrs|miles|km|eur|usd|gbp)\W*$")
 
 
-def _plain(header: Any, keep_unit: bool = False) -> str:
-    text = unicodedata.normalize("NFKC", "" if header is None else str(header)[:200]).casefold()
+def _plain(header: str, keep_unit: bool = False) -> str:
+    text = unicodedata.normalize("NFKC", header[:LONGEST_TEXT]).casefold()
     return re.sub(r"[\W_]+", "", text if keep_unit else _UNIT.sub("", text))
 
 
 @dataclass(frozen=True)
 class Header:
     row: int
+    """Its position in the file, from 0."""
     cells: list[str]
     matches: dict[str, list[int]]
     """For each column, the positions of the headers that match it best."""
     missing: list[str]
+    """The columns that are needed, but match no header."""
 
     @property
     def rank(self) -> tuple[bool, int, int]:
-        return (not self.missing, len(self.matches), len(self.cells) if self.matches else sum(map(bool, self.cells)))
+        """Higher for a likelier header: one that is complete, then one with more matches, then a wider one."""
+        width = len(self.cells) if self.matches else sum(map(bool, self.cells))
+        return not self.missing, len(self.matches), width
 
     def positions(self) -> dict[str, int]:
+        """Where each column is. Refuses a header that lacks one, or has it twice."""
         if self.missing:
             name = self.missing[0]
             raise InputError(
@@ -47,39 +53,43 @@ class Header:
         return {name: places[0] for name, places in self.matches.items()}
 
 
-def find_header(rows: Sequence[Sequence[Any]], table: type[Table], mapping: Mapping[str, str]) -> Header:
-    """The row that names the most columns. The user's mapping beats a column's name, which beats a synonym."""
+def find_header(table: type[Table], mapping: Mapping[str, str], rows: Iterable[Cells]) -> Header:
+    """The row, among the first, that names the most columns."""
     columns = table.columns()
     for name in mapping:
         if name not in columns:
             raise InputError(f"columns: this table has no column {name!r}; {nearest(name, columns)}")
     required = [name for name in columns if table.model_fields[name].is_required() or name in mapping]
-    claimed = {_plain(header, keep_unit=True) for header in mapping.values()}
-    spellings = {
-        name: [{_plain(name)}, {_plain(word.strip()) for word in column.synonyms.split(",")} - {""}]
-        for name, column in columns.items()
-    }
+    synonyms = {name: {_plain(word.strip()) for word in columns[name].synonyms.split(",")} - {""} for name in columns}
 
-    def read(row: int) -> Header:
-        cells = ["" if cell is None else str(cell).strip()[:200] for cell in rows[row]]
-        whole = [_plain(cell, keep_unit=True) for cell in cells]
-        short = ["" if text in claimed else _plain(cell) for cell, text in zip(cells, whole, strict=True)]
-        matches = {}
-        for name in columns:
-            if name in mapping:
-                tiers = [
-                    [i for i, cell in enumerate(cells) if cell == mapping[name]],
-                    [i for i, text in enumerate(whole) if text and text == _plain(mapping[name], keep_unit=True)],
-                ]
-            else:
-                tiers = [[i for i, text in enumerate(short) if text in words] for words in spellings[name]]
-            if places := next(filter(None, tiers), None):
-                matches[name] = places
-        wanted = table.wanted(set(matches))
+    headers = []
+    for position, row in enumerate(islice(rows, SEARCHED_ROWS)):
+        cells = ["" if cell is None else str(cell).strip()[:LONGEST_TEXT] for cell in row]
+        matches = _matches(cells, synonyms, mapping)
         missing = [name for name in required if name not in matches]
         if table.NEEDS_ONE_OF and not matches.keys() & table.NEEDS_ONE_OF:
             missing.append(table.NEEDS_ONE_OF[0])
-        return Header(row, cells, {name: places for name, places in matches.items() if name in wanted}, missing)
-
-    headers = map(read, range(min(len(rows), SEARCHED_ROWS)))
+        wanted = table.wanted(set(matches))
+        headers.append(Header(position, cells, {name: matches[name] for name in matches if name in wanted}, missing))
     return max(headers, key=lambda header: header.rank, default=Header(0, [], {}, required or list(columns)))
+
+
+def _matches(cells: list[str], synonyms: Mapping[str, set[str]], mapping: Mapping[str, str]) -> dict[str, list[int]]:
+    """The user's mapping beats a column's own name, which beats a synonym."""
+    claimed = {_plain(header, keep_unit=True) for header in mapping.values()}
+    with_units = [_plain(cell, keep_unit=True) for cell in cells]
+    unclaimed = ["" if whole in claimed else _plain(cell) for cell, whole in zip(cells, with_units, strict=True)]
+    matches = {}
+    for name in synonyms:
+        if name in mapping:
+            loosely = {_plain(mapping[name], keep_unit=True)} - {""}
+            places = _places(cells, {mapping[name]}) or _places(with_units, loosely)
+        else:
+            places = _places(unclaimed, {_plain(name)}) or _places(unclaimed, synonyms[name])
+        if places:
+            matches[name] = places
+    return matches
+
+
+def _places(texts: list[str], wanted: set[str]) -> list[int]:
+    return [position for position, text in enumerate(texts) if text in wanted]

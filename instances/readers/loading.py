@@ -14,9 +14,13 @@ from pydantic import ValidationError
 from ...models.core import kinds, limits
 from ...models.core.errors import InputError
 from ...models.core.messages import explain, nearest
-from ...models.core.problem import Problem, Source
+from ...models.core.problem import Problem
+from ...models.core.validated import Source
 from .decoding import decode, read_bytes
 from .tables import read_columns
+
+Document = dict[str, Any]
+"""An instance's keys and values, as TOML or JSON holds them."""
 
 FORMAT = 1
 _HINTS = {
@@ -28,19 +32,26 @@ _HINTS = {
 
 
 def load(path: str | os.PathLike[str]) -> Problem:
-    """Read a TOML or JSON instance file, with its tables. Raises InputError, naming the file and the fix."""
+    """Read an instance file, with its tables.
+
+    Args:
+        path: A TOML or JSON file. The paths of its tables start from its folder.
+
+    Raises:
+        InputError: Naming the file, the key or row, and the fix.
+    """
     path = Path(path)
     try:
         content = read_bytes(path, limits.INSTANCE_BYTES)
         text, assumed = decode(content)
-        notes = (f"{path.name}: the text is not UTF-8 and was read as Windows-1252.",) * assumed
+        notes = (f"{path.name}: the text is not UTF-8 and was read as Windows-1252.",) if assumed else ()
         source = Source(path=os.path.abspath(path), sha256=hashlib.sha256(content).hexdigest(), notes=notes)
         return from_document(_parse(text, path), path.parent, source)
     except InputError as error:
         raise InputError("\n".join(f"{path}: {line}" for line in str(error).splitlines())) from None
 
 
-def from_document(document: Any, folder: Path = Path(), source: Source | None = None) -> Problem:
+def from_document(document: object, folder: Path = Path(), source: Source | None = None) -> Problem:
     """The problem that a parsed instance file describes. Its table paths start from `folder`."""
     if not isinstance(document, dict):
         raise InputError('should hold keys and values, starting with kind = "..."')
@@ -49,20 +60,22 @@ def from_document(document: Any, folder: Path = Path(), source: Source | None = 
         raise InputError(f"the key 'kind' is required; {nearest('', kinds.names())}")
     if "runs" in document and "status" in document:
         raise InputError("this is a result, not an instance; open it with `wearout report`")
-    if isinstance(version := document.get("format"), int) and version > FORMAT:
+    version = document.get("format")
+    if isinstance(version, int) and version > FORMAT:
         raise InputError(f"format: {version} is newer than this wearout reads ({FORMAT}); upgrade wearout")
     problem = kinds.problem_class(str(document["kind"]))
     if "sources" in document:
         raise InputError("unknown key 'sources'; remove it")
     values = {key: value for key, value in document.items() if key != "$schema"}
-    values |= {"sources": (source,)} if source else {}
+    if source:
+        values["sources"] = (source,)
     try:
         return problem.model_validate(values, context={"read_table": partial(read_columns, folder=folder)})
     except ValidationError as error:
         raise InputError(explain(error)) from None
 
 
-def _parse(text: str, path: Path) -> Any:
+def _parse(text: str, path: Path) -> object:
     if path.suffix.lower() in (".csv", ".tsv"):
         raise InputError("this is a table; name it in an instance file (`wearout examples` shows how)")
     as_json = path.suffix.lower() == ".json" or text.lstrip().startswith("{")
@@ -77,7 +90,7 @@ def _parse(text: str, path: Path) -> Any:
         raise InputError(f"is not valid {'JSON' if as_json else 'TOML'}: {str(error)[:200]}; {hint}") from None
 
 
-def _no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def _no_repeats(pairs: list[tuple[str, object]]) -> Document:
     table = {}
     for key, value in pairs:
         if key in table:
@@ -86,7 +99,7 @@ def _no_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return table
 
 
-def _check_nesting(node: Any, depth: int) -> None:
+def _check_nesting(node: Document | list[object], depth: int) -> None:
     limits.require_at_most(depth, limits.NESTING, "levels of nesting", "flatten the file")
     for child in node.values() if isinstance(node, dict) else node:
         if isinstance(child, dict | list):

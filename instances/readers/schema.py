@@ -1,22 +1,23 @@
 """The JSON Schema of instance files."""
 
-from typing import Any
-
-from pydantic.json_schema import GenerateJsonSchema, models_json_schema
+from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue, models_json_schema
 
 from ...models.core import kinds
 from ...models.data.curves import Curve
 
 
 class _Generator(GenerateJsonSchema):
-    def encode_default(self, dft: Any) -> Any:
+    def encode_default(self, dft: object) -> object:
         return dft.source if isinstance(dft, Curve) else super().encode_default(dft)
 
 
-def json_schema(kind: str | None = None) -> dict[str, Any]:
+def json_schema(kind: str | None = None) -> JsonSchemaValue:
     """The schema of one kind, or of all."""
-    problems = [kinds.problem_class(name) for name in ([kind] if kind else kinds.names())]
-    references, schema = models_json_schema([(p, "validation") for p in problems], schema_generator=_Generator)
+    names = [kind] if kind else kinds.names()
+    problems = [kinds.problem_class(name) for name in names]
+    references, schema = models_json_schema(
+        [(problem, "validation") for problem in problems], schema_generator=_Generator
+    )
     definitions = schema["$defs"]
     for problem in problems:
         own = definitions[problem.__name__]

@@ -1,20 +1,28 @@
 """A table of assets for `age-replacement`, whose columns override costs and lifetime parameters."""
 
-from typing import Annotated, Any
+from collections.abc import Mapping
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
 from ..core import limits
-from ..core.problem import Array
+from ..core.arrays import Array, Numbers
+from ..data.asset_columns import FAILURE_COST, ID, PREVENTIVE_COST
 from ..data.table import Column, Table
-from ..lifetimes.distributions import FAMILIES, PiecewiseLinearHazard, Uniform, parameter_names
+from ..lifetimes.distributions import FAMILIES, PiecewiseLinearHazard, Uniform, from_parameters, parameter_names
 from ..lifetimes.lifetime import Lifetime
 
-ID = Column("text", "asset, asset id, name, tag, unit, equipment, serial, serial number, asset number")
-PREVENTIVE = Column("number", "planned cost, replacement cost, cp, planned replacement cost", blanks=True)
-FAILURE = Column("number", "corrective cost, unplanned cost, cf, cost of failure", blanks=True)
 _Parameter = Annotated[Array | None, Column("number", blanks=True)]
 _MAY_BE_ZERO = ("failure_cost", "start", "onset", "steady_rate", "slope")
+_STAND_INS = {"start": 0.0, "end": limits.MAGNITUDE}
+"""Values that pass a lifetime's checks beside any others. Every other parameter stands in as 1."""
+
+
+class Overrides(NamedTuple):
+    columns: dict[str, Array]
+    """Each as [asset], with its blanks filled in."""
+    faults: dict[int, str]
+    """What is wrong with each row that cannot be solved."""
 
 
 class Assets(Table):
@@ -23,8 +31,8 @@ class Assets(Table):
     KEEPS_BAD_ROWS = True
 
     id: Annotated[Array | None, ID] = None
-    preventive_cost: Annotated[Array | None, PREVENTIVE] = None
-    failure_cost: Annotated[Array | None, FAILURE] = None
+    preventive_cost: Annotated[Array | None, PREVENTIVE_COST] = None
+    failure_cost: Annotated[Array | None, FAILURE_COST] = None
     shape: Annotated[Array | None, Column("number", "beta", blanks=True)] = None
     scale: Annotated[Array | None, Column("number", "eta, characteristic life", blanks=True)] = None
     median: _Parameter = None
@@ -40,33 +48,53 @@ class Assets(Table):
     slope: _Parameter = None
     doubling_time: _Parameter = None
 
-    def overriding(self, defaults: dict[str, Any], lifetime: Lifetime) -> tuple[dict[str, Array], dict[int, str]]:
-        """Each of the defaults' columns with its blanks filled in, and what is wrong with any row."""
-        columns, faults = {}, {}
-        for name, default in defaults.items():
-            if (column := getattr(self, name)) is None:
-                continue
-            columns[name] = values = np.where(np.isnan(column), default, column)
-            wanted = "a number" if name == "mean" else "0 or more" if name in _MAY_BE_ZERO else "above 0"
-            good = np.isfinite(values) & ((name == "mean") | (values > 0) | ((name in _MAY_BE_ZERO) & (values == 0)))
-            faults |= dict.fromkeys(np.flatnonzero(~good).tolist(), f"{name} should be {wanted}")
-        merged, bad, why = defaults | columns, False, ""
-        if isinstance(lifetime, Uniform):
-            bad, why = merged["end"] <= merged["start"], "end should be above start"
-        elif isinstance(lifetime, PiecewiseLinearHazard):
-            bad, why = ((merged["steady_rate"] == 0) & (merged.get("slope", 0) == 0), "the hazard should be above 0")
-        faults = dict.fromkeys(np.flatnonzero(np.broadcast_to(bad, len(self))).tolist(), why) | faults
-        return columns, faults | self.faults
+    @property
+    def labels(self) -> Array:
+        """[asset]: its id or, without that column, its number from 1."""
+        return np.arange(1, len(self) + 1) if self.id is None else self.id
 
-    def completed(self, lifetime: dict[str, Any]) -> Lifetime | dict[str, Any]:
+    def overriding(self, defaults: Mapping[str, float], lifetime: Lifetime) -> Overrides:
+        """This table's columns for the costs and parameters in `defaults`, which fill their blanks."""
+        given = self.present()
+        columns = {}
+        faults = {}
+        for name, default in defaults.items():
+            if name in given:
+                columns[name] = np.where(np.isnan(given[name]), default, given[name])
+                faults |= _value_faults(name, columns[name])
+        together = self._joint_faults({**defaults, **columns}, lifetime)
+        return Overrides(columns, together | faults | self.faults)
+
+    def _joint_faults(self, values: Mapping[str, Numbers], lifetime: Lifetime) -> dict[int, str]:
+        if isinstance(lifetime, Uniform):
+            bad = values["end"] <= values["start"]
+            return _marked(np.broadcast_to(bad, len(self)), "end should be above start")
+        if isinstance(lifetime, PiecewiseLinearHazard):
+            bad = (values["steady_rate"] == 0) & (values.get("slope", 0) == 0)
+            return _marked(np.broadcast_to(bad, len(self)), "the hazard should be above 0")
+        return {}
+
+    def completed(self, lifetime: dict[str, object]) -> Lifetime | dict[str, object]:
         """A lifetime whose missing parameters come from this table alone. They are NaN in the lifetime itself."""
-        family = FAMILIES.get(str(lifetime.get("distribution")))
-        lacking = (
-            [name for name in parameter_names(family) if name not in lifetime and name in self.present()]
-            if family
-            else []
-        )
-        if not (family and lacking) or "data" in lifetime:
+        family = str(lifetime.get("distribution"))
+        if family not in FAMILIES or "data" in lifetime:
             return lifetime
-        stand_ins = {name: {"start": 0.0, "end": limits.MAGNITUDE}.get(name, 1.0) for name in lacking}
-        return family(**lifetime, **stand_ins).model_copy(update=dict.fromkeys(lacking, np.nan))
+        names = parameter_names(FAMILIES[family])
+        lacking = [name for name in names if name not in lifetime and name in self.present()]
+        if not lacking:
+            return lifetime
+        checked = from_parameters(family, lifetime | {name: _STAND_INS.get(name, 1.0) for name in lacking})
+        return checked.model_copy(update=dict.fromkeys(lacking, np.nan))
+
+
+def _value_faults(name: str, values: Array) -> dict[int, str]:
+    is_number = np.isfinite(values)
+    if name == "mean":
+        return _marked(~is_number, f"{name} should be a number")
+    if name in _MAY_BE_ZERO:
+        return _marked(~(is_number & (values >= 0)), f"{name} should be 0 or more")
+    return _marked(~(is_number & (values > 0)), f"{name} should be above 0")
+
+
+def _marked(bad: Array, why: str) -> dict[int, str]:
+    return dict.fromkeys(np.flatnonzero(bad).tolist(), why)

@@ -1,44 +1,59 @@
 """Kind `age-replacement`: the best age at which to replace a unit whose lifetime is known."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from functools import cached_property
-from typing import Annotated, Any, Literal, NamedTuple, Self
+from typing import Annotated, Literal, NamedTuple, Self
 
 import numpy as np
 from pydantic import ConfigDict, Field, ValidationError, ValidationInfo, model_validator
+from pydantic.json_schema import JsonSchemaValue
 
+from ..core import tolerances
+from ..core.arrays import Array, Numbers, chunks, per_row
 from ..core.errors import InfeasiblePlan, InputError
+from ..core.fields import Positive
 from ..core.messages import explain
-from ..core.problem import Array, Discounted, Positive, Solution
+from ..core.problem import Discounted
 from ..data.curves import AgeCurve, Curve
-from ..data.rows import Rows
-from ..lifetimes.cost_curve import AgeMix, AgePolicy, OneCycle, OpportunityPolicy, Unit
-from ..lifetimes.distributions import FAMILIES, Weibull, parameter_names
+from ..lifetimes.age_policy import AgePolicy, OpportunityPolicy
+from ..lifetimes.cost_curve import AgeMix, SingleAge
+from ..lifetimes.distributions import FAMILIES, parameters_of
 from ..lifetimes.field import AnyLifetime, is_fitted
+from ..lifetimes.lifetime import Lifetime
+from ..lifetimes.one_cycle import OneCycle
 from ..lifetimes.periodic import Block, MinimalRepair
-from .assets import Assets
+from ..lifetimes.unit import EventCost, Unit
+from ..lifetimes.weibull import Weibull, has_quick_discounting
+from .assets import Assets, Overrides
+from .solution import AgeReplacementSolution
 
-_COSTS = ("preventive_cost", "failure_cost")
-AgePlan = float | AgeMix | Array
+AgePlan = SingleAge | Array
+
+_CHECKED_LEVELS = np.geomspace(1e-6, 40, 200)  # cumulative hazards at whose ages a cost curve is checked
+_AGE_ROUNDING = 1e-9  # how far past the latest allowed age a plan may be, as a share of it
+_ROWS_IN_QUICK_BATCH = 4096
+_ROWS_IN_BATCH = 512  # each of these has its own table of integrals
 
 
 class Batch(NamedTuple):
-    """Some rows of the table, or the one asset, with their cost curve and their greatest allowed ages."""
+    """Some rows of the table, or the one asset."""
 
     rows: Array
+    """[asset]: its position in the table."""
     curve: Unit
-    latest: Any
+    latest: Numbers
+    """The greatest allowed age: infinite without a limit, and NaN where no age meets it."""
 
 
-def _partial_lifetimes(schema: dict[str, Any]) -> None:
+def _partial_lifetimes(schema: JsonSchemaValue) -> None:
     """With a table of assets, a lifetime may leave parameters to the table's columns."""
     schema["if"] = {"required": ["assets"]}
     schema["else"] = {"properties": {"lifetime": schema["properties"]["lifetime"]}}
     schema["properties"]["lifetime"] = {"type": "object"}
 
 
-class AgeReplacement(Discounted):
+class AgeReplacement(Discounted[AgePlan, AgeReplacementSolution]):
     """Its plan is an age (`math.inf` runs to failure), or an array of ages for a table of assets."""
 
     model_config = ConfigDict(json_schema_extra=_partial_lifetimes)
@@ -59,153 +74,168 @@ class AgeReplacement(Discounted):
     assets: Assets | None = None
 
     @classmethod
-    def _prepare(cls, values: Any, info: ValidationInfo) -> Any:
-        if (
-            isinstance(values, Mapping)
-            and values.get("assets") is not None
-            and isinstance(values.get("lifetime"), dict)
-        ):
-            try:
-                assets = Assets.model_validate(values["assets"], context=info.context)
-            except ValidationError as error:
-                raise ValueError(f"assets: {explain(error)}") from None
-            return {**values, "assets": assets, "lifetime": assets.completed(values["lifetime"])}
-        return values
+    def _prepare(cls, values: object, info: ValidationInfo) -> object:
+        if not isinstance(values, Mapping) or values.get("assets") is None:
+            return values
+        if not isinstance(values.get("lifetime"), dict):
+            return values
+        try:
+            assets = Assets.model_validate(values["assets"], context=info.context)
+        except ValidationError as error:
+            raise ValueError(f"assets: {explain(error)}") from None
+        return {**values, "assets": assets, "lifetime": assets.completed(values["lifetime"])}
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        for wrong, message in [
-            (
-                self.criterion == "discounted" and not self.rate,
-                'criterion = "discounted" needs a discount_rate above 0',
-            ),
-            (
-                self.criterion == "long-run" and self.rate,
-                'a discount rate needs criterion = "discounted" or "one-cycle"',
-            ),
-            (self.variance_weight and self.criterion != "one-cycle", 'variance_weight needs criterion = "one-cycle"'),
-            (self.policy != "age" and self.criterion == "one-cycle", 'criterion = "one-cycle" needs policy = "age"'),
-            (self.opportunity_rate and self.policy != "age", 'opportunity_rate needs policy = "age"'),
-            (
-                self.opportunity_rate and self.criterion == "one-cycle",
-                "opportunity_rate needs a long-run or discounted criterion",
-            ),
-            (self.costs_vary and self.policy == "block", 'policy = "block" needs costs that do not vary with age'),
-        ]:
-            if wrong:
-                raise ValueError(message)
-        for key in _COSTS:
-            cost = getattr(self, key)
-            if cost is None and (self.assets is None or getattr(self.assets, key) is None):
+        self._check_options()
+        for key, cost in self._costs.items():
+            in_table = self.assets is not None and key in self.assets.present()
+            if cost is None and not in_table:
                 raise ValueError(f"{key}: this key is required; add it")
-            if cost is not None and cost.uses and self.assets is not None and getattr(self.assets, key) is not None:
+            if cost is not None and cost.uses and in_table:
                 raise ValueError(f"{key}: varies with age, and is also a column of assets; keep one")
         if is_fitted(self.lifetime):
             self._check_costs()
-            _ = self.batches
+            _ = self.batches  # making them refuses a problem in which no asset can be solved
         return self
 
+    def _check_options(self) -> None:
+        one_cycle = self.criterion == "one-cycle"
+        if self.criterion == "discounted" and not self.rate:
+            raise ValueError('criterion = "discounted" needs a discount_rate above 0')
+        if self.criterion == "long-run" and self.rate:
+            raise ValueError('a discount rate needs criterion = "discounted" or "one-cycle"')
+        if self.variance_weight and not one_cycle:
+            raise ValueError('variance_weight needs criterion = "one-cycle"')
+        if one_cycle and self.policy != "age":
+            raise ValueError('criterion = "one-cycle" needs policy = "age"')
+        if self.opportunity_rate and self.policy != "age":
+            raise ValueError('opportunity_rate needs policy = "age"')
+        if self.opportunity_rate and one_cycle:
+            raise ValueError("opportunity_rate needs a long-run or discounted criterion")
+        if self.costs_vary and self.policy == "block":
+            raise ValueError('policy = "block" needs costs that do not vary with age')
+
     def _check_costs(self) -> None:
-        for key in _COSTS:
-            if (cost := getattr(self, key)) is not None:
-                ages = (
-                    np.nan_to_num(self.lifetime.age_at(np.geomspace(1e-6, 40, 200)), nan=1.0)
-                    if cost.uses
-                    else np.ones(1)
-                )
-                least = cost.checked(key, ages).min()
-                if least < 0 or (least == 0 and key == "preventive_cost"):
-                    wanted = "above 0" if key == "preventive_cost" else "0 or more"
-                    raise ValueError(f"{key}: should be {wanted}, but reaches {least:g}")
+        for key, cost in self._costs.items():
+            if cost is None:
+                continue
+            ages = np.nan_to_num(self.lifetime.age_at(_CHECKED_LEVELS), nan=1.0) if cost.uses else np.ones(1)
+            least = cost.checked(key, ages).min()
+            if key == "preventive_cost" and least <= 0:
+                raise ValueError(f"{key}: should be above 0, but reaches {least:g}")
+            if least < 0:
+                raise ValueError(f"{key}: should be 0 or more, but reaches {least:g}")
+
+    @property
+    def _costs(self) -> dict[str, Curve | None]:
+        return {"preventive_cost": self.preventive_cost, "failure_cost": self.failure_cost}
 
     @property
     def costs_vary(self) -> bool:
         """Whether either cost depends on the age."""
-        return any(cost and cost.uses for cost in (self.preventive_cost, self.failure_cost))
+        return any(cost and cost.uses for cost in self._costs.values())
 
     @property
     def size(self) -> int:
+        """The number of assets."""
         return 1 if self.assets is None else len(self.assets)
 
     @cached_property
-    def _defaults(self) -> dict[str, Any]:
-        names = parameter_names(type(self.lifetime)) if type(self.lifetime) in FAMILIES.values() else []
-        values = {name: value for name in names if (value := getattr(self.lifetime, name)) is not None}
-        costs: dict[str, Curve | None] = {key: getattr(self, key) for key in _COSTS}
-        return values | {
-            key: math.nan if cost is None else cost if cost.uses else cost.constant for key, cost in costs.items()
-        }
+    def _defaults(self) -> dict[str, float]:
+        """The numbers that a table's columns can override. A cost that is absent, or varies, is NaN."""
+        defaults = parameters_of(self.lifetime) if type(self.lifetime) in FAMILIES.values() else {}
+        for key, cost in self._costs.items():
+            constant = cost.constant if cost else None
+            defaults[key] = math.nan if constant is None else constant
+        return defaults
 
     @cached_property
-    def _table(self) -> tuple[dict[str, Array], dict[int, str]]:
-        return ({}, {}) if self.assets is None else self.assets.overriding(self._defaults, self.lifetime)
+    def _overrides(self) -> Overrides:
+        return Overrides({}, {}) if self.assets is None else self.assets.overriding(self._defaults, self.lifetime)
 
     @property
     def faults(self) -> dict[int, str]:
         """What is wrong with each row of `assets` that cannot be solved."""
-        return self._table[1]
+        return self._overrides.faults
 
     def batch(self, rows: Array) -> Batch:
-        values = {
-            name: column[rows, None] if len(rows) > 1 else column[rows[0]] for name, column in self._table[0].items()
-        }
-        preventive, failure = (values.pop(key, self._defaults[key]) for key in _COSTS)
-        if len(rows) > 1 and not values and not any(isinstance(cost, np.ndarray) for cost in (preventive, failure)):
+        """The cost curve of the assets at these positions."""
+        if len(rows) > 1 and not self._overrides.columns:
             raise InputError("assets: no column overrides a cost or a parameter of the lifetime; add one")
-        parts = (self.lifetime.model_copy(update=values) if values else self.lifetime, preventive, failure, self.rate)
-        if self.criterion == "one-cycle":
-            curve = OneCycle(*parts, self.variance_weight)
-        elif self.opportunity_rate:
-            curve = OpportunityPolicy(*parts, self.opportunity_rate)
-        else:
-            curve = {"age": AgePolicy, "block": Block, "minimal-repair": MinimalRepair}[self.policy](*parts)
+        place = (rows, None) if len(rows) > 1 else rows[0]  # a column, or a plain number
+        own = {name: column[place] for name, column in self._overrides.columns.items()}
+        costs: list[EventCost] = []
+        for key, cost in self._costs.items():
+            costs.append(cost if cost and cost.uses else own.pop(key, self._defaults[key]))
+        lifetime = self.lifetime.model_copy(update=own) if own else self.lifetime
+        curve = self._curve(lifetime, *costs)
         return Batch(rows, curve, curve.latest(self.max_failure_probability))
 
-    def _batches(self) -> Iterator[Batch]:
-        valid = np.ones(self.size, bool)
-        valid[list(self.faults)] = False
-        quick = np.zeros(self.size, bool)  # rows that need no table of integrals, and so take little memory
-        if (
-            isinstance(self.lifetime, Weibull)
-            and self.policy == "age"
-            and self.criterion != "one-cycle"
-            and not self.opportunity_rate
-        ):
-            shape = self._table[0].get("shape", self.lifetime.shape)
-            quick |= (not self.rate) | ((shape >= 1) & (shape <= 12))
-        for rows, most in [(valid & quick, 4096), (valid & ~quick, 1 if self.policy == "block" else 512)]:
-            rows = np.flatnonzero(rows)
-            yield from (self.batch(rows[start : start + most]) for start in range(0, len(rows), most))
+    def _curve(self, lifetime: Lifetime, preventive_cost: EventCost, failure_cost: EventCost) -> Unit:
+        if self.criterion == "one-cycle":
+            return OneCycle(lifetime, preventive_cost, failure_cost, self.rate, self.variance_weight)
+        if self.opportunity_rate:
+            return OpportunityPolicy(lifetime, preventive_cost, failure_cost, self.rate, self.opportunity_rate)
+        policy = {"age": AgePolicy, "block": Block, "minimal-repair": MinimalRepair}[self.policy]
+        return policy(lifetime, preventive_cost, failure_cost, self.rate)
+
+    def _quick_rows(self) -> Array:
+        """[asset]: whether it needs no table of integrals, and so takes little memory."""
+        plain_policy = self.policy == "age" and self.criterion != "one-cycle" and not self.opportunity_rate
+        if not (plain_policy and isinstance(self.lifetime, Weibull)):
+            return np.zeros(self.size, bool)
+        if not self.rate:
+            return np.ones(self.size, bool)
+        shape = self._overrides.columns.get("shape", self.lifetime.shape)
+        return np.broadcast_to(has_quick_discounting(shape), self.size)
+
+    def _sound_batches(self) -> list[Batch]:
+        sound = np.ones(self.size, bool)
+        sound[list(self.faults)] = False
+        quick = self._quick_rows()
+        slow_size = 1 if self.policy == "block" else _ROWS_IN_BATCH
+        batches = []
+        for chosen, size in [(sound & quick, _ROWS_IN_QUICK_BATCH), (sound & ~quick, slow_size)]:
+            rows = np.flatnonzero(chosen)
+            batches += [self.batch(rows[chunk]) for chunk in chunks(len(rows), size)]
+        return batches
+
+    def _curve_faults(self, batch: Batch) -> dict[int, str]:
+        """The faults that show only once a row's cost curve is made."""
+        faults = {}
+        if isinstance(batch.curve, OneCycle):
+            for power, moment in batch.curve.failure_moments.items():
+                what = "mean" if power == 1 else "variance"
+                why = (
+                    f"the {what} of one cycle's cost per time is infinite, because failures near age 0 are too "
+                    f'likely (a Weibull needs shape > {power}); use criterion = "long-run"'
+                )
+                for row in batch.rows[np.isinf(moment.total[:, 0])].tolist():
+                    faults.setdefault(row, why)
+        if self.assets is not None and self.opportunity_rate:
+            hopeless = np.isnan(per_row(batch.latest, len(batch.rows)))
+            faults |= dict.fromkeys(batch.rows[hopeless].tolist(), "no age meets max_failure_probability")
+        return faults
 
     @cached_property
     def batches(self) -> list[Batch]:
-        batches, known = list(self._batches()), len(self.faults)
-        for rows, curve, latest in batches:
-            if isinstance(curve, OneCycle):
-                for moment, what, order in zip(curve.failure_moments, ("mean", "variance"), (1, 2), strict=False):
-                    why = (
-                        f"the {what} of one cycle's cost per time is infinite, because failures near age 0 are too "
-                        f'likely (a Weibull needs shape > {order}); use criterion = "long-run"'
-                    )
-                    self.faults.update(
-                        {row: self.faults.get(row, why) for row in rows[np.isinf(moment.sums[:, -1])].tolist()}
-                    )
-            if self.assets is not None and self.opportunity_rate and self.max_failure_probability:
-                hopeless = np.isnan(np.broadcast_to(latest, (len(rows), 1))[:, 0])
-                self.faults.update(dict.fromkeys(rows[hopeless].tolist(), "no age meets max_failure_probability"))
+        """Every asset that can be solved, in batches that fit in memory."""
+        batches = self._sound_batches()
+        found = {row: why for batch in batches for row, why in self._curve_faults(batch).items()}
+        self.faults.update(found)
         if len(self.faults) == self.size:
-            raise InputError(
-                ("lifetime: " if self.assets is None else f"assets: no row can be solved; {self.assets.place(0)}: ")
-                + self.faults[0]
-            )
-        return batches if len(self.faults) == known else list(self._batches())
+            if self.assets is None:
+                raise InputError(f"lifetime: {self.faults[0]}")
+            raise InputError(f"assets: no row can be solved; {self.assets.place(0)}: {self.faults[0]}")
+        return self._sound_batches() if found else batches
 
     def row_costs(self, ages: Array) -> Array:
-        """Each asset's objective at its own age; NaN for a faulty row."""
+        """[asset]: the objective at its own age; NaN for a faulty row."""
         costs = np.full(self.size, np.nan)
         for rows, curve, latest in self.batches:
             own = ages[rows, None]
-            if not ((own >= 0) & (own <= latest * (1 + 1e-9))).all():
+            if not ((own >= 0) & (own <= latest * (1 + _AGE_ROUNDING))).all():
                 raise InfeasiblePlan("an age is negative, or its chance of failure is above max_failure_probability")
             costs[rows] = curve(own)[:, 0]
         return costs
@@ -219,17 +249,19 @@ class AgeReplacement(Discounted):
         return float(np.nansum(self.row_costs(np.reshape(plan, -1).astype(float))))
 
     def cost_scale(self) -> float:
+        if not self.rate:
+            return 0.0
         # Steep discounting can shrink the objective to the size of its own rounding error.
-        noisy = (curve for _, curve, _ in self.batches if self.rate)
-        return 2e6 * sum(float(np.sum(np.broadcast_to(curve.noise, (curve.rows, 1)))) for curve in noisy)
+        noise = sum(float(per_row(batch.curve.noise, batch.curve.rows).sum()) for batch in self.batches)
+        return 2 * noise / tolerances.AGREEMENT
 
     def cautions(self) -> list[str]:
         if self.assets is None:
             return []
-        unused = [name for name in self.assets.present() if name not in ("id", *self._defaults)]
-        cautions = [
-            f"assets: the column {name!r} is no parameter of this lifetime, and is not used." for name in unused
-        ]
+        cautions = []
+        for name in self.assets.present():
+            if name != "id" and name not in self._defaults:
+                cautions.append(f"assets: the column {name!r} is no parameter of this lifetime, and is not used.")
         if self.faults:
             first = min(self.faults)
             cautions.append(
@@ -237,33 +269,3 @@ class AgeReplacement(Discounted):
                 f"the first at {self.assets.place(first)}: {self.faults[first]}."
             )
         return cautions
-
-
-class AgeReplacementSolution(Solution):
-    replacement_age: float | None
-    """None for running to failure, and for a table of assets."""
-    run_to_failure_cost: float | None
-    """None where it is infinite, as under minimal repair of a unit that wears out."""
-    saving: float | None
-    saving_share: float | None
-    criterion: str
-    policy: str
-    at_opportunity: bool
-    reason: str | None = None
-    """Why running to failure is best."""
-    near_optimal_ages: tuple[float, float | None] | None = None
-    """The range of ages around the best that cost at most 1% more."""
-    failure_probability: float | None = None
-    curve: Rows = Field(default_factory=Rows)
-    assets: Rows = Field(default_factory=Rows)
-    mix: Rows = Field(default_factory=Rows)
-    """The ages and their shares, when an added constraint makes the best plan a lottery."""
-
-    def decision(self) -> str:
-        if len(self.assets):
-            return f"median age {np.median(np.nan_to_num(self.assets.numbers('replacement_age'), nan=np.inf)):.4g}"
-        return age_decision(self.replacement_age)
-
-
-def age_decision(age: float | None) -> str:
-    return "run to failure" if age is None else f"replace at {age:.4g}"

@@ -5,15 +5,14 @@ each state that may follow. A choice holds its `spend` and its `cost`: the spend
 the condition that follows. Stages count from 1; over an infinite horizon every node has stage 1.
 """
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import networkx
+import numpy as np
 
 from ..core import limits
-from ..core.problem import Array
-
-if TYPE_CHECKING:
-    from .problem import Condition
+from ..core.arrays import Array
+from .chain import Chain
 
 
 class State(NamedTuple):
@@ -30,26 +29,36 @@ class Choice(NamedTuple):
     age: float
     decision: str
 
+    @property
+    def state(self) -> State:
+        return State(self.stage, self.technology, self.condition, self.age)
 
-def build_graph(problem: "Condition") -> networkx.DiGraph:
-    chain = problem.chain
+
+def build_graph(chain: Chain) -> networkx.DiGraph:
+    """Choices are added in the order of the layers' options."""
     edges = sum(len(layer.edge_option) for layer in chain.layers)
     limits.require_at_most(edges, limits.MODEL_VARIABLES, "graph edges", "use fewer stages")
-
-    def states(stage: int, numbers: Array) -> list[State]:
-        columns = [column.tolist() for column in chain.describe(numbers).values()]
-        return [State(stage, *row) for row in zip(*columns, strict=True)]
-
     graph = networkx.DiGraph()
     for stage, layer in enumerate(chain.layers, 1):
-        here, following = states(stage, layer.states), states(stage + (not problem.infinite), layer.following)
+        here = _states(chain, stage, layer.states)
+        following = _states(chain, stage if chain.inputs.infinite else stage + 1, layer.following)
         graph.add_nodes_from((state, {"type": "state", **state._asdict()}) for state in here + following)
-        options = zip(layer.owner, layer.decision, strict=True)
-        choices = [Choice._make((*here[owner], problem.decisions[decision].name)) for owner, decision in options]
-        for choice, spend, cost in zip(choices, layer.spend.tolist(), layer.cost.tolist(), strict=True):
+
+        choices = [
+            Choice._make([*here[state], chain.inputs.decisions[decision].name])
+            for state, decision in zip(layer.option_state, layer.option_decision, strict=True)
+        ]
+        for choice, spend, cost in zip(choices, layer.option_spend.tolist(), layer.option_cost.tolist(), strict=True):
             graph.add_node(choice, type="decision", spend=spend, cost=cost, **choice._asdict())
-            graph.add_edge(State(*choice[:4]), choice)
+            graph.add_edge(choice.state, choice)
+
         moves = zip(layer.edge_option, layer.edge_target, layer.edge_probability.tolist(), strict=True)
-        graph.add_weighted_edges_from(((choices[o], following[t], p) for o, t, p in moves), weight="probability")
-    graph.graph["start"] = states(1, chain.layers[0].states[chain.at_start() > 0])[0]
+        for option, target, probability in moves:
+            graph.add_edge(choices[option], following[target], probability=probability)
+    [graph.graph["start"]] = _states(chain, 1, np.array([chain.states.start]))
     return graph
+
+
+def _states(chain: Chain, stage: int, numbers: Array) -> list[State]:
+    columns = [column.tolist() for column in chain.states.describe(numbers).values()]
+    return [State(stage, *row) for row in zip(*columns, strict=True)]

@@ -73,7 +73,7 @@ def problem_class(kind: str) -> type[Problem]:
 
             return UpgradePortfolio
         case "hazard-fit":
-            from ..hazard_fit import HazardFit
+            from ..hazard_fit.problem import HazardFit
 
             return HazardFit
         case "population":
@@ -89,11 +89,11 @@ def problem_class(kind: str) -> type[Problem]:
 
             return UncertainLifetime
         case "nonparametric":
-            from ..nonparametric import Nonparametric
+            from ..nonparametric.problem import Nonparametric
 
             return Nonparametric
         case "lifetime-fit":
-            from ..lifetime_fit import LifetimeFit
+            from ..lifetime_fit.problem import LifetimeFit
 
             return LifetimeFit
         case "fleet":

@@ -9,6 +9,7 @@ TABLE_ROWS = 5_000_000
 TABLE_COLUMNS = 1_000
 NESTING = 20
 MAGNITUDE = 1e60  # products of several inputs must stay within floating point
+LARGEST_NUMBER = 1e308  # a larger whole number cannot become a float
 
 FORMULA_LENGTH = 2_000
 FORMULA_DEPTH = 100

@@ -1,14 +1,23 @@
-"""Pydantic's validation errors, reworded to name the key and the fix."""
+"""The wording of refusals. Pydantic's errors are reworded to name the key and the fix."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from difflib import get_close_matches
-from typing import Any
 
 from pydantic import ValidationError
+from pydantic_core import ErrorDetails
 
-MOST_SHOWN = 8
-_TABLE_SETTINGS = {"sheet", "columns", "decimal", "date_order", "encoding", "delimiter"}
-_TABLE_SETTINGS |= {"observed_from", "observed_to", "age_unit"}
+_MOST_FAULTS_SHOWN = 8
+_TABLE_SETTINGS = {
+    "sheet",
+    "columns",
+    "decimal",
+    "date_order",
+    "encoding",
+    "delimiter",
+    "observed_from",
+    "observed_to",
+    "age_unit",
+}
 
 
 def nearest(word: str, known: Iterable[str]) -> str:
@@ -39,24 +48,25 @@ def explain(error: ValidationError) -> str:
     faults = error.errors(include_url=False)
     # A list whose items are all at fault is also reported as too short, which would only mislead.
     faults = [fault for fault in faults if fault["type"] != "too_short"] or faults
-    lines = list(dict.fromkeys(map(_line, faults)))
-    if len(lines) > MOST_SHOWN:
-        lines[MOST_SHOWN:] = [f"and {len(lines) - MOST_SHOWN} more faults"]
+    lines = list(dict.fromkeys(_line(fault) for fault in faults))
+    if len(lines) > _MOST_FAULTS_SHOWN:
+        lines[_MOST_FAULTS_SHOWN:] = [f"and {len(lines) - _MOST_FAULTS_SHOWN} more faults"]
     return "\n".join(lines)
 
 
-def _line(fault: Mapping[str, Any]) -> str:
+def _line(fault: ErrorDetails) -> str:
     key = ""
     for part in fault["loc"]:
         if isinstance(part, int):
             key += f"[{part}]"
         elif not part.startswith("<"):  # angle brackets mark the branch of a union, which is no key
             key += f".{part}" if key else part
+
     if fault["type"] == "missing":
         text = "this key is required; add it"
     elif fault["type"] == "value_error":
-        text = str(fault["ctx"]["error"])
+        text = str(fault.get("ctx", {})["error"])
     else:
-        wanted = fault["msg"].replace("Input should", "should").replace("valid tuple", "list")
-        text = f"{wanted.replace('Tuple should', 'should')}, but is {repr(fault['input'])[:60]}"
+        wanted = fault["msg"].replace("Input should", "should").replace("Tuple should", "should")
+        text = f"{wanted.replace('valid tuple', 'list')}, but is {fault['input']!r:.60}"
     return f"{key}: {text}" if key else text

@@ -5,15 +5,20 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from numbers import Real
-from typing import Annotated, Any
+from typing import Annotated, cast
 
 import numpy as np
+from numpy.typing import ArrayLike
+from pydantic import GetCoreSchemaHandler
 from pydantic_core import core_schema
 
+from ..core import limits
+from ..core.arrays import Array
 from ..core.errors import InputError
-from ..core.problem import Array, in_range
-from .formula import parse
+from ..core.fields import in_range
+from .formula import Term, Values, parse
 
+CurveSource = float | str | list[list[float]] | Callable[..., ArrayLike]
 _FORMS = "should be a number, a formula in quotes, or points such as [[0, 1.5], [10, 4]]"
 
 
@@ -24,38 +29,25 @@ class Curve:
     Two points at one position make a step, which has the later value from that position on.
     """
 
-    def __init__(self, source: Any, variables: tuple[str, ...] = ("t", "age")) -> None:
-        self.source = source.source if isinstance(source, Curve) else source
+    def __init__(self, source: object, variables: tuple[str, ...] = ("t", "age")) -> None:
         self.variables = variables
-        self.uses: frozenset[str]
-        self._evaluate: Callable[[dict[str, Array]], Any]
-        source = self.source
-        if isinstance(source, Real) and not isinstance(source, bool):
-            if not abs(self.source) < 1e308:
-                raise InputError("should be a finite number")
-            self.source = in_range(float(source))
-            self._evaluate, self.uses = lambda _: self.source, frozenset()
-        elif isinstance(source, str):
-            self._evaluate, self.uses = parse(source, variables)
-        elif callable(source):
-            self._evaluate, self.uses = _from_callable(source, variables)
-        else:
-            x, y = _points(source)
-            self.source = np.column_stack([x, y]).tolist()
-            self._evaluate, self.uses = lambda at: np.interp(at[variables[0]], x, y), frozenset(variables[:1])
+        self.source = _tidied(source)
+        self._evaluate, self.uses = _compiled(self.source, variables)
 
-    def __call__(self, first: Any, **others: Any) -> Array:
+    def __call__(self, first: ArrayLike, **others: ArrayLike) -> Array:
         """The values at `first`. A variable that is not passed is another name for the first."""
         at = {name: np.asarray(others.get(name, first), float) for name in self.variables}
         with np.errstate(all="ignore"):
             values = np.asarray(self._evaluate(at), float)
-        return np.broadcast_to(values, np.broadcast_shapes(*(value.shape for value in at.values())))
+        shape = np.broadcast_shapes(*(value.shape for value in at.values()))
+        return np.broadcast_to(values, shape)
 
-    def checked(self, key: str, first: Any, **others: Any) -> Array:
+    def checked(self, key: str, first: ArrayLike, **others: ArrayLike) -> Array:
         """The values, refusing any that is undefined or infinite."""
         values = self(first, **others)
-        if not (good := np.isfinite(values)).all():
-            at = np.broadcast_to(first, values.shape)[~good].flat[0]
+        undefined = ~np.isfinite(values)
+        if undefined.any():
+            at = np.broadcast_to(first, values.shape)[undefined].flat[0]
             raise InputError(f"{key}: has no finite value at {self.variables[0]} = {at:g}; mend the curve")
         return values
 
@@ -69,9 +61,10 @@ class Curve:
 
     @property
     def constant(self) -> float | None:
+        """The curve's one value, or None if it varies."""
         return None if self.uses else float(self(0.0))
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def __reduce__(self) -> tuple[type["Curve"], tuple[CurveSource, tuple[str, ...]]]:
         return Curve, (self.source, self.variables)
 
     def __eq__(self, other: object) -> bool:
@@ -84,33 +77,53 @@ class Curve:
         return f"Curve({self.source!r})"
 
 
-def _scaled(curve: Curve, factor: float, *values: Array) -> Array:
-    return factor * curve(values[0], **dict(zip(curve.variables, values, strict=True)))
-
-
-def _points(source: Any) -> tuple[Array, Array]:
+def _tidied(source: object) -> CurveSource:
+    """A source in its standard form: a float, a formula, a callable, or points in order."""
+    if isinstance(source, Curve):
+        return source.source
+    if isinstance(source, Real) and not isinstance(source, bool):
+        if not abs(cast(float, source)) < limits.LARGEST_NUMBER:
+            raise InputError("should be a finite number")
+        return in_range(float(source))
+    if isinstance(source, str) or callable(source):
+        return cast(CurveSource, source)
     try:
         points = np.array(source, float)
     except (TypeError, ValueError, OverflowError):
         raise InputError(_FORMS) from None
     if points.ndim != 2 or points.shape[1] != 2 or not points.size or not np.isfinite(points).all():
         raise InputError(_FORMS)
-    x, y = points[np.argsort(points[:, 0], kind="stable")].T
-    return x, y
+    return points[np.argsort(points[:, 0], kind="stable")].tolist()
 
 
-def _from_callable(function: Any, variables: tuple[str, ...]) -> tuple[Any, frozenset[str]]:
+def _compiled(source: CurveSource, variables: tuple[str, ...]) -> tuple[Term, frozenset[str]]:
+    """The curve's function, and the variables that it uses."""
+    if isinstance(source, str):
+        return parse(source, variables)
+    if callable(source):
+        return _from_callable(source, variables)
+    if isinstance(source, list):
+        x, y = np.array(source).T
+        return lambda at: np.interp(at[variables[0]], x, y), frozenset(variables[:1])
+    return lambda _: source, frozenset()
+
+
+def _scaled(curve: Curve, factor: float, *values: Array) -> Array:
+    return factor * curve(values[0], **dict(zip(curve.variables, values, strict=True)))
+
+
+def _from_callable(function: Callable[..., ArrayLike], variables: tuple[str, ...]) -> tuple[Term, frozenset[str]]:
     """Arguments go by name when the callable uses the curve's names; otherwise it gets the first."""
     try:
         names = list(inspect.signature(function).parameters)
     except (TypeError, ValueError):
         names = []
-    if getattr(function, "func", None) is _scaled:
+    if isinstance(function, partial) and function.func is _scaled:
         names = list(variables)
     elif not names or not set(names) <= set(variables):
         names = [variables[0]]
 
-    def evaluate(at: dict[str, Array]) -> Any:
+    def evaluate(at: Values) -> ArrayLike:
         arguments = [at[name] for name in names]
         try:
             return function(*arguments)
@@ -126,7 +139,7 @@ class Over:
 
     variables: tuple[str, ...]
 
-    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> core_schema.CoreSchema:
+    def __get_pydantic_core_schema__(self, source: type, handler: GetCoreSchemaHandler) -> core_schema.CoreSchema:
         number = core_schema.float_schema()
         points = core_schema.list_schema(core_schema.list_schema(number, min_length=2, max_length=2))
         return core_schema.no_info_plain_validator_function(

@@ -2,23 +2,25 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from typing import Any, TypeVar
+from typing import TypeVar, cast
 
 from ..core.errors import InputError
 from ..core.messages import nearest
-from ..core.problem import Data, Problem, Source
+from ..core.problem import Problem
+from ..core.validated import Data, Source
 from .table import Table
 
-D = TypeVar("D", bound=Data)
-Path = tuple[str, ...]
+DataT = TypeVar("DataT", bound=Data)
+KeyPath = tuple[str, ...]
+"""A dotted key, split into its parts."""
 
 
-def walk(node: Any, path: Path = ()) -> Iterator[tuple[Path, Any]]:
+def walk(node: object, path: KeyPath = ()) -> Iterator[tuple[KeyPath, object]]:
     """Every value that was given, parents before children. Tables and lists of numbers are leaves."""
     yield path, node
     if isinstance(node, float | int | str):  # the commonest, and isinstance is slow on the classes below
         return
-    children: Mapping[Any, Any] = {}
+    children = {}
     if isinstance(node, Data) and not isinstance(node, Table):
         children = {key: value for key, value in node.given().items() if key != "sources"}
     elif isinstance(node, dict):
@@ -31,8 +33,9 @@ def walk(node: Any, path: Path = ()) -> Iterator[tuple[Path, Any]]:
 
 def sources(problem: Problem) -> list[Source]:
     """The files that a problem came from: its instance file, and each table's."""
-    tables = [part.source for _, part in walk(problem) if isinstance(part, Table) and part.source]
-    return list({source.path: source for source in (*problem.sources, *tables)}.values())
+    of_tables = [part.source for _, part in walk(problem) if isinstance(part, Table) and part.source]
+    by_path = {source.path: source for source in (*problem.sources, *of_tables)}
+    return list(by_path.values())
 
 
 def source_paths(*problems: Problem) -> list[str]:
@@ -45,40 +48,42 @@ def source_notes(problem: Problem) -> list[str]:
     return [note for source in sources(problem) for note in source.notes]
 
 
-def changed(data: D, changes: Mapping[str, Any] | Mapping[Path, Any]) -> D:
+def changed(data: DataT, changes: Mapping[str, object] | Mapping[KeyPath, object]) -> DataT:
     """A validated copy with all the changes made together. List items go by position or by name."""
-    paths = {_split(key) if isinstance(key, str) else key: value for key, value in changes.items()}
-    return _rebuild(data, paths)
+    by_path = {_split(key) if isinstance(key, str) else key: value for key, value in changes.items()}
+    return cast(DataT, _rebuild(data, by_path))
 
 
 def check_key(data: Data, key: str) -> None:
     """Refuse a key that leads nowhere, whatever value it may later take."""
-    node: Any = data
+    node: object = data
     for part in _split(key):
         if node is None:  # an optional table that the change itself will create
             return
-        slot = _slot(node, part)
-        node = getattr(node, slot) if isinstance(node, Data) else node[slot]
+        _, node = _child(node, part)
 
 
-def _split(key: str) -> Path:
+def _split(key: str) -> KeyPath:
     return tuple(re.sub(r"\[(\d+)\]", r".\1", key).split("."))
 
 
-def _slot(node: Any, part: str) -> Any:
+def _child(node: object, part: str) -> tuple[str, object]:
+    """The child that a part of a key names, with its field, key or position."""
     if isinstance(node, tuple):
-        slots: dict[str, Any] = {str(i): i for i in range(len(node))}
-        slots |= {item.name: i for i, item in enumerate(node) if hasattr(item, "name")}
-    elif isinstance(node, Data | Mapping):
-        slots = {key: key for key in (type(node).model_fields if isinstance(node, Data) else node)}
+        children = {str(position): (str(position), item) for position, item in enumerate(node)}
+        children |= {item.name: (str(position), item) for position, item in enumerate(node) if hasattr(item, "name")}
+    elif isinstance(node, Data):
+        children = {name: (name, getattr(node, name)) for name in type(node).model_fields}
+    elif isinstance(node, Mapping):
+        children = {key: (key, value) for key, value in node.items()}
     else:
         raise InputError(f"unknown key {part!r}: the value before it has no parts")
-    if part not in slots:
-        raise InputError(f"unknown key {part!r}; {nearest(part, slots)}")
-    return slots[part]
+    if part not in children:
+        raise InputError(f"unknown key {part!r}; {nearest(part, children)}")
+    return children[part]
 
 
-def _rebuild(node: Any, changes: Mapping[Path, Any]) -> Any:
+def _rebuild(node: object, changes: Mapping[KeyPath, object]) -> object:
     if () in changes:
         return changes[()]
     updates = {}
@@ -87,10 +92,13 @@ def _rebuild(node: Any, changes: Mapping[Path, Any]) -> Any:
         if node is None:
             updates[part] = _rebuild(None, below)
         else:
-            slot = _slot(node, part)
-            updates[slot] = _rebuild(getattr(node, slot) if isinstance(node, Data) else node[slot], below)
+            slot, child = _child(node, part)
+            updates[slot] = _rebuild(child, below)
+
     if isinstance(node, Data):
         return node.replace(**updates)
     if isinstance(node, tuple):
-        return tuple(updates.get(i, item) for i, item in enumerate(node))
-    return {**(node or {}), **updates}
+        return tuple(updates.get(str(position), item) for position, item in enumerate(node))
+    if isinstance(node, Mapping):
+        return {**node, **updates}
+    return updates

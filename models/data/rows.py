@@ -1,19 +1,27 @@
 """The tables inside a solution: columns in memory, a list of rows in JSON."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
+from pydantic import GetCoreSchemaHandler
 from pydantic_core import core_schema
 
-from ..core.problem import Array
+from ..core.arrays import Array
+
+if TYPE_CHECKING:
+    import pandas
+
+CellValue = Any
+"""What a table's cell holds: a number, text, a flag, a list or None, as its column decides."""
+ColumnValues = Sequence[CellValue] | Array
 
 
-class Row(dict[str, Any]):
+class Row(dict[str, CellValue]):
     """One row, read as `row["age"]` or `row.age`."""
 
-    def __getattr__(self, name: str) -> Any:
+    def __getattr__(self, name: str) -> CellValue:
         try:
             return self[name]
         except KeyError:
@@ -21,15 +29,21 @@ class Row(dict[str, Any]):
 
 
 class Rows:
-    """A table. `rows[0]` is a row, `rows["age"]` a column as a list. Infinity and NaN read as None."""
+    """A table. `rows[0]` is a row, `rows["age"]` a column as a list. Infinity and NaN read as None.
 
-    def __init__(self, columns: Mapping[str, Any] | None = None, /, **named: Any) -> None:
-        self._columns: dict[str, Any] = {**(columns or {}), **named}
+    Args:
+        columns: Equally long columns, by name.
+        named: More columns, which follow them.
+    """
+
+    def __init__(self, columns: Mapping[str, ColumnValues] | None = None, /, **named: ColumnValues) -> None:
+        self._columns = {**(columns or {}), **named}
         if len({len(column) for column in self._columns.values()}) > 1:
             raise ValueError("the columns of a table must be equally long")
 
     @classmethod
-    def of(cls, rows: Iterable[Mapping[str, Any]]) -> "Rows":
+    def of(cls, rows: Iterable[Mapping[str, CellValue]]) -> "Rows":
+        """A table from its rows. A cell that a row lacks is None."""
         rows = list(rows)
         names = dict.fromkeys(name for row in rows for name in row)
         return cls({name: [row.get(name) for row in rows] for name in names})
@@ -40,20 +54,25 @@ class Rows:
 
     def numbers(self, name: str) -> Array:
         """A column as floats, with NaN for None."""
-        values = np.array(self._columns.get(name, []) if not len(self) else self._columns[name], float)
+        if not len(self):  # an empty table loses its names in JSON
+            return np.zeros(0)
+        values = np.array(self._columns[name], float)
         return np.where(np.isfinite(values), values, np.nan)
 
     def select(self, *names: str) -> "Rows":
+        """Those of the named columns that the table has."""
         return Rows({name: self._columns[name] for name in names if name in self._columns})
 
     def take(self, positions: Iterable[int]) -> "Rows":
+        """The rows at these positions."""
         positions = list(positions)
-        return Rows({name: [column[i] for i in positions] for name, column in self._columns.items()})
+        return Rows({name: [column[position] for position in positions] for name, column in self._columns.items()})
 
-    def tuples(self) -> Iterator[tuple[Any, ...]]:
+    def tuples(self) -> Iterator[tuple[CellValue, ...]]:
+        """Each row's cells, in the order of `names`."""
         return zip(*map(_plain, self._columns.values()), strict=True)
 
-    def to_pandas(self) -> Any:
+    def to_pandas(self) -> "pandas.DataFrame":
         import pandas
 
         return pandas.DataFrame({name: self[name] for name in self.names})
@@ -65,12 +84,20 @@ class Rows:
         names = self.names
         return (Row(zip(names, values, strict=True)) for values in self.tuples())
 
-    def __getitem__(self, key: int | slice | str) -> Any:
+    @overload
+    def __getitem__(self, key: int) -> Row: ...
+    @overload
+    def __getitem__(self, key: slice) -> "Rows": ...
+    @overload
+    def __getitem__(self, key: str) -> list[CellValue]: ...
+    def __getitem__(self, key: int | slice | str) -> "Row | Rows | list[CellValue]":
         if isinstance(key, str):
             return _plain(self._columns[key]) if len(self) else []
+        positions = range(len(self))
         if isinstance(key, slice):
-            return self.take(range(len(self))[key])
-        return next(iter(self.take([range(len(self))[key]])))
+            return self.take(positions[key])
+        [row] = self.take([positions[key]])
+        return row
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Rows | list) and list(self) == list(other)
@@ -79,7 +106,7 @@ class Rows:
         return f"Rows({len(self):,} rows of {', '.join(self.names)})"
 
     @classmethod
-    def __get_pydantic_core_schema__(cls, source: Any, handler: Any) -> core_schema.CoreSchema:
+    def __get_pydantic_core_schema__(cls, source: type, handler: GetCoreSchemaHandler) -> core_schema.CoreSchema:
         return core_schema.no_info_plain_validator_function(
             lambda value: value if isinstance(value, Rows) else Rows.of(value),
             json_schema_input_schema=core_schema.list_schema(core_schema.dict_schema()),
@@ -87,10 +114,19 @@ class Rows:
         )
 
 
-def _plain(column: Any) -> list[Any]:
+def rows_where(table: Rows, holds: Callable[[Row], object]) -> Rows:
+    return table.take(position for position, row in enumerate(table) if holds(row))
+
+
+def without_column(table: Rows, unwanted: str) -> Rows:
+    return table.select(*(name for name in table.names if name != unwanted))
+
+
+def _plain(column: ColumnValues) -> list[CellValue]:
+    """A column as Python's own values, with None for infinity and NaN."""
     if isinstance(column, np.ndarray) and column.dtype.kind != "O":
         if column.dtype.kind == "f" and not np.isfinite(column).all():
             return np.where(np.isfinite(column), column, np.array(None)).tolist()
         return column.tolist()
     values = (value.item() if isinstance(value, np.generic) else value for value in column)
-    return [None if isinstance(v, float) and not math.isfinite(v) else v for v in values]
+    return [None if isinstance(value, float) and not math.isfinite(value) else value for value in values]

@@ -3,26 +3,37 @@
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Annotated, Any, ClassVar, Literal, Self
+from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self, TypeGuard
 
 import numpy as np
-from pydantic import Field, ValidationInfo, model_validator
-from pydantic.json_schema import SkipJsonSchema
+from pydantic import Field, GetCoreSchemaHandler, GetJsonSchemaHandler, ValidationInfo, model_validator
+from pydantic.json_schema import JsonSchemaValue, SkipJsonSchema
 from pydantic_core import core_schema
 
 from ..core import limits
-from ..core.problem import Array, Data, Source
+from ..core.arrays import Array
+from ..core.validated import Data, Source
+
+if TYPE_CHECKING:
+    import pandas
+
+
+def is_data_frame(values: object) -> "TypeGuard[pandas.DataFrame]":
+    return hasattr(values, "iloc")  # pandas need not be installed
 
 
 @dataclass(frozen=True)
 class Column:
-    """Marks a field of a Table as a column. `synonyms` are other headers that people give it."""
+    """Marks a field of a Table as a column."""
 
     holds: Literal["number", "text", "event", "flag", "date"] = "number"
     synonyms: str = ""
+    """Other headers that people give it, with commas between them."""
     blanks: bool = False
+    """Whether a cell may be empty."""
 
-    def convert(self, values: Any) -> Array | None:
+    def convert(self, values: object) -> Array | None:
+        """The values as a flat array that cannot be changed."""
         if values is None:
             return None
         dtype = {"text": str, "date": "datetime64[s]"}.get(self.holds, float)
@@ -35,7 +46,7 @@ class Column:
         column.flags.writeable = False
         return column
 
-    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> core_schema.CoreSchema:
+    def __get_pydantic_core_schema__(self, source: type, handler: GetCoreSchemaHandler) -> core_schema.CoreSchema:
         return core_schema.no_info_plain_validator_function(
             self.convert,
             json_schema_input_schema=core_schema.list_schema(),
@@ -70,11 +81,12 @@ class Table(Data):
 
     file: SkipJsonSchema[str | None] = Field(default=None, exclude=True)
     source: SkipJsonSchema[Source | None] = Field(default=None, exclude=True, repr=False)
-    lines: SkipJsonSchema[Any] = Field(default=None, exclude=True, repr=False)
+    lines: SkipJsonSchema[Any] = Field(default=None, exclude=True, repr=False)  # [row]: its number in the file
     faults: SkipJsonSchema[dict[int, str]] = Field(default={}, exclude=True, repr=False)
 
     @classmethod
     def columns(cls) -> dict[str, Column]:
+        """Every column that this kind of table can have."""
         fields = cls.model_fields.items()
         return {name: mark for name, field in fields for mark in field.metadata if isinstance(mark, Column)}
 
@@ -83,7 +95,8 @@ class Table(Data):
         """The fields that are neither columns nor the reader's bookkeeping."""
         return [name for name, field in cls.model_fields.items() if name not in cls.columns() and not field.exclude]
 
-    def settings(self) -> dict[str, Any]:
+    def settings(self) -> dict[str, object]:
+        """Those of them that were given."""
         return {name: getattr(self, name) for name in self.setting_names() if name in self.model_fields_set}
 
     @classmethod
@@ -92,7 +105,7 @@ class Table(Data):
         return found
 
     @classmethod
-    def _prepare(cls, values: Any, info: ValidationInfo) -> Any:
+    def _prepare(cls, values: object, info: ValidationInfo) -> object:
         if isinstance(values, str | os.PathLike):
             values = {"file": os.fspath(values)}
         if isinstance(values, Mapping) and "file" in values and "lines" not in values:
@@ -100,7 +113,7 @@ class Table(Data):
             if read is None:
                 raise ValueError(f"pass columns, a DataFrame, or wearout.read_table(path, {cls.__name__})")
             return read(values, cls)
-        if hasattr(values, "iloc"):
+        if is_data_frame(values):
             return {name: values[name].to_numpy() for name in cls.columns() if name in values}
         return values
 
@@ -121,6 +134,7 @@ class Table(Data):
         return self
 
     def present(self) -> dict[str, Array]:
+        """The columns that this table has."""
         return {name: column for name in self.columns() if (column := getattr(self, name)) is not None}
 
     def __len__(self) -> int:
@@ -139,20 +153,27 @@ class Table(Data):
 
     def refuse(self, bad: Array, column: str, why: str) -> None:
         """Raise for the first row marked `bad`, if there is one."""
-        if bad.any():
-            first, others = int(bad.argmax()), int(bad.sum()) - 1
-            values = getattr(self, column, None)
-            shown = "" if values is None else f" ({values[first]})"
-            more = f" ({others:,} more rows have the same fault)" if others else ""
-            raise ValueError(f"{self.place(first)}, column {column!r}{shown}: {why}{more}")
+        if not bad.any():
+            return
+        first = int(bad.argmax())
+        others = int(bad.sum()) - 1
+        values = getattr(self, column, None)
+        shown = "" if values is None else f" ({values[first]})"
+        more = f" ({others:,} more rows have the same fault)" if others else ""
+        raise ValueError(f"{self.place(first)}, column {column!r}{shown}: {why}{more}")
 
     def refuse_repeats(self, column: str) -> None:
+        """Raise for the first row whose value in this column is not its own."""
+        _, first_uses = np.unique(getattr(self, column), return_index=True)
         repeated = np.ones(len(self), bool)
-        repeated[np.unique(getattr(self, column), return_index=True)[1]] = False
+        repeated[first_uses] = False
         self.refuse(repeated, column, "this is used by an earlier row too; give each row its own")
 
     @classmethod
-    def __get_pydantic_json_schema__(cls, schema: Any, handler: Any) -> Any:
+    def __get_pydantic_json_schema__(
+        cls, schema: core_schema.CoreSchema, handler: GetJsonSchemaHandler
+    ) -> JsonSchemaValue:
+        """A table may be a path, a path with settings, or its columns."""
         inline = handler(schema)
         own = handler.resolve_ref_schema(inline)
         settings = {name: own["properties"][name] for name in cls.setting_names()}

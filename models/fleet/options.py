@@ -1,77 +1,105 @@
-"""What each choice of year costs each asset of a fleet."""
+"""What each choice of year costs each asset of a fleet, and what it takes of the yearly limits."""
 
-from typing import TYPE_CHECKING
+from dataclasses import dataclass
 
 import numpy as np
 
-from ..core.problem import Array
-from .discounted_life import Outlook
-
-if TYPE_CHECKING:
-    from .problem import Fleet
-
-_CHUNK = 2048  # groups at a time, which keeps the working arrays in the processor's cache
+from ..core.arrays import Array, chunks
+from .discounted_life import DiscountedLife
+from .groups import Groups, groups_of
+from .inputs import FleetInputs, FleetPlan, Limit
 
 
-class Options:
-    """Arrays over [group, year], where a group is assets that are alike, and the last year stands for "later"."""
+@dataclass(frozen=True)
+class ChoiceCosts:
+    """Years run from 0 to the horizon, which stands for "later". Money is the present value of all replacements."""
 
-    def __init__(self, fleet: "Fleet") -> None:
-        horizon, register = fleet.horizon, fleet.register
-        required = [fleet.positions[name] for name in {**fleet.must_replace, **fleet.must_not_replace}]
-        special = np.zeros(len(register))
-        special[required] = np.arange(len(required)) + 1
-        keys = np.array([special, *fleet.prices, register.age, fleet.class_of])
-        order = np.lexsort(keys)
-        starts = np.append(True, np.diff(keys[:, order]).any(0))
-        self.group_of = np.empty(len(register), int)
-        self.group_of[order] = np.cumsum(starts) - 1
-        self.counts = np.bincount(self.group_of)
-        _, self.preventive, self.failure, self.ages, self.class_of = keys[:, order[starts]]
+    cost: Array
+    """[group, year], money."""
+    survival: Array
+    """[group, year]: the chance of lasting until the year's start, the horizon's included."""
+    later: Array
+    """[group], years from now: the best time from the horizon on; infinite for never."""
+    cost_at_horizon: Array
+    """[group], money: the cost of replacing at the horizon itself."""
+    run_to_failure_cost: Array
+    """[group], money: the cost if neither the asset nor a successor is ever replaced early."""
+    successor_age: Array
+    """[group], years: the age at which each successor is replaced; infinite for never."""
 
-        groups, years = len(self.counts), np.arange(horizon + 1.0)
-        self.cost, self.survival = np.empty((groups, horizon + 1)), np.empty((groups, horizon + 1))
-        """`survival` is the chance of lasting until each year's start, the horizon's included."""
-        self.later, self.cost_at_horizon, self.run_to_failure, self.successor_age = np.empty((4, groups))
-        for position, name in enumerate(fleet.class_names):
-            members = np.flatnonzero(self.class_of == position)
-            outlook = Outlook(fleet.lifetime_of(name), fleet.rate, self.ages[members].max() + horizon + 1)
-            for rows in np.split(members, range(_CHUNK, len(members), _CHUNK)):
-                self._fill(outlook, rows, years)
 
-        self.allowed_cost = self.cost.copy() if required else self.cost
-        """`cost`, but infinite where a requirement forbids the choice."""
-        for name, allowed in fleet.must_replace.items():
-            self.allowed_cost[self.group_of[fleet.positions[name]], ~np.isin(years, allowed)] = np.inf
-        for name, forbidden in fleet.must_not_replace.items():
-            self.allowed_cost[self.group_of[fleet.positions[name]], list(forbidden)] = np.inf
-        within = years < horizon
-        self.use = {
-            "budget": self.preventive[:, None] * self.survival * within,
-            "max_replacements": np.broadcast_to(within * 1.0, self.cost.shape),
-        }
+@dataclass(frozen=True)
+class Options(ChoiceCosts):
+    groups: Groups
+    allowed_cost: Array
+    """[group, year], money: `cost`, but infinite where a requirement forbids the choice."""
+    use: dict[Limit, Array]
+    """For each limit, as [group, year]: the expected spend, or the number of replacements. "Later" takes none."""
 
-    def _fill(self, outlook: Outlook, rows: Array, years: Array) -> None:
-        ages, life = self.ages[rows], outlook.lifetime
-        value, self.successor_age[rows] = outlook.successors(self.preventive[rows], self.failure[rows])
-        planned, failed = self.preventive[rows] + value, self.failure[rows] + value
-        at_failure = outlook.at_failure(ages)
-        gains = outlook.gain(ages[:, None], years, planned[:, None], failed[:, None])
-        self.cost_at_horizon[rows] = failed * at_failure + gains[:, -1]
-        self.later[rows], gains[:, -1] = outlook.best_from(ages, years[-1], planned, failed)
-        self.cost[rows] = (failed * at_failure)[:, None] + gains
-        self.survival[rows] = np.exp(
-            life.cumulative_hazard(ages[:, None]) - life.cumulative_hazard(ages[:, None] + years)
-        )
-        self.run_to_failure[rows] = self.failure[rows] * at_failure / (1 - outlook.at_failure(np.zeros(1)))
+    def yearly(self, per_choice: Array, plan: FleetPlan) -> Array:
+        """[year]: the sum of a quantity over the assets planned for it, within the horizon."""
+        return np.bincount(plan, per_choice[self.groups.of_asset, plan], per_choice.shape[1])[:-1]
 
-    def yearly(self, per_choice: Array, plan: Array) -> Array:
-        """The sum of a quantity over the assets planned for each year within the horizon."""
-        return np.bincount(plan, per_choice[self.group_of, plan], per_choice.shape[1])[:-1]
 
-    def spread(self, taken: Array) -> Array:
-        """From how many of each [group, year] to each asset's year."""
-        plan = np.empty(len(self.group_of), int)
-        groups, years = np.nonzero(taken)
-        plan[np.argsort(self.group_of, kind="stable")] = np.repeat(years, taken[groups, years])
-        return plan
+def options_of(fleet: FleetInputs) -> Options:
+    groups = groups_of(fleet)
+    costs = _choice_costs(fleet, groups)
+    within_horizon = np.arange(fleet.horizon + 1) < fleet.horizon
+    use: dict[Limit, Array] = {
+        "budget": groups.preventive_cost[:, None] * costs.survival * within_horizon,
+        "max_replacements": np.broadcast_to(within_horizon.astype(float), costs.cost.shape),
+    }
+    return Options(**vars(costs), groups=groups, allowed_cost=_allowed_cost(fleet, groups, costs.cost), use=use)
+
+
+def _choice_costs(fleet: FleetInputs, groups: Groups) -> ChoiceCosts:
+    costs = ChoiceCosts(
+        cost=np.empty((len(groups), fleet.horizon + 1)),
+        survival=np.empty((len(groups), fleet.horizon + 1)),
+        later=np.empty(len(groups)),
+        cost_at_horizon=np.empty(len(groups)),
+        run_to_failure_cost=np.empty(len(groups)),
+        successor_age=np.empty(len(groups)),
+    )
+    for position, name in enumerate(fleet.class_names):
+        members = np.flatnonzero(groups.class_of == position)
+        oldest = groups.age[members].max() + fleet.horizon + 1
+        life = DiscountedLife(fleet.lifetime_of(name), fleet.rate, oldest)
+        for chunk in chunks(len(members)):
+            _fill(costs, members[chunk], groups, life, fleet.horizon)
+    return costs
+
+
+def _fill(costs: ChoiceCosts, rows: Array, groups: Groups, life: DiscountedLife, horizon: int) -> None:
+    ages = groups.age[rows]
+    years = np.arange(horizon + 1.0)
+    successors = life.successors(groups.preventive_cost[rows], groups.failure_cost[rows])
+    # Either event also starts the line of successors, so it costs their value too.
+    if_planned = groups.preventive_cost[rows] + successors.value
+    if_failed = groups.failure_cost[rows] + successors.value
+    discount_at_failure = life.discount_at_failure(ages)
+    left_to_fail = if_failed * discount_at_failure
+
+    extra_costs = life.extra_cost(ages[:, None], years, if_planned[:, None], if_failed[:, None])
+    later = life.best_time(ages, horizon, if_planned, if_failed)
+    costs.cost[rows, :-1] = left_to_fail[:, None] + extra_costs[:, :-1]
+    costs.cost[rows, -1] = left_to_fail + later.extra_cost
+    costs.cost_at_horizon[rows] = left_to_fail + extra_costs[:, -1]
+    costs.later[rows] = later.time
+    costs.successor_age[rows] = successors.age
+
+    level = life.lifetime.cumulative_hazard
+    costs.survival[rows] = np.exp(level(ages[:, None]) - level(ages[:, None] + years))
+    costs.run_to_failure_cost[rows] = groups.failure_cost[rows] * discount_at_failure / (1 - life.discount_when_new)
+
+
+def _allowed_cost(fleet: FleetInputs, groups: Groups, cost: Array) -> Array:
+    if not (fleet.must_replace or fleet.must_not_replace):
+        return cost
+    allowed_cost = cost.copy()
+    years = np.arange(fleet.horizon + 1)
+    for asset, allowed in fleet.must_replace.items():
+        allowed_cost[groups.of_asset[fleet.positions[asset]], ~np.isin(years, allowed)] = np.inf
+    for asset, forbidden in fleet.must_not_replace.items():
+        allowed_cost[groups.of_asset[fleet.positions[asset]], list(forbidden)] = np.inf
+    return allowed_cost

@@ -1,76 +1,31 @@
-"""The parametric lifetimes."""
+"""The parametric lifetimes. SciPy is imported where it is used, since most kinds never need it."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 from pydantic import Field, model_validator
 
 from ..core import limits
-from ..core.problem import Array, NoFlag, NonNegative, Number, Positive
-from ..data.quadrature import gauss
+from ..core.arrays import Array, Numbers
+from ..core.fields import NoFlag, NonNegative, Number, Positive
 from .lifetime import Lifetime
+from .weibull import Weibull
 
+_UNDERFLOW = 600  # exp(−x) and exp(x) leave floating point soon after this
+_FRACTION_DEPTH = 40
 
-def _special() -> Any:
-    from scipy import special  # a fifth of a second that most kinds never need
-
-    return special
+# As shares of a normal's standard deviation: near 0 its formulas cancel, and the hazard there serves instead.
+_YOUNG_FOR_HAZARD = 1e-6
+_YOUNG_FOR_AGE = 1e-8
 
 
 def _normal_hazard(z: Array) -> Array:
-    return math.sqrt(2 / math.pi) / _special().erfcx(z / math.sqrt(2))
+    from scipy.special import erfcx
 
-
-class Weibull(Lifetime):
-    """S(t) = exp(−(t / scale)^shape)."""
-
-    distribution: Literal["weibull"] = "weibull"
-    shape: Positive
-    scale: Positive
-
-    def _cumulative_hazard(self, age: Array) -> Array:
-        return (age / self.scale) ** self.shape
-
-    def _hazard(self, age: Array) -> Array:
-        return self.shape / self.scale * (age / self.scale) ** (self.shape - 1)
-
-    def _age_at(self, level: Array) -> Array:
-        return self.scale * level ** (1 / self.shape)
-
-    def mean_life(self) -> Any:
-        return self.scale * _special().gamma(1 + 1 / self.shape)
-
-    def final_hazard(self) -> Any:
-        return self.hazard(math.inf)
-
-    def quick_uptime(self, rate: float) -> Callable[[Array], Array] | None:
-        if rate == 0:
-            mean, gammainc = self.mean_life(), _special().gammainc
-
-            def uptime(age: Array) -> Array:
-                level = self.cumulative_hazard(age)
-                return np.where(level > 1e-16, mean * gammainc(1 / self.shape, level), age)
-
-            return uptime
-        in_range = np.min(self.shape) >= 1 and np.max(self.shape) <= 12  # where the rule is good to 1e-10
-        return (lambda age: self._discounted_uptime(age, rate)) if in_range else None
-
-    def _discounted_uptime(self, age: Array, rate: float) -> Array:
-        """Gauss-Legendre up to the scale, in t = u³ to smooth the start, and again from there on."""
-        end = np.minimum(np.minimum(age, 36 / rate), self.age_at(36.0))
-        split = np.minimum(end, self.scale)
-        shape, scale = np.asarray(self.shape)[..., None], np.asarray(self.scale)[..., None]
-        nodes, weights = gauss(32)
-        levels = self.cumulative_hazard(split)[..., None] * np.exp(3 * np.log(nodes) * shape)
-        total = np.exp(-levels - rate * split[..., None] * nodes**3) @ (3 * nodes**2 * weights) * split
-        if (late := end > split).any():
-            shape, scale = (np.broadcast_to(value, (*end.shape, 1))[late] for value in (shape, scale))
-            width = (end - split)[late]
-            ages = split[late][:, None] + width[:, None] * nodes
-            total[late] += np.exp(-((ages / scale) ** shape) - rate * ages) @ weights * width
-        return total
+    return math.sqrt(2 / math.pi) / erfcx(z / math.sqrt(2))
 
 
 class Exponential(Lifetime):
@@ -88,10 +43,10 @@ class Exponential(Lifetime):
     def _age_at(self, level: Array) -> Array:
         return level * self.scale
 
-    def mean_life(self) -> Any:
+    def mean_life(self) -> Numbers:
         return self.scale
 
-    def final_hazard(self) -> Any:
+    def final_hazard(self) -> Numbers:
         return 1 / self.scale
 
 
@@ -103,34 +58,48 @@ class Gamma(Lifetime):
     scale: Positive
 
     def _cumulative_hazard(self, age: Array) -> Array:
+        from scipy.special import gammainc, gammaincc
+
         shape, x = np.broadcast_arrays(self.shape, age / self.scale)
-        level = np.array(-np.log1p(-_special().gammainc(shape, x)))
+        level = np.array(-np.log1p(-gammainc(shape, x)))
         old = level > 5
-        level[old] = -np.log(_special().gammaincc(shape[old], x[old]))
-        if (far := (level > 600) & np.isfinite(x)).any():  # the survival underflows
-            a, x = shape[far], x[far]
-            fraction = x
-            for n in range(40, 0, -1):  # Legendre's continued fraction
-                fraction = x + 2 * n - 1 - a - n * (n - a) / fraction
-            level[far] = x - a * np.log(x) + _special().gammaln(a) + np.log(fraction)
+        level[old] = -np.log(gammaincc(shape[old], x[old]))
+        far = (level > _UNDERFLOW) & np.isfinite(x)
+        if far.any():
+            level[far] = _far_gamma_tail(shape[far], x[far])
         return level
 
     def _hazard(self, age: Array) -> Array:
-        x, special = age / self.scale, _special()
-        log_density = special.xlogy(self.shape - 1, x) - x - special.gammaln(self.shape)
+        from scipy.special import gammaln, xlogy
+
+        x = age / self.scale
+        log_density = xlogy(self.shape - 1, x) - x - gammaln(self.shape)
         return np.exp(log_density + self._cumulative_hazard(age)) / self.scale
 
     def _age_at(self, level: Array) -> Array:
-        if level.max(initial=0) > 600:
-            return super()._age_at(level)
-        young = _special().gammaincinv(self.shape, -np.expm1(-level))
-        return self.scale * np.where(level < 1, young, _special().gammainccinv(self.shape, np.exp(-level)))
+        from scipy.special import gammainccinv, gammaincinv
 
-    def mean_life(self) -> Any:
+        if level.max(initial=0) > _UNDERFLOW:
+            return super()._age_at(level)
+        young = gammaincinv(self.shape, -np.expm1(-level))
+        old = gammainccinv(self.shape, np.exp(-level))
+        return self.scale * np.where(level < 1, young, old)
+
+    def mean_life(self) -> Numbers:
         return self.shape * self.scale
 
-    def final_hazard(self) -> Any:
+    def final_hazard(self) -> Numbers:
         return 1 / self.scale
+
+
+def _far_gamma_tail(shape: Array, x: Array) -> Array:
+    """−log S where S itself underflows, by Legendre's continued fraction."""
+    from scipy.special import gammaln
+
+    fraction = x
+    for n in range(_FRACTION_DEPTH, 0, -1):
+        fraction = x + 2 * n - 1 - shape - n * (n - shape) / fraction
+    return x - shape * np.log(x) + gammaln(shape) + np.log(fraction)
 
 
 class Loglogistic(Lifetime):
@@ -150,10 +119,10 @@ class Loglogistic(Lifetime):
     def _age_at(self, level: Array) -> Array:
         return self.scale * np.expm1(level) ** (1 / self.shape)
 
-    def mean_life(self) -> Any:
+    def mean_life(self) -> Numbers:
         return np.where(self.shape > 1, self.scale / np.sinc(1 / self.shape), np.inf)[()]
 
-    def final_hazard(self) -> Any:
+    def final_hazard(self) -> Numbers:
         return 0.0
 
 
@@ -165,19 +134,23 @@ class Lognormal(Lifetime):
     sigma: Positive
 
     def _cumulative_hazard(self, age: Array) -> Array:
-        return -_special().log_ndtr(np.log(self.median / age) / self.sigma)
+        from scipy.special import log_ndtr
+
+        return -log_ndtr(np.log(self.median / age) / self.sigma)
 
     def _hazard(self, age: Array) -> Array:
         rate = _normal_hazard(np.log(age / self.median) / self.sigma) / (self.sigma * age)
         return np.where(age > 0, rate, 0.0)
 
     def _age_at(self, level: Array) -> Array:
-        return self.median * np.exp(-self.sigma * _special().ndtri_exp(-level))
+        from scipy.special import ndtri_exp
 
-    def mean_life(self) -> Any:
-        return self.median * np.exp(np.minimum(self.sigma**2 / 2, 600))
+        return self.median * np.exp(-self.sigma * ndtri_exp(-level))
 
-    def final_hazard(self) -> Any:
+    def mean_life(self) -> Numbers:
+        return self.median * np.exp(np.minimum(self.sigma**2 / 2, _UNDERFLOW))
+
+    def final_hazard(self) -> Numbers:
         return 0.0
 
 
@@ -189,19 +162,22 @@ class Normal(Lifetime):
     sd: Positive
 
     def _cumulative_hazard(self, age: Array) -> Array:
-        log_ndtr = _special().log_ndtr
+        from scipy.special import log_ndtr
+
         level = log_ndtr(self.mean / self.sd) - log_ndtr((self.mean - age) / self.sd)
-        return np.where(age < 1e-6 * self.sd, age * self._hazard(age / 2), level)  # the difference cancels
+        return np.where(age < _YOUNG_FOR_HAZARD * self.sd, age * self._hazard(age / 2), level)
 
     def _hazard(self, age: Array) -> Array:
         return _normal_hazard((age - self.mean) / self.sd) / self.sd
 
     def _age_at(self, level: Array) -> Array:
-        special, early = _special(), level / self._hazard(np.zeros(()))
-        age = self.mean - self.sd * special.ndtri_exp(special.log_ndtr(self.mean / self.sd) - level)
-        return np.where(early < 1e-8 * self.sd, early, age)
+        from scipy.special import log_ndtr, ndtri_exp
 
-    def mean_life(self) -> Any:
+        at_first_hazard = level / self._hazard(np.zeros(()))
+        age = self.mean - self.sd * ndtri_exp(log_ndtr(self.mean / self.sd) - level)
+        return np.where(at_first_hazard < _YOUNG_FOR_AGE * self.sd, at_first_hazard, age)
+
+    def mean_life(self) -> Numbers:
         return self.mean + self.sd**2 * self.hazard(0.0)
 
 
@@ -244,13 +220,14 @@ class Uniform(Lifetime):
     def _age_at(self, level: Array) -> Array:
         return self.start - (self.end - self.start) * np.expm1(-level)
 
-    def density(self, age: Any) -> Array:
+    def density(self, age: ArrayLike) -> Array:
+        age = np.asarray(age, float)
         return np.where((age >= self.start) & (age <= self.end), 1 / (self.end - self.start), 0.0)
 
-    def mean_life(self) -> Any:
+    def mean_life(self) -> Numbers:
         return (self.start + self.end) / 2
 
-    def corners(self) -> list[Any]:
+    def corners(self) -> list[float]:
         return [self.start, self.end]
 
 
@@ -271,9 +248,12 @@ class PiecewiseLinearHazard(Lifetime):
         return self
 
     @property
-    def rise(self) -> Any:
+    def rise(self) -> float:
         """The slope, however it was given."""
-        return self.slope if self.doubling_time is None else self.steady_rate / self.doubling_time
+        if self.doubling_time is not None:
+            return self.steady_rate / self.doubling_time
+        assert self.slope is not None
+        return self.slope
 
     def _cumulative_hazard(self, age: Array) -> Array:
         level = self.steady_rate * age + self.rise * np.maximum(age - self.onset, 0) ** 2 / 2
@@ -283,32 +263,45 @@ class PiecewiseLinearHazard(Lifetime):
         return self.steady_rate + self.rise * np.maximum(age - self.onset, 0)
 
     def _age_at(self, level: Array) -> Array:
-        rest = level - self.steady_rate * self.onset
-        worn = self.onset + 2 * rest / (self.steady_rate + np.sqrt(self.steady_rate**2 + 2 * self.rise * rest))
-        return np.where(rest > 0, worn, level / self.steady_rate)
+        after_onset = level - self.steady_rate * self.onset
+        hazard_there = np.sqrt(self.steady_rate**2 + 2 * self.rise * after_onset)
+        worn_age = self.onset + 2 * after_onset / (self.steady_rate + hazard_there)
+        return np.where(after_onset > 0, worn_age, level / self.steady_rate)
 
-    def final_hazard(self) -> Any:
+    def final_hazard(self) -> Numbers:
         return np.where(self.rise > 0, np.inf, self.steady_rate)[()]
 
-    def corners(self) -> list[Any]:
+    def corners(self) -> list[float]:
         return [self.onset]
 
 
 FAMILIES: dict[str, type[Lifetime]] = {
-    family.model_fields["distribution"].default: family
-    for family in (
-        Weibull,
-        Exponential,
-        Gamma,
-        Loglogistic,
-        Lognormal,
-        Normal,
-        Gompertz,
-        Uniform,
-        PiecewiseLinearHazard,
-    )
+    "weibull": Weibull,
+    "exponential": Exponential,
+    "gamma": Gamma,
+    "loglogistic": Loglogistic,
+    "lognormal": Lognormal,
+    "normal": Normal,
+    "gompertz": Gompertz,
+    "uniform": Uniform,
+    "piecewise-linear-hazard": PiecewiseLinearHazard,
 }
 
 
 def parameter_names(family: type[Lifetime]) -> list[str]:
     return [name for name in family.model_fields if name not in ("weight", "distribution")]
+
+
+def family_of(lifetime: Lifetime) -> str:
+    """The name of a parametric lifetime's family."""
+    return type(lifetime).model_fields["distribution"].default
+
+
+def parameters_of(lifetime: Lifetime) -> dict[str, float]:
+    """The parameters that a lifetime has, by name."""
+    values = {name: getattr(lifetime, name) for name in parameter_names(type(lifetime))}
+    return {name: value for name, value in values.items() if value is not None}
+
+
+def from_parameters(family: str, parameters: Mapping[str, Any]) -> Lifetime:
+    return FAMILIES[family](**parameters)

@@ -1,45 +1,21 @@
-"""Lifetimes made from others (mixtures, SciPy distributions, fits), and the field that takes any."""
+"""The field that takes any lifetime, and the two lifetimes that hold other input: fits and mixtures."""
 
-import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Annotated, Any, Literal, Self, Union
 
 import numpy as np
+from numpy.typing import ArrayLike
 from pydantic import Field, PlainValidator, ValidationInfo, model_validator
 
+from ..core.arrays import Array, Numbers
+from ..core.fields import require_sum_of_one
 from ..core.messages import nearest
-from ..core.problem import Array, Unfitted
-from ..lifetime_fit import FitSettings, LifetimeFit
-from .distributions import FAMILIES, PiecewiseLinearHazard
-from .lifetime import Lifetime, shared_knots
-
-
-class SciPyLifetime(Lifetime):
-    """A frozen continuous `scipy.stats` distribution, cut at age 0. A bare one is wrapped for you."""
-
-    frozen: Any
-
-    def _cumulative_hazard(self, age: Array) -> Array:
-        below = self.frozen.cdf(age)
-        level = np.where(below < 0.5, -np.log1p(-below), -self.frozen.logsf(age))
-        return np.maximum(level + math.log1p(-self.frozen.cdf(0)), 0)
-
-    def _hazard(self, age: Array) -> Array:
-        log_survival = self.frozen.logsf(age)
-        return np.where(np.isfinite(log_survival), np.exp(self.frozen.logpdf(age) - log_survival), np.inf)
-
-    def mean_life(self) -> Any:
-        if not math.isfinite(mean := self.frozen.mean()):
-            return math.inf
-        return mean if self.frozen.support()[0] >= 0 else super().mean_life()
-
-    def final_hazard(self) -> Any:
-        # SciPy has no limit to offer, so go by the trend as far out as its survival function reaches.
-        before, last = self.hazard(self.age_at([300, 600]))
-        return math.inf if last > 1.02 * before else 0.0 if last < before / 1.02 else float(last)
-
-    def corners(self) -> list[Any]:
-        return [end for end in self.frozen.support() if 0 < end < math.inf]
+from ..core.problem import Unfitted
+from ..lifetime_fit.problem import FitSettings, LifetimeFit
+from .distributions import FAMILIES, PiecewiseLinearHazard, from_parameters
+from .from_scipy import SciPyLifetime
+from .knots import shared_knots
+from .lifetime import Lifetime
 
 
 class FittedLifetime(Lifetime, FitSettings, Unfitted):
@@ -53,25 +29,26 @@ class FittedLifetime(Lifetime, FitSettings, Unfitted):
     def fit_problem(self) -> LifetimeFit:
         return LifetimeFit(distribution=self.distribution, data=self.data)
 
-    def with_parameters(self, distribution: str, parameters: Mapping[str, Any]) -> Lifetime:
-        return FAMILIES[distribution](**parameters, weight=self.weight)
+    def with_parameters(self, distribution: str, parameters: Mapping[str, float | None]) -> Lifetime:
+        return from_parameters(distribution, {**parameters, "weight": self.weight})
 
 
-def _any_lifetime(value: Any, info: ValidationInfo) -> Lifetime:
+def _class_for(keys: Mapping[str, object]) -> type[Lifetime]:
+    if "data" in keys:
+        return FittedLifetime
+    known = FAMILIES | {"mixture": Mixture}
+    name = keys.get("distribution")
+    if isinstance(name, str) and name in known:
+        return known[name]
+    fault = "the key 'distribution' is required" if name is None else f"unknown distribution {name!r}"
+    raise ValueError(f"{fault}; {nearest(str(name or ''), known)}")
+
+
+def _any_lifetime(value: object, info: ValidationInfo) -> Lifetime:
     if isinstance(value, Mapping):
-        name, known = value.get("distribution"), FAMILIES | {"mixture": Mixture}
-        if "data" not in value and not (isinstance(name, str) and name in known):
-            problem = "the key 'distribution' is required" if name is None else f"unknown distribution {name!r}"
-            raise ValueError(f"{problem}; {nearest(str(name or ''), known)}")
-        family = FittedLifetime if "data" in value else known[str(name)]
-        value = family.model_validate(value, context=info.context)
+        value = _class_for(value).model_validate(value, context=info.context)
     elif hasattr(value, "logsf") and hasattr(value, "logpdf"):
-        try:
-            if not value.sf(0) > 0:
-                raise ValueError("the distribution has no chance of a positive age; check its parameters")
-        except TypeError:
-            raise ValueError("freeze the distribution first, as in scipy.stats.weibull_min(2.5)") from None
-        value = SciPyLifetime(frozen=value)
+        value = SciPyLifetime.wrapping(value)
     if not isinstance(value, Lifetime):
         raise ValueError('should be a lifetime, such as { distribution = "weibull", shape = 3, scale = 40 }')
     if isinstance(value, PiecewiseLinearHazard) and not (value.steady_rate or value.rise):
@@ -79,7 +56,8 @@ def _any_lifetime(value: Any, info: ValidationInfo) -> Lifetime:
     return value
 
 
-def whole_lifetime(value: Any, info: ValidationInfo) -> Lifetime:
+def whole_lifetime(value: object, info: ValidationInfo) -> Lifetime:
+    """A lifetime that is not a component of a mixture."""
     lifetime = _any_lifetime(value, info)
     if lifetime.weight is not None:
         raise ValueError("weight belongs only to the components of a mixture; remove it")
@@ -100,8 +78,7 @@ class Mixture(Lifetime):
     def _weighted(self) -> Self:
         if any(component.weight is None for component in self.components):
             raise ValueError("components: each needs a weight")
-        if abs((total := sum(component.weight or 0 for component in self.components)) - 1) > 1e-6:
-            raise ValueError(f"components: the weights sum to {total:g}; make them sum to 1")
+        require_sum_of_one((component.weight or 0 for component in self.components), "components: the weights")
         return self
 
     @property
@@ -109,30 +86,33 @@ class Mixture(Lifetime):
         weights = np.array([component.weight for component in self.components], float)
         return weights / weights.sum()
 
-    def _each(self, function: str, *arguments: Any) -> Array:
-        return np.stack([getattr(component, function)(*arguments) for component in self.components], axis=-1)
+    def _each(self, figure: Callable[[Lifetime], ArrayLike]) -> Array:
+        """A figure of every component, along a new last axis."""
+        return np.stack([figure(component) for component in self.components], axis=-1)
 
     def _cumulative_hazard(self, age: Array) -> Array:
-        levels = self._each("cumulative_hazard", age)
+        levels = self._each(lambda component: component.cumulative_hazard(age))
         failed = -np.expm1(-levels) @ self._weights
-        return np.where(failed < 0.5, -np.log1p(-failed), -np.logaddexp.reduce(np.log(self._weights) - levels, -1))
+        log_survival = np.logaddexp.reduce(np.log(self._weights) - levels, -1)
+        return np.where(failed < 0.5, -np.log1p(-failed), -log_survival)
 
     def _hazard(self, age: Array) -> Array:
-        levels = self._each("cumulative_hazard", age)
-        shares = self._weights * np.exp(levels.min(-1, keepdims=True) - levels)
-        rate = np.where(shares > 0, shares * self._each("hazard", age), 0).sum(-1) / shares.sum(-1)
+        levels = self._each(lambda component: component.cumulative_hazard(age))
+        hazards = self._each(lambda component: component.hazard(age))
+        survivors = self._weights * np.exp(levels.min(-1, keepdims=True) - levels)
+        rate = np.where(survivors > 0, survivors * hazards, 0).sum(-1) / survivors.sum(-1)
         return np.where(np.isnan(rate), np.inf, rate)
 
-    def density(self, age: Any) -> Array:
-        return self._each("density", age) @ self._weights
+    def density(self, age: ArrayLike) -> Array:
+        return self._each(lambda component: component.density(age)) @ self._weights
 
-    def mean_life(self) -> Any:
-        return float(self._each("mean_life") @ self._weights)
+    def mean_life(self) -> Numbers:
+        return float(self._each(lambda component: component.mean_life()) @ self._weights)
 
-    def final_hazard(self) -> Any:
-        return float(self._each("final_hazard").min())
+    def final_hazard(self) -> Numbers:
+        return float(self._each(lambda component: component.final_hazard()).min())
 
-    def corners(self) -> list[Any]:
+    def corners(self) -> list[float]:
         return [corner for component in self.components for corner in component.corners()]
 
     def knots(self) -> Array:
@@ -145,5 +125,5 @@ AnyLifetime = Annotated[Lifetime, PlainValidator(whole_lifetime, json_schema_inp
 def is_fitted(lifetime: Lifetime) -> bool:
     """Whether every parameter is known, so that checks on the lifetime can run."""
     if isinstance(lifetime, Mixture):
-        return all(map(is_fitted, lifetime.components))
+        return all(is_fitted(component) for component in lifetime.components)
     return not isinstance(lifetime, Unfitted)

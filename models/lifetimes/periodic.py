@@ -2,31 +2,45 @@
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from ..core.problem import Array
+from ..core import tolerances
+from ..core.arrays import Array, Numbers, scalar
 from ..data.curves import Curve
 from ..data.quadrature import Integral
-from .cost_curve import AgePolicy, Renewal, Terms, Unit
-from .lifetime import OLDEST, Lifetime, merge_knots
+from .age_policy import AgePolicy
+from .cost_curve import Renewal, Terms
+from .knots import merge_knots
+from .lifetime import Lifetime
+from .unit import Unit
+
+_DISCOUNTED_AWAY = 60  # as rate × age
+_MOST_REPAIRS = 1e9  # no period is searched that would hold more than this
+_CONVERGED = 1e-9  # the share of the discounted repairs that may still lie beyond the last knot
+
+_PADDING = 8  # how many times longer the FFT is than the series
+_WRAP_AROUND = 1e-13  # what damping leaves of the terms that the FFT wraps around
 
 
 class _Periodic(Unit, Renewal):
     def _failure_costs(self, ages: Array) -> Array:
+        """The expected, discounted cost of the failures within a period."""
         raise NotImplementedError
 
     def terms(self, ages: Array) -> Terms:
         length = -np.expm1(-self.rate * ages) / self.rate if self.rate else ages
         zero = np.zeros(ages.shape)
-        return Terms(self._failure_costs(ages), length, self.price(self.preventive, ages) + zero, zero)
+        planned = self.discounted(self.preventive_cost, ages) + zero
+        return Terms(self._failure_costs(ages), length, planned, zero)
 
-    def _extended(self, knots: Array, last: Any) -> Array:
+    def _extended(self, knots: Array, undiscounted_end: Numbers) -> Array:
         """The best period can lie far beyond the ages that a unit reaches without repair."""
-        last = np.maximum(knots[:, -1:], 60 / self.rate if self.rate else last)
-        beyond = knots[:, -1:] * (last / knots[:, -1:]) ** np.linspace(0, 1, 101)[1:]
-        return merge_knots(np.hstack([np.broadcast_to(knots, (len(beyond), knots.shape[1])), beyond]))
+        last = knots[:, -1:]
+        end = np.maximum(last, _DISCOUNTED_AWAY / self.rate if self.rate else undiscounted_end)
+        beyond = last * (end / last) ** np.linspace(0, 1, 101)[1:]
+        within = np.broadcast_to(knots, (len(beyond), knots.shape[1]))
+        return merge_knots(np.hstack([within, beyond]))
 
 
 class MinimalRepair(_Periodic):
@@ -34,29 +48,34 @@ class MinimalRepair(_Periodic):
 
     def _life_knots(self) -> Array:
         knots = self.lifetime.knots()
-        return self._extended(knots, np.minimum(self.lifetime.age_at(1e9), np.minimum(1e9 * knots[:, -1:], OLDEST)))
+        end = np.minimum(self.lifetime.age_at(_MOST_REPAIRS), _MOST_REPAIRS * knots[:, -1:])
+        return self._extended(knots, end)
+
+    def _repair_cost_rate(self, ages: Array) -> Array:
+        return self.discounted(self.failure_cost, ages) * self.lifetime.hazard(ages)
 
     @cached_property
     def _repairs(self) -> Integral:
         with np.errstate(all="ignore"):
-            return Integral(lambda ages: self.price(self.failure, ages) * self.lifetime.hazard(ages), self.knots)
+            return Integral(self._repair_cost_rate, self.knots)
 
     def _failure_costs(self, ages: Array) -> Array:
-        if self.rate or isinstance(self.failure, Curve):
-            return np.where(np.isinf(self.lifetime.cumulative_hazard(ages)), np.inf, self._repairs(ages))
-        return self.failure * self.lifetime.cumulative_hazard(ages)
+        failures = self.lifetime.cumulative_hazard(ages)
+        if self.rate or isinstance(self.failure_cost, Curve):
+            return np.where(np.isinf(failures), np.inf, self._repairs(ages))
+        return self.failure_cost * failures
 
     @cached_property
-    def never(self) -> Any:
+    def run_to_failure_cost(self) -> Numbers:
         last = self.knots[:, -1:]
         with np.errstate(all="ignore"):
-            if not self.rate:
-                price = self.price(self.failure, last)
-                return np.where(
-                    price == 0, 0.0, np.nan_to_num(price * self.lifetime.final_hazard(), nan=np.inf, posinf=np.inf)
-                )
-            total = self._repairs.sums[:, -1:]
-            return np.where(self._repairs.integrand(last) * last <= 1e-9 * total, total, np.inf)
+            if self.rate:
+                total = self._repairs.total
+                converged = self._repair_cost_rate(last) * last <= _CONVERGED * total
+                return np.where(converged, total, np.inf)
+            repair_cost = self.discounted(self.failure_cost, last)
+            cost_rate = np.nan_to_num(repair_cost * self.lifetime.final_hazard(), nan=np.inf, posinf=np.inf)
+            return np.where(repair_cost == 0, 0.0, cost_rate)
 
 
 class Block(_Periodic):
@@ -65,55 +84,63 @@ class Block(_Periodic):
     @cached_property
     def _settled(self) -> float:
         """The age from which renewals are taken to come at their long-run rate."""
-        return float(min(10 * self.lifetime.mean_life(), 200 * self.lifetime.quantile(0.5)))
+        return min(10 * scalar(self.lifetime.mean_life()), 200 * scalar(self.lifetime.quantile(0.5)))
 
     def _life_knots(self) -> Array:
-        knots = merge_knots(np.linspace(0, self._settled, 201)[None, 1:], self.lifetime.knots())
-        return self._extended(knots, 10 * self._settled)
+        even = np.linspace(0, self._settled, 201)[None, 1:]
+        return self._extended(merge_knots(even, self.lifetime.knots()), 10 * self._settled)
 
     @cached_property
-    def renewals(self) -> Callable[[Array], Array]:
+    def _renewals(self) -> Callable[[Array], Array]:
         return renewal_function(self.lifetime, self._settled)
 
+    def _discounted_renewals(self, ages: Array) -> Array:
+        return self._renewals(ages) * self.discount(ages)
+
     @cached_property
-    def _discounted(self) -> Integral:
-        return Integral(lambda ages: self.renewals(ages) * self.discount(ages), self.knots)
+    def _integral(self) -> Integral:
+        return Integral(self._discounted_renewals, self.knots)
 
     def _failure_costs(self, ages: Array) -> Array:
-        by_parts = self.rate * self._discounted(ages) if self.rate else 0
-        return self.price(self.failure, np.zeros(1)) * (self.renewals(ages) * self.discount(ages) + by_parts)
+        failures = self._discounted_renewals(ages)
+        if self.rate:  # by parts, ∫ e⁻ʳᵗ dM = M e⁻ʳᵀ + r ∫ M e⁻ʳᵗ dt
+            failures = failures + self.rate * self._integral(ages)
+        return self.discounted(self.failure_cost, np.zeros(1)) * failures
 
     @cached_property
-    def never(self) -> Any:
-        return AgePolicy(self.lifetime, self.preventive, self.failure, self.rate).never
+    def run_to_failure_cost(self) -> Numbers:
+        return AgePolicy(self.lifetime, self.preventive_cost, self.failure_cost, self.rate).run_to_failure_cost
 
 
 def renewal_function(lifetime: Lifetime, end: float, cells: int = 2**14) -> Callable[[Array], Array]:
     """M(t), the expected failures by t when each brings a new unit: the solution of M = F + F ∗ M.
 
-    Midpoint sums make the equation a division of power series, done by FFT. Two step sizes cancel the leading
-    error. Only M − F is interpolated, which keeps full relative precision at small t.
+    Two step sizes cancel the leading error. Only M − F is interpolated, which keeps full relative precision at
+    small t. Beyond `end`, renewals come at their long-run rate.
     """
     from scipy.interpolate import CubicSpline
 
-    def later_failures(count: int) -> Array:
-        failed = lifetime.failure_probability(np.linspace(0, end, 2 * count + 1))
-        damping = 1e-13 ** (np.arange(count) / (8 * count))  # so that the FFT's wrap-around dies out
-        first, kernel = np.diff(failed[::2]), np.diff(1 - failed[1::2], prepend=0)
-        ratio = np.fft.rfft(first * damping, 8 * count) / np.fft.rfft(kernel * damping, 8 * count)
-        return np.append(0, np.cumsum(np.fft.irfft(ratio)[:count] / damping - first))
-
-    later = CubicSpline(
-        np.linspace(0, end, cells + 1), (4 * later_failures(2 * cells)[::2] - later_failures(cells)) / 3
-    )
+    fine = _later_failures(lifetime, end, 2 * cells)[::2]
+    coarse = _later_failures(lifetime, end, cells)
+    later_failures = CubicSpline(np.linspace(0, end, cells + 1), (4 * fine - coarse) / 3)
 
     def renewals(ages: Array) -> Array:
         within = np.minimum(ages, end)
         first = lifetime.failure_probability(within)
-        return (
-            first
-            + np.clip(later(within), 0, first**2 / np.maximum(1 - first, 1e-300))
-            + (ages - within) / lifetime.mean_life()
-        )
+        most_later = first**2 / np.maximum(1 - first, tolerances.TINY)  # F² + F³ + …
+        later = np.clip(later_failures(within), 0, most_later)
+        return first + later + (ages - within) / lifetime.mean_life()
 
     return renewals
+
+
+def _later_failures(lifetime: Lifetime, end: float, cells: int) -> Array:
+    """M − F at each cell's edge. Midpoint sums make the equation a division of power series, done by FFT."""
+    failed = lifetime.failure_probability(np.linspace(0, end, 2 * cells + 1))
+    first_failures = np.diff(failed[::2])
+    kernel = np.diff(1 - failed[1::2], prepend=0)
+    length = _PADDING * cells
+    damping = _WRAP_AROUND ** (np.arange(cells) / length)
+    quotient = np.fft.rfft(first_failures * damping, length) / np.fft.rfft(kernel * damping, length)
+    all_failures = np.fft.irfft(quotient)[:cells] / damping
+    return np.append(0, np.cumsum(all_failures - first_failures))

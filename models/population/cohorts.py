@@ -1,104 +1,170 @@
-"""The cohort dynamics of one type of cable, as arrays over [year, cohort, past failures]."""
+"""The cohort dynamics of one type of cable. A state is a cohort and a count of past failures."""
 
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, NamedTuple
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from ..core import limits
+from ..core.arrays import Array
 from ..core.errors import InputError
-from ..core.problem import Array
-
-if TYPE_CHECKING:
-    from .problem import CableType, Population
+from ..lifetimes.lifetime import Lifetime
+from .cable import CableType
 
 _MOST_AGES = 1_000
+_FAILURES_COUNTED = 3  # as in EPRI (2003), unless the user's list is of another length
 
 
 class Flows(NamedTuple):
-    """What a schedule leads to. Each may have a leading axis, for several schedules at once."""
+    """What a schedule leads to. Each array may have a leading axis, for several schedules at once."""
 
     replaced: Array
-    """Length, by year."""
+    """[year], length."""
+    spend: Array
+    """[year], money: the cost of those replacements."""
     failures: Array
-    use: Array
-    """[year, (spend, failures)]: what the yearly limits apply to."""
+    """[year]: their expected number."""
     terminal_value: Array
+    """Money, discounted: what the cable is worth at the horizon."""
     present_value: Array
-    removed: list[Array]
-    """For each year, the length replaced by [cohort, past failures]. Kept for a single schedule only."""
+    """Money: all costs, less the terminal value."""
+    removed: Sequence[Array] = ()
+    """For each year, as [cohort, past failures]: the length replaced. Kept for a single schedule only."""
+
+    @property
+    def use(self) -> Array:
+        """[year, (spend, failures)]: what the yearly limits apply to."""
+        return np.stack([self.spend, self.failures], -1)
 
 
+@dataclass(frozen=True)
 class Cohorts:
     """First one cohort for each age in the inventory, then one for the cable laid in each year."""
 
-    def __init__(self, cable: "CableType", problem: "Population", by_type: bool) -> None:
-        given: Any = cable  # its required keys are known to be there
-        self.name, self.discounts, self.repeat = cable.name, problem.discounts, cable.repeat_failure_rate
-        self.replacement_cost: float = given.replacement_cost
-        self.utility_cost: float = given.utility_failure_cost
-        self.customer_cost = cable.customer_failure_cost
-        self.failure_cost = self.utility_cost + self.customer_cost
-        counted = len(cable.failure_multipliers or cable.added_age or "123")  # the report counts three failures
-        first_ages, lengths, past = _stock(cable, problem.start_year, by_type)
-        ages, cohort = np.unique(first_ages, return_inverse=True)
-        limits.require_at_most(len(ages), _MOST_AGES, "distinct ages in an inventory", "round them to whole years")
-        limits.require_at_most(ages.max(initial=0), _MOST_AGES, "as an age", "name a column of years 'vintage'")
-        self.old, years = len(ages), np.arange(problem.horizon + 1)
-        self.stock = np.zeros((self.old + problem.horizon, counted + 1))
-        np.add.at(self.stock, (cohort, np.minimum(past, counted).astype(int)), lengths)
-        self.length = float(lengths.sum())
-        if not self.length:
-            raise InputError(f"inventory: there is no length of {cable.name!r}; add some, or remove the type")
-        self.ages = years[:, None] + np.concatenate([ages, -years[:-1]])
-        """[year, cohort], up to the horizon itself; negative before the cohort is laid."""
+    name: str
+    length: float
+    """Of the whole type, which replacement conserves."""
+    old_cohorts: int
+    stock: Array
+    """[cohort, past failures], length, at the start."""
+    ages: Array
+    """[year, cohort], up to the horizon itself; negative before the cohort is laid."""
+    failure_rate: Array
+    """[year, cohort, past failures], per length: EPRI (2003), Eq. 3-11. Unlike the share that fails, it has no cap."""
+    failing_share: Array
+    """[year, cohort, past failures]: the share of the segments that fail in the year."""
+    repeat_share: float
+    """The share of those that fail twice."""
+    terminal_value: Array
+    """[cohort, past failures], money per length, at the horizon."""
+    discounts: Array
+    """[year], up to the horizon itself."""
+    replacement_cost: float
+    utility_cost: float
+    customer_cost: float
 
-        acting = np.maximum(self.ages[:-1, :, None], 0) + np.array([0, *(cable.added_age or [0] * counted)])
-        new_hazard = given.replacement_hazard or given.hazard
-        hazards = np.hstack([given.hazard.hazard(acting[:, : self.old]), new_hazard.hazard(acting[:, self.old :])])
-        if not np.isfinite(hazards).all():
-            raise InputError(f"hazard: is infinite at age {acting[~np.isfinite(hazards)][0]:g}; choose a finite one")
-        hazards = hazards * np.array([1, *(cable.failure_multipliers or [1] * counted)])
-        self.failures = (1 + self.repeat) * hazards
-        """Expected failures per unit of length, Eq. 3-11. Unlike the share that fails, it has no cap."""
-        self.failing = np.minimum(hazards * given.segment_length, 1)
-        self.worth = np.zeros(self.stock.shape)
-        """The value of a unit of length at the horizon."""
-        if cable.terminal_value:
-            self.worth = cable.terminal_value.checked(
-                "terminal_value", self.ages[-1, :, None], failures=np.arange(counted + 1)
-            )
+    @property
+    def failure_cost(self) -> float:
+        return self.utility_cost + self.customer_cost
 
-    def simulate(self, shares: Callable[[int], Array]) -> Flows:
-        """Eq. 3-9 year by year, replacing `shares(year)` of each state first. Length is conserved."""
-        stock, replaced, failures, removals = self.stock, [], [], []
-        for year, (failing, per_length) in enumerate(zip(self.failing, self.failures, strict=True)):
-            removed = stock * shares(year)
-            stock = stock - removed
-            replaced.append(removed.sum((-2, -1)))
-            removals += [removed] * (removed.ndim == 2)
-            stock[..., self.old + year, 0] += replaced[-1]
-            failures.append((stock * per_length).sum((-2, -1)))
-            failed = stock[..., :-1] * failing[:, :-1]  # the last state stays the last, however often it fails
-            stock[..., :-1] -= failed
-            stock[..., 1:] += (1 - self.repeat) * failed
-            stock[..., 2:] += self.repeat * failed[..., :-1]
-            stock[..., -1] += self.repeat * failed[..., -1]
-        lengths, counts = np.stack(replaced, -1), np.stack(failures, -1)
-        spend, terminal = (self.replacement_cost * lengths, self.discounts[-1] * (stock * self.worth).sum((-2, -1)))
-        present_value = (spend + self.failure_cost * counts) @ self.discounts[:-1] - terminal
-        return Flows(lengths, counts, np.stack([spend, counts], -1), terminal, present_value, removals)
+    @property
+    def most_failures(self) -> int:
+        """The last count of past failures, which stands for all higher ones."""
+        return self.stock.shape[1] - 1
+
+    def laid_in(self, year: int) -> int:
+        """The cohort of the cable that is laid in a year."""
+        return self.old_cohorts + year
+
+    def simulate(self, shares: Iterable[Array]) -> Flows:
+        """EPRI (2003), Eq. 3-9, year by year. Each year first replaces its shares, as [cohort, past failures]."""
+        stock = self.stock
+        replaced = []
+        failures = []
+        removed = []
+        for year, share in enumerate(shares):
+            taken_out = stock * share
+            replaced.append(taken_out.sum((-2, -1)))
+            if taken_out.ndim == self.stock.ndim:
+                removed.append(taken_out)
+            stock = stock - taken_out
+            stock[..., self.laid_in(year), 0] += replaced[-1]
+            failures.append((stock * self.failure_rate[year]).sum((-2, -1)))
+            self._move_failed(stock, year)
+
+        lengths = np.stack(replaced, -1)
+        counts = np.stack(failures, -1)
+        spend = self.replacement_cost * lengths
+        terminal_value = self.discounts[-1] * (stock * self.terminal_value).sum((-2, -1))
+        present_value = (spend + self.failure_cost * counts) @ self.discounts[:-1] - terminal_value
+        return Flows(lengths, spend, counts, terminal_value, present_value, removed)
+
+    def _move_failed(self, stock: Array, year: int) -> None:
+        """Move a year's failed segments one or two counts on. Those at the last count stay there."""
+        failed = stock[..., :-1] * self.failing_share[year, :, :-1]
+        stock[..., :-1] -= failed
+        stock[..., 1:] += (1 - self.repeat_share) * failed
+        stock[..., 2:] += self.repeat_share * failed[..., :-1]
+        stock[..., -1] += self.repeat_share * failed[..., -1]
 
 
-def _stock(cable: "CableType", start_year: int | None, by_type: bool) -> tuple[Array, Array, Array]:
-    table = cable.inventory
-    assert table is not None
-    ages = table.age
-    if ages is None:
-        if start_year is None or table.vintage is None:
-            raise InputError("start_year: an inventory by vintage needs the calendar year of year 0; add it")
-        ages = start_year - table.vintage
-        table.refuse(ages < 0, "vintage", f"this is after start_year ({start_year})")
-    past = np.zeros(len(table)) if table.failures is None else np.nan_to_num(table.failures)
-    rows = table.type == cable.name if by_type else np.ones(len(table), bool)
-    return ages[rows], table.length[rows], past[rows]
+def cohorts_of(cable: CableType, discounts: Array, start_year: int | None, shares_inventory: bool) -> Cohorts:
+    """The cohorts of a type that has all its required keys, with its hazards fitted."""
+    inventory = cable.inventory
+    assert inventory is not None
+    assert cable.segment_length is not None
+    assert cable.replacement_cost is not None
+    assert cable.utility_failure_cost is not None
+    horizon = len(discounts) - 1
+    accelerations = cable.failure_multipliers or cable.added_age
+    counted = len(accelerations) if accelerations else _FAILURES_COUNTED
+
+    own = inventory.type == cable.name if shares_inventory else np.ones(len(inventory), bool)
+    old_ages, cohort = np.unique(inventory.ages_in(start_year)[own], return_inverse=True)
+    limits.require_at_most(len(old_ages), _MOST_AGES, "distinct ages in an inventory", "round them to whole years")
+    limits.require_at_most(old_ages.max(initial=0), _MOST_AGES, "as an age", "name a column of years 'vintage'")
+    length = float(inventory.length[own].sum())
+    if not length:
+        raise InputError(f"inventory: there is no length of {cable.name!r}; add some, or remove the type")
+    past_failures = np.zeros(len(inventory)) if inventory.failures is None else np.nan_to_num(inventory.failures)
+    stock = np.zeros((len(old_ages) + horizon, counted + 1))
+    np.add.at(stock, (cohort, np.minimum(past_failures[own], counted).astype(int)), inventory.length[own])
+
+    years = np.arange(horizon + 1)
+    ages = years[:, None] + np.concatenate([old_ages, -years[:-1]])
+    hazards = _hazards(cable, ages[:-1], len(old_ages), counted)
+    terminal_value = np.zeros(stock.shape)
+    if cable.terminal_value:
+        counts = np.arange(counted + 1)
+        terminal_value = cable.terminal_value.checked("terminal_value", ages[-1, :, None], failures=counts)
+    return Cohorts(
+        name=cable.name,
+        length=length,
+        old_cohorts=len(old_ages),
+        stock=stock,
+        ages=ages,
+        failure_rate=(1 + cable.repeat_failure_rate) * hazards,
+        failing_share=np.minimum(hazards * cable.segment_length, 1),
+        repeat_share=cable.repeat_failure_rate,
+        terminal_value=terminal_value,
+        discounts=discounts,
+        replacement_cost=cable.replacement_cost,
+        utility_cost=cable.utility_failure_cost,
+        customer_cost=cable.customer_failure_cost,
+    )
+
+
+def _hazards(cable: CableType, ages: Array, old_cohorts: int, counted: int) -> Array:
+    """[year, cohort, past failures]: first failures per length and year."""
+    of_old = cable.hazard
+    of_new = cable.replacement_hazard or cable.hazard
+    assert isinstance(of_old, Lifetime)
+    assert isinstance(of_new, Lifetime)
+    added_ages = np.append(0, cable.added_age or np.zeros(counted))
+    multipliers = np.append(1, cable.failure_multipliers or np.ones(counted))
+    acting_ages = np.maximum(ages[:, :, None], 0) + added_ages
+    hazards = np.hstack([of_old.hazard(acting_ages[:, :old_cohorts]), of_new.hazard(acting_ages[:, old_cohorts:])])
+    if not np.isfinite(hazards).all():
+        raise InputError(f"hazard: is infinite at age {acting_ages[~np.isfinite(hazards)][0]:g}; choose a finite one")
+    return hazards * multipliers

@@ -5,15 +5,26 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import Annotated, Literal, Self
 
+from numpy.typing import ArrayLike
 from pydantic import Field, model_validator
 
+from ..core.arrays import Array
 from ..core.errors import InfeasiblePlan
-from ..core.problem import NonNegative, Problem, Solution
-from ..data.rows import Rows
-from .system import CycleCost, System, Timeline
+from ..core.fields import NonNegative
+from ..core.problem import Problem
+from .cycle_cost import CycleCost
+from .solution import UpgradeSolution
+from .system import System
+from .timeline import Timeline
+
+UpgradePlan = Sequence[float]
+"""The times of the upgrades."""
+
+SMALL_BESIDE_PRICE = 0.01
+"""Salvage can cancel the other costs. An objective below this share of a price counts as zero."""
 
 
-class Upgrade(System, Timeline, Problem):
+class Upgrade(System, Timeline, Problem[UpgradePlan, UpgradeSolution]):
     """Its plan is the list of upgrade times."""
 
     FIXED = ("horizon", "overhauls", "forbidden", "plan", "probability")
@@ -28,40 +39,27 @@ class Upgrade(System, Timeline, Problem):
 
     @model_validator(mode="after")
     def _well_posed(self) -> Self:
-        _ = self.cycle
+        _ = self.cycle  # making it checks the curves
         return self
 
     @cached_property
     def cycle(self) -> CycleCost:
         return CycleCost(self, self.horizon)
 
-    def cost(self, plan: Sequence[float]) -> float:
-        """Eq. 3.3: prices, penalties and cycle costs."""
+    def upgrade_costs(self, times: ArrayLike) -> Array:
+        """The price and the penalty of an upgrade at each of these times."""
+        return self.price + self.penalties(times)
+
+    def cost(self, plan: UpgradePlan) -> float:
+        """Sloothaak et al., Eq. 3.3: prices, penalties and cycle costs."""
         penalty = float(self.penalties(plan).sum())
         if math.isinf(penalty):
             raise InfeasiblePlan("an upgrade falls outside the overhauls, which the infinite penalty forbids")
         return self.cycle.total(plan) + penalty
 
     def cost_scale(self) -> float:
-        return 0.01 * max(min(self.price, abs(float(self.cycle.first(self.horizon)))), abs(self.cycle.at_once))
+        never_upgrading = abs(float(self.cycle.first(self.horizon)))
+        return SMALL_BESIDE_PRICE * max(min(self.price, never_upgrading), abs(self.cycle.at_zero))
 
     def cautions(self) -> list[str]:
         return self.cycle.cautions
-
-
-class UpgradeSolution(Solution):
-    upgrade_times: list[float]
-    upgrade_count: int
-    off_overhaul_count: int
-    never_upgrade_cost: float
-    given_plan_cost: float | None
-    curve_shape: str
-    """convex, concave, S-shaped or general."""
-    overhauls: list[float]
-    cycles: Rows
-    """Each version: when it is in use, what it costs, and the upgrade that ends it."""
-    breakpoints: Rows
-    curve: Rows
-
-    def decision(self) -> str:
-        return "upgrade at " + ", ".join(f"{t:.4g}" for t in self.upgrade_times) if self.upgrade_times else "never"

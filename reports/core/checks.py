@@ -1,51 +1,66 @@
 """The cross-check and the fits, in words and tables that the terminal and the report share."""
 
 from ...models.data.rows import Rows
-from ...solvers.core.answer import Answer
+from ...solvers.core.answer import Answer, Fit, Run
+from .page import KeyFigure, Page
 from .words import Units, number, percent
 
+_NO_GAP = 1e-12  # a gap below this is rounding error, and is shown as 0
 
-def verdict(result: Answer) -> str:
-    answered = sum(run.objective is not None for run in result.runs)
-    if not result.agrees:
+
+def verdict(answer: Answer) -> str:
+    if not answer.agrees:
         return "THE METHODS DISAGREE. Do not rely on this answer."
-    if result.objective is None:
+    if answer.objective is None:
         return "There is no plan to check."
-    agreement = f"{answered} methods agree" if answered > 1 else "One method ran, with no cross-check"
-    if result.status == "optimal":
+    agreement = f"{answer.answered} methods agree" if answer.answered > 1 else "One method ran, with no cross-check"
+    if answer.status == "optimal":
         return f"{agreement}; the plan is optimal within the tolerances shown."
-    return f"{agreement}; the plan is feasible, and within {percent(result.gap)} of the optimum."
+    return f"{agreement}; the plan is feasible, and within {percent(answer.gap)} of the optimum."
 
 
-def run_table(result: Answer) -> Rows:
+def run_table(answer: Answer) -> Rows:
     return Rows.of(
         {
             "method": run.method,
             "family": run.family,
-            "objective": run.status
-            if run.objective is None
-            else "≥ " * (run.status == "bound") + number(run.objective, 8),
-            "gap": "" if run.gap is None else f"{run.gap:.0e}" if run.gap > 1e-12 else "0",
+            "objective": _objective_text(run),
+            "gap": _gap_text(run.gap),
             "tolerance": "bound" if run.status == "bound" else f"{run.tolerance:.0e}",
             "agrees": run.agrees,
             "seconds": f"{run.seconds:.2f}",
         }
-        for run in result.runs
+        for run in answer.runs
     )
 
 
-def fit_figures(result: Answer, units: Units) -> list[tuple[str, str]]:
-    figures = []
-    for fit in result.fits:
-        parts = [
-            f"{name} {number(value, 4)}"
-            + (f" ± {number(error, 2)}" if (error := fit.standard_errors.get(name)) else "")
-            for name, value in fit.parameters.items()
-        ]
-        text = f"{fit.distribution}, {', '.join(parts)}"
-        if fit.age_range:
-            low, high = fit.age_range
-            span = f"{number(low, 5)} to {units.time(high)}" if low is not None else "never"
-            text += f"; 95% range of the best age: {span}"
-        figures.append((f"Fitted {fit.key}", text))
-    return figures
+def _objective_text(run: Run) -> str:
+    if run.objective is None:
+        return run.status
+    text = number(run.objective, 8)
+    return f"≥ {text}" if run.status == "bound" else text
+
+
+def _gap_text(gap: float | None) -> str:
+    if gap is None:
+        return ""
+    return f"{gap:.0e}" if gap > _NO_GAP else "0"
+
+
+def all_figures(answer: Answer, page: Page, units: Units) -> list[KeyFigure]:
+    """The page's own figures, and then one for each fit."""
+    return [*page.figures, *((f"Fitted {fit.key}", _fit_text(fit, units)) for fit in answer.fits)]
+
+
+def _fit_text(fit: Fit, units: Units) -> str:
+    parts = [fit.distribution]
+    for name, value in fit.parameters.items():
+        error = fit.standard_errors.get(name)
+        plus_minus = f" ± {number(error, 2)}" if error else ""
+        parts.append(f"{name} {number(value, 4)}{plus_minus}")
+    text = ", ".join(parts)
+    if not fit.age_range:
+        return text
+    low, high = fit.age_range
+    ages = "never" if low is None else f"{number(low, 5)} to {units.time(high)}"
+    return f"{text}; 95% range of the best age: {ages}"

@@ -1,19 +1,23 @@
 """What a result records about its problem, so that a report can be rebuilt without the input files."""
 
 import platform
+from collections.abc import Iterator
 from functools import cache
 from importlib import metadata
 from pathlib import Path
-from typing import Any
 
 from pydantic import ConfigDict, Field
 
-from ...models.core.problem import Data, Problem
+from ...models.core.problem import Problem
+from ...models.core.validated import Data, Source
 from ...models.data.curves import Curve
 from ...models.data.keys import sources, walk
 from ...models.data.table import Table
+from ...models.lifetimes.from_scipy import FrozenDistribution
+from .words import Units
 
 _LABELS = {"kind", "format", "title", "time_unit", "currency"}
+_MOST_ITEMS = 30
 
 
 class InputFile(Data):
@@ -32,22 +36,23 @@ class Context(Data):
     files: tuple[InputFile, ...] = ()
     versions: dict[str, str] = Field(default={})
 
+    @property
+    def units(self) -> Units:
+        return Units(self.time_unit, self.currency)
+
 
 def context_of(problem: Problem) -> Context:
-    paths = [(Path(source.path), source.sha256) for source in sources(problem)]
-    home = paths[0][0].parent if paths else Path()
-    # No folders above the instance file: a result is handed on, and should not carry the author's disk layout.
-    files = [
-        InputFile(path=path.relative_to(home).as_posix() if path.is_relative_to(home) else path.name, sha256=digest)
-        for path, digest in paths
-    ]
-    described = {".".join(path): _describe(value) for path, value in walk(problem) if path and path[0] not in _LABELS}
+    inputs = {}
+    for path, value in walk(problem):
+        text = _describe(value) if path and path[0] not in _LABELS else None
+        if text is not None:
+            inputs[".".join(path)] = text
     return Context(
         title=problem.title,
         time_unit=problem.time_unit,
         currency=problem.currency,
-        inputs={key: text for key, text in described.items() if text is not None},
-        files=tuple(files),
+        inputs=inputs,
+        files=tuple(_input_files(sources(problem))),
         versions=versions(),
     )
 
@@ -63,7 +68,16 @@ def versions() -> dict[str, str]:
     return found
 
 
-def _describe(value: Any) -> str | None:
+def _input_files(sources: list[Source]) -> Iterator[InputFile]:
+    """No folders above the first file: a result is handed on, and should not carry the author's disk layout."""
+    for source in sources:
+        home = Path(sources[0].path).parent
+        path = Path(source.path)
+        shown = path.relative_to(home).as_posix() if path.is_relative_to(home) else path.name
+        yield InputFile(path=shown, sha256=source.sha256)
+
+
+def _describe(value: object) -> str | None:
     """A leaf as text. None for a value whose parts are listed on their own."""
     if isinstance(value, Table):
         settings = "".join(f", {key} {item}" for key, item in value.settings().items())
@@ -73,8 +87,13 @@ def _describe(value: Any) -> str | None:
     if isinstance(value, Data | dict) or (isinstance(value, tuple) and value and isinstance(value[0], Data)):
         return None
     if isinstance(value, tuple | list):
-        more = f", … ({len(value):,} in all)" if len(value) > 30 else ""
-        return f"[{', '.join(str(_describe(item)) for item in value[:30])}{more}]"
+        items = ", ".join(str(_describe(item)) for item in value[:_MOST_ITEMS])
+        more = f", … ({len(value):,} in all)" if len(value) > _MOST_ITEMS else ""
+        return f"[{items}{more}]"
     if hasattr(value, "dist"):
-        return f"scipy.stats.{value.dist.name}{value.args} {value.kwds or ''}".strip()
+        return _describe_frozen(value)
     return f"{value:.12g}" if isinstance(value, float) else str(value)
+
+
+def _describe_frozen(frozen: FrozenDistribution) -> str:
+    return f"scipy.stats.{frozen.dist.name}{frozen.args} {frozen.kwds or ''}".strip()

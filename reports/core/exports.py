@@ -1,11 +1,13 @@
 """Models as LP and MPS files, and state graphs as GraphML and DOT."""
 
 import os
+import re
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Protocol, runtime_checkable
 
 from ...formulations.core.built import Built
+from ...formulations.core.pyomo_types import PyomoModel
 from ...models.core.errors import InputError
 from ...models.core.problem import Problem
 from ...models.data.keys import source_paths
@@ -13,62 +15,96 @@ from ...solvers.core.solve import formulate, with_fits
 from .files import Content, write_files
 from .words import number, safe
 
+if TYPE_CHECKING:
+    import networkx
+
+_LONGEST_NAME = 200
+
+
+@runtime_checkable
+class _HasGraph(Protocol):
+    def graph(self) -> "networkx.DiGraph": ...
+
 
 def export(problem: Problem | Built, path: str | os.PathLike[str], method: str = "formulation") -> Path:
-    """Write a model (.lp, .mps) or a state-decision graph (.graphml, .dot), as the file's ending says."""
+    """Write a model or a state-decision graph, and return where it went.
+
+    Args:
+        problem: A problem, or a model from `formulate`.
+        path: Its ending says what to write: .lp or .mps for a model, and .graphml or .dot for a graph.
+        method: Which formulation of a problem to write.
+    """
     path = Path(path)
     form = path.suffix.lower().lstrip(".")
-    source = problem.origin.problem if isinstance(problem, Built) else problem
+    source = _problem_of(problem)
     content: Content
     if form in ("lp", "mps"):
-        model = (problem if isinstance(problem, Built) else formulate(problem, method)).model
-        content = partial(_write_model, model, form)
-    elif form in ("graphml", "dot"):
-        if not hasattr(source, "graph"):
-            raise InputError(f"the kind {source.kind!r} has no state graph; export it as .lp or .mps")
-        fitted: Any = with_fits(source)
-        content = _dot(fitted.graph()) if form == "dot" else _graphml(fitted.graph())
+        built = problem if isinstance(problem, Built) else formulate(problem, method)
+        content = partial(_write_model, built.model, form)
+    elif form == "graphml":
+        content = _graphml(_graph_of(source))
+    elif form == "dot":
+        content = _dot(_graph_of(source))
     else:
         raise InputError(f"{path}: the name should end in .lp, .mps, .graphml or .dot")
-    return write_files({path: content}, source_paths(source))[0]
+    write_files({path: content}, source_paths(source))
+    return path
 
 
-def _write_model(model: Any, form: str, path: Path) -> None:
+def _problem_of(given: Problem | Built) -> Problem:
+    if not isinstance(given, Built):
+        return given
+    from ...solvers.core.edits import origin_of
+
+    return origin_of(given).problem
+
+
+def _write_model(model: PyomoModel, form: str, path: Path) -> None:
     from pyomo.core.base.label import ShortNameLabeler
 
     # Names that differ only in characters that the format forbids would otherwise collide.
-    labeler = ShortNameLabeler(200, "_", labeler=lambda item: _ascii(item.getname(True)))
+    labeler = ShortNameLabeler(_LONGEST_NAME, "_", labeler=lambda item: _ascii(item.getname(True)))
     model.write(str(path), format=form, io_options={"labeler": labeler})
 
 
 def _ascii(name: str) -> str:
     name = name.replace("[", "(").replace("]", ")").replace("'", "")
-    return "".join(letter if letter.isascii() and (letter.isalnum() or letter in "()") else "_" for letter in name)
+    return re.sub("[^A-Za-z0-9()]", "_", name)
 
 
-def _graphml(graph: Any) -> str:
+def _graph_of(problem: Problem) -> "networkx.DiGraph":
+    fitted = with_fits(problem) if isinstance(problem, _HasGraph) else problem
+    if not isinstance(fitted, _HasGraph):
+        raise InputError(f"the kind {problem.kind!r} has no state graph; export it as .lp or .mps")
+    return fitted.graph()
+
+
+def _graphml(graph: "networkx.DiGraph") -> str:
     import networkx
 
     plain = networkx.convert_node_labels_to_integers(graph)
     plain.graph.clear()
     for _, attributes in plain.nodes(data=True):
         attributes.update({key: safe(value) for key, value in attributes.items() if isinstance(value, str)})
-    return '<?xml version="1.0" encoding="UTF-8"?>\n' + "\n".join(networkx.generate_graphml(plain)) + "\n"
+    return "\n".join(['<?xml version="1.0" encoding="UTF-8"?>', *networkx.generate_graphml(plain), ""])
 
 
-def _dot(graph: Any) -> str:
-    def label(*lines: str) -> str:
-        escaped = (safe(line).replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;") for line in lines)
-        return 'label="' + "\\n".join(line.replace("\n", " ") for line in escaped) + '"'
-
+def _dot(graph: "networkx.DiGraph") -> str:
     numbers = {node: position for position, node in enumerate(graph)}
     lines = ["digraph decisions {", "  rankdir=LR;"]
     for node, about in graph.nodes(data=True):
         if about["type"] == "state":
-            text = label(f"{node.technology}, {node.condition}", f"stage {node.stage}, age {number(node.age)}")
+            style = _label(f"{node.technology}, {node.condition}", f"stage {node.stage}, age {number(node.age)}")
         else:
-            text = label(node.decision, number(about["spend"])) + ", shape=box"
-        lines.append(f"  {numbers[node]} [{text}];")
+            style = _label(node.decision, number(about["spend"])) + ", shape=box"
+        lines.append(f"  {numbers[node]} [{style}];")
     for start, end, chance in graph.edges(data="probability"):
-        lines.append(f"  {numbers[start]} -> {numbers[end]}" + (f" [{label(number(chance, 3))}];" if chance else ";"))
+        style = f" [{_label(number(chance, 3))}]" if chance else ""
+        lines.append(f"  {numbers[start]} -> {numbers[end]}{style};")
     return "\n".join([*lines, "}", ""])
+
+
+def _label(*lines: str) -> str:
+    escapes = str.maketrans({"\\": "\\\\", '"': '\\"', "&": "&amp;", "\n": " "})
+    text = "\\n".join(safe(line).translate(escapes) for line in lines)
+    return f'label="{text}"'

@@ -5,10 +5,17 @@ import secrets
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 
+from pydantic_core import to_json
+
 from ...models.core.errors import InputError
 
 Content = str | bytes | Callable[[Path], object]
 """Text, bytes, or a function that writes to the path it is given."""
+
+
+def strict_json(value: object) -> str:
+    """JSON in which infinity and NaN are null."""
+    return to_json(value, inf_nan_mode="null", ensure_ascii=True, fallback=lambda array: array.tolist()).decode()
 
 
 def write_files(contents: Mapping[Path, Content], inputs: Iterable[str | Path] = ()) -> list[Path]:
@@ -24,11 +31,8 @@ def write_files(contents: Mapping[Path, Content], inputs: Iterable[str | Path] =
                 raise InputError(f"{target}: this is an input, and is never overwritten; choose another folder")
         for target, content in contents.items():
             target.parent.mkdir(parents=True, exist_ok=True)
-            drafts[target] = draft = target.with_name(f".{secrets.token_hex(4)}-{target.name}")
-            if callable(content):
-                content(draft)
-            else:
-                draft.write_bytes(content.encode(errors="replace") if isinstance(content, str) else content)
+            drafts[target] = target.with_name(f".{secrets.token_hex(4)}-{target.name}")
+            _write(content, drafts[target])
         for target, draft in drafts.items():
             draft.replace(target)
     except OSError as error:
@@ -37,3 +41,12 @@ def write_files(contents: Mapping[Path, Content], inputs: Iterable[str | Path] =
         for draft in drafts.values():
             draft.unlink(missing_ok=True)
     return list(contents)
+
+
+def _write(content: Content, path: Path) -> None:
+    if isinstance(content, str):
+        path.write_bytes(content.encode(errors="replace"))
+    elif isinstance(content, bytes):
+        path.write_bytes(content)
+    else:
+        content(path)

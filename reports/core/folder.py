@@ -1,51 +1,56 @@
-"""The folder of files that `--out` writes."""
+"""The folder of files that `--out` writes, for a result or for a study."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
-from typing import Any
 
-from ...models.data.keys import source_paths
 from ...models.data.rows import Rows
-from .checks import fit_figures, verdict
+from ...solvers.core.answer import Answer
+from .checks import all_figures, verdict
+from .context import Context, versions
 from .drawing import image
-from .files import Content, write_files
+from .files import Content, strict_json
 from .html import report_html
-from .result import Result, strict_json
+from .page import Page, Plot
 from .sheets import csv_bytes, write_workbook
-from .views import Plot
 
 
-def save_result(result: Result, folder: Path, other_inputs: Iterable[str | Path] = ()) -> list[Path]:
-    tables, context = result.tables, result.context
-    facts = [("Recommendation", result.page.headline), *result.page.figures, *fit_figures(result, result.units)]
-    facts += [("Objective", result.objective), ("Cross-check", verdict(result))]
-    facts += [("Warning", warning) for warning in result.warnings]
+def report_files(
+    folder: Path, answer: Answer, page: Page, context: Context, tables: Mapping[str, Rows]
+) -> dict[Path, Content]:
+    """The files for people: the HTML report, the workbook, and each table as CSV."""
+    facts = [
+        ("Recommendation", page.headline),
+        *all_figures(answer, page, context.units),
+        ("Objective", answer.objective),
+        ("Cross-check", verdict(answer)),
+        *(("Warning", warning) for warning in answer.warnings),
+    ]
     sheets = {"summary": Rows.of({"item": item, "value": value} for item, value in facts), **tables}
     sheets["inputs"] = Rows(key=list(context.inputs), value=list(context.inputs.values()))
-    contents: dict[Path, Content] = {
-        folder / "result.json": result.to_json() + "\n",
-        folder / "report.html": report_html(result),
+    return {
+        folder / "report.html": report_html(answer, page, context),
         folder / "result.xlsx": partial(write_workbook, tables=sheets),
+        **_csv_files(folder, tables),
     }
-    contents |= {folder / f"{name}.csv": csv_bytes(rows) for name, rows in tables.items()}
-    own_inputs = source_paths(result.problem) if result.problem else []
-    return write_files(contents, [*own_inputs, *other_inputs])
 
 
-def save_study(
-    folder: Path,
-    tables: Mapping[str, Rows],
-    plots: Sequence[tuple[str, Plot]] = (),
-    inputs: Iterable[str | Path] = (),
-    **facts: Any,
-) -> list[Path]:
+def study_files(
+    folder: Path, tables: Mapping[str, Rows], plots: Mapping[str, Plot], facts: Mapping[str, object]
+) -> dict[Path, Content]:
     """Each table as CSV, all of them in one JSON file named after the first, and each plot as PNG."""
-    contents: dict[Path, Content] = {folder / f"{name}.csv": csv_bytes(rows) for name, rows in tables.items()}
-    contents[folder / f"{next(iter(tables))}.json"] = study_json(tables, **facts) + "\n"
-    contents |= {folder / f"{name}.png": image(plot, "png") for name, plot in plots}
-    return write_files(contents, inputs)
+    first, *_ = tables
+    return {
+        **_csv_files(folder, tables),
+        folder / f"{first}.json": study_json(tables, facts) + "\n",
+        **{folder / f"{name}.png": image(plot, "png") for name, plot in plots.items()},
+    }
 
 
-def study_json(tables: Mapping[str, Rows], **facts: Any) -> str:
-    return strict_json({"format": 1, **facts, **{name: list(rows) for name, rows in tables.items()}})
+def study_json(tables: Mapping[str, Rows], facts: Mapping[str, object]) -> str:
+    rows = {name: list(table) for name, table in tables.items()}
+    return strict_json({"format": 1, "versions": versions(), **facts, **rows})
+
+
+def _csv_files(folder: Path, tables: Mapping[str, Rows]) -> dict[Path, Content]:
+    return {folder / f"{name}.csv": csv_bytes(rows) for name, rows in tables.items()}

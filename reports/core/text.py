@@ -1,7 +1,6 @@
 """Results and tables for the terminal."""
 
 import io
-from typing import TYPE_CHECKING, Any
 
 from rich import box
 from rich.console import Console
@@ -9,20 +8,23 @@ from rich.table import Table
 from rich.text import Text
 
 from ...models.data.rows import Rows
-from .checks import fit_figures, run_table, verdict
+from ...solvers.core.answer import Answer
+from .checks import all_figures, run_table, verdict
+from .context import Context
+from .page import Page
 from .words import cell, heading, safe
 
-if TYPE_CHECKING:
-    from .result import Result
+_MOST_ROWS = 30
+_PIPE_WIDTH = 200
+_NUMBER_STARTS = "0123456789-–≥"
 
-MOST_ROWS = 30
 
-
-def make_console(**options: Any) -> Console:
+def make_console(buffer: io.StringIO | None = None) -> Console:
     """Markup is off, so that brackets in the user's text stay text. A pipe or file gets unwrapped lines."""
-    console = Console(markup=False, emoji=False, highlight=False, **options)
+    in_notebook = None if buffer is None else False  # None leaves it to Rich to find out
+    console = Console(markup=False, emoji=False, highlight=False, file=buffer, force_jupyter=in_notebook)
     if not console.is_terminal:
-        console.width = 200
+        console.width = _PIPE_WIDTH
     return console
 
 
@@ -30,12 +32,7 @@ def print_table(console: Console, rows: Rows, title: str = "", most: int | None 
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     shown = rows[:most]
     for name in rows.names:
-        texts = [cell(name, value) for value in shown[name]]
-        numeric = all(text[:1] in "0123456789-–≥" or text == "never" for text in texts)
-        # Headers wrap before figures do, and nothing is ever cut off.
-        least = max(map(len, [*heading(name).split(), *(texts if numeric else [])]), default=0)
-        label = heading(name).replace(" ", "\n", 1) if len(name) > 12 and len(rows.names) > 5 else heading(name)
-        table.add_column(Text(label), justify="right" if numeric else "left", overflow="fold", min_width=least)
+        _add_column(table, name, [cell(name, value) for value in shown[name]], crowded=len(rows.names) > 5)
     for row in shown:
         table.add_row(*(Text(cell(name, value)) for name, value in row.items()))
     console.print()
@@ -46,22 +43,33 @@ def print_table(console: Console, rows: Rows, title: str = "", most: int | None 
         console.print(f"… and {len(rows) - len(shown):,} more rows; --out DIR saves them all.", style="dim")
 
 
-def print_result(console: Console, result: "Result") -> None:
-    page = result.page
-    if result.context.title:
-        console.print(safe(result.context.title), style="dim")
+def _add_column(table: Table, name: str, texts: list[str], crowded: bool) -> None:
+    """Headers wrap before figures do, and nothing is ever cut off."""
+    label = heading(name)
+    numeric = all(text[:1] in _NUMBER_STARTS or text == "never" for text in texts)
+    unbroken = label.split() + texts if numeric else label.split()
+    if crowded and len(name) > 12:
+        label = label.replace(" ", "\n", 1)
+    least_width = max(map(len, unbroken), default=0)
+    table.add_column(Text(label), justify="right" if numeric else "left", overflow="fold", min_width=least_width)
+
+
+def print_result(console: Console, answer: Answer, page: Page, context: Context) -> None:
+    if context.title:
+        console.print(safe(context.title), style="dim")
     console.print(safe(page.headline), style="bold")
-    if figures := [*page.figures, *fit_figures(result, result.units)]:
+    if figures := all_figures(answer, page, context.units):
         console.print()
         for label, text in figures:
             console.print(safe(f"  {label}: {text}"))
     for title, rows, brief in page.tables:
         if brief and len(rows):
-            print_table(console, rows, title, MOST_ROWS)
-    print_table(console, run_table(result), "Cross-check")
-    console.print(verdict(result), style="green" if result.agrees else "bold red")
+            print_table(console, rows, title, _MOST_ROWS)
+    print_table(console, run_table(answer), "Cross-check")
+    console.print(verdict(answer), style="green" if answer.agrees else "bold red")
 
 
-def as_text(result: "Result") -> str:
-    print_result(make_console(file=(buffer := io.StringIO()), force_jupyter=False), result)
+def as_text(answer: Answer, page: Page, context: Context) -> str:
+    buffer = io.StringIO()
+    print_result(make_console(buffer), answer, page, context)
     return "\n".join(line.rstrip() for line in buffer.getvalue().splitlines())

@@ -1,48 +1,26 @@
 """How each kind of result is shown. A kind without a view of its own gets a plain one."""
 
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterator
 
 from pydantic import BaseModel
 
+from ...models.core.problem import Solution, SolutionT
 from ...models.data.rows import Rows
+from .page import Page, Shown
 from .words import Units, cell, heading
 
-
-class Shown(NamedTuple):
-    title: str
-    rows: Rows
-    brief: bool = False
-    """Whether the terminal shows it too."""
-
-
-class Plot(NamedTuple):
-    title: str
-    draw: Callable[[Any], None]
-    """Draws on a Matplotlib Axes."""
-    height: float = 3.8
-
-
-@dataclass(frozen=True)
-class Page:
-    """What a reader sees of a solution."""
-
-    headline: str
-    """The recommendation, in one sentence."""
-    figures: Sequence[tuple[str, str]] = ()
-    tables: Sequence[Shown] = ()
-    plots: Sequence[Plot] = ()
-    assumptions: Sequence[str] = ()
-
-
-View = Callable[[Any, float, Units], Page]
+View = Callable[[SolutionT, float, Units], Page]
 """(solution, objective, units) to its page."""
 _views: dict[str, View] = {}
 
 
 def register_view(kind: str, view: View) -> None:
-    """Give a kind its own headline, tables and plots."""
+    """Give a kind its own headline, tables and plots.
+
+    Args:
+        kind: The kind's name, as in an instance file.
+        view: From a solution, its objective and the user's units to a `Page`.
+    """
     _views[kind] = view
 
 
@@ -95,6 +73,7 @@ def view_of(kind: str) -> View:
 
 
 def tables_in(data: BaseModel, prefix: str = "") -> Iterator[tuple[str, Rows]]:
+    """Every table that has rows, at any depth, with its name."""
     for name, value in data:
         if isinstance(value, Rows) and len(value):
             yield prefix + name, value
@@ -102,7 +81,7 @@ def tables_in(data: BaseModel, prefix: str = "") -> Iterator[tuple[str, Rows]]:
             yield from tables_in(value, f"{prefix}{name}_")
 
 
-def _plain_view(solution: Any, objective: float, units: Units) -> Page:
+def _plain_view(solution: Solution, objective: float, units: Units) -> Page:
     figures = [
         (heading(name), cell(name, value)) for name, value in solution if not isinstance(value, Rows | BaseModel)
     ]

@@ -3,20 +3,21 @@
 import math
 import re
 from dataclasses import dataclass
-from typing import Any
 
 _CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 _COUNTED_UNITS = {"second", "minute", "hour", "day", "week", "month", "year", "cycle", "mile", "period"}
+_SMALL_SHARE = 0.001  # below this, one decimal of a percentage would show as 0
 _NEVER = ("replacement_age", "replacement_time", "max_age", "max_failures")
 _SHARES = ("probability", "chance_of", "chance_", "_share")
 
 
-def safe(text: Any) -> str:
+def safe(text: object) -> str:
     """Text without the control characters that terminals obey and XML refuses."""
     return _CONTROLS.sub("\ufffd", str(text))
 
 
 def number(value: float | None, digits: int = 6) -> str:
+    """To this many significant digits, or to the whole unit where that is finer."""
     if value is None or not math.isfinite(value):
         return "–"
     if 10 ** (digits - 1) <= abs(value) < 1e15:
@@ -25,25 +26,30 @@ def number(value: float | None, digits: int = 6) -> str:
 
 
 def percent(share: float | None) -> str:
-    return "–" if share is None else f"{100 * share:.1f}%" if abs(share) >= 0.001 else f"{100 * share + 0.0:.2g}%"
+    if share is None:
+        return "–"
+    percentage = 100 * share + 0.0  # adding 0.0 turns a negative zero into a plain one
+    return f"{percentage:.1f}%" if abs(share) >= _SMALL_SHARE else f"{percentage:.2g}%"
 
 
 def counted(count: float, noun: str) -> str:
-    return f"{number(count)} {noun}{'s' * (count != 1)}"
+    return f"{number(count)} {noun}" if count == 1 else f"{number(count)} {noun}s"
 
 
 def series(items: list[str], most: int = 8) -> str:
-    """ "a, b and c", cut short when long."""
+    """Items as in "a, b and c", cut short when there are many."""
     if len(items) > most:
         items = [*items[: most - 1], f"{len(items) - most + 1:,} more"]
-    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+    if len(items) < 2:
+        return "".join(items)
+    return f"{', '.join(items[:-1])} and {items[-1]}"
 
 
 def heading(column: str) -> str:
     return safe(column).replace("_", " ")
 
 
-def cell(column: str, value: Any) -> str:
+def cell(column: str, value: object) -> str:
     """A table cell for a reader. The column's name says what an empty or fractional value means."""
     if value is None:
         return "never" if column in _NEVER else ""
@@ -66,18 +72,21 @@ class Units:
     @property
     def times(self) -> str:
         unit = self.time_unit or "time units"
-        return unit + "s" * (unit in _COUNTED_UNITS)
+        return f"{unit}s" if unit in _COUNTED_UNITS else unit
 
     @property
     def per_time(self) -> str:
         unit = self.time_unit or "time unit"
-        return f"per {unit[:-1] if unit[:-1] in _COUNTED_UNITS and unit.endswith('s') else unit}"
+        singular = unit.removesuffix("s")
+        return f"per {singular}" if singular in _COUNTED_UNITS else f"per {unit}"
 
     def time(self, value: float | None) -> str:
-        return "never" if value is None else number(value, 5) + (f" {self.times}" if self.time_unit else "")
+        if value is None:
+            return "never"
+        return f"{number(value, 5)} {self.times}" if self.time_unit else number(value, 5)
 
     def money(self, value: float | None) -> str:
-        return number(value) + (f" {self.currency}" if self.currency and value is not None else "")
+        return f"{number(value)} {self.currency}" if self.currency and value is not None else number(value)
 
     def rate(self, value: float | None) -> str:
         return f"{self.money(value)} {self.per_time}"
@@ -86,4 +95,5 @@ class Units:
         return f"{label} ({self.times})"
 
     def money_axis(self, label: str, per_time: bool = False) -> str:
-        return f"{label} ({self.currency or 'money units'}{f' {self.per_time}' * per_time})"
+        unit = self.currency or "money units"
+        return f"{label} ({unit} {self.per_time})" if per_time else f"{label} ({unit})"

@@ -4,17 +4,23 @@ import logging
 import math
 import signal
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any, NamedTuple
 
 import pyomo.environ as pyo
 from pyomo.contrib.solver.common.factory import SolverFactory
 from pyomo.contrib.solver.solvers.highs import Highs
 
+from ...formulations.core.pyomo_types import PyomoComponent, PyomoModel
 from ...models.core.errors import InputError
-from .scaling import SMALLEST
+from .scaling import SMALLEST_COEFFICIENT
+
+PyomoSolver = Any
+"""A solver object, its factory, or what it returns."""
 
 _ALIASES = {"scip": "scip_direct", "gurobi": "gurobi_direct", "appsi_highs": "highs"}
+# The tolerances are well inside those of the cross-check.
 _HIGHS_OPTIONS = {
     "primal_feasibility_tolerance": 1e-9,
     "dual_feasibility_tolerance": 1e-9,
@@ -24,6 +30,7 @@ _HIGHS_OPTIONS = {
 }
 _SCIP_OPTIONS = {"numerics/feastol": 1e-9}
 _OLDER_GAP_OPTIONS = {"cbc": "ratioGap", "glpk": "mipgap", "cplex": "mipgap"}
+_ENDINGS = {"convergenceCriteriaSatisfied": "optimal", "provenInfeasible": "infeasible"}
 
 
 class Stop(NamedTuple):
@@ -35,30 +42,31 @@ class Stop(NamedTuple):
 class Reply(NamedTuple):
     ending: str
     """optimal, infeasible, unbounded, or the solver's own word for anything else."""
-    load: Callable[[], Any] | None
+    load: Callable[[], object] | None
+    """Puts the solver's plan into the variables; None if it has none."""
     bound: float | None = None
-    duals: Callable[[], Any] | None = None
+    duals: Callable[[], Mapping[PyomoComponent, float]] | None = None
     nodes: int = 0
 
 
 class _Highs(Highs):
     _interrupted = False
 
-    def add_block(self, block: Any) -> None:
-        highs: Any = self._solver_model
-        highs.setOptionValue("small_matrix_value", SMALLEST)  # read when rows are added, not at the solve
+    def add_block(self, block: PyomoModel) -> None:
+        highs: PyomoSolver = self._solver_model
+        highs.setOptionValue("small_matrix_value", SMALLEST_COEFFICIENT)  # read when rows are added, not at the solve
         # Pyomo would pass the variables row by row, which takes quadratic time.
         self.add_variables(list(block.variables.values()))
         super().add_block(block)
 
-    def _solve(self) -> Any:
+    def _solve(self) -> PyomoSolver:
         # HiGHS swallows a KeyboardInterrupt raised in its callbacks, and would return as if it had merely failed.
         in_main = threading.current_thread() is threading.main_thread()
         if not in_main or signal.getsignal(signal.SIGINT) is not signal.default_int_handler:
             return super()._solve()
-        highs: Any = self._solver_model
+        highs: PyomoSolver = self._solver_model
 
-        def cancel(*_: Any) -> None:
+        def cancel(*_: object) -> None:
             self._interrupted = True
             highs.cancelSolve()
 
@@ -68,36 +76,38 @@ class _Highs(Highs):
         finally:
             signal.signal(signal.SIGINT, signal.default_int_handler)
 
-    def _postsolve(self, stream: Any) -> Any:
+    def _postsolve(self, stream: object) -> PyomoSolver:
         if self._interrupted:
             raise KeyboardInterrupt
         return super()._postsolve(stream)
 
 
-def find(name: str) -> Callable[[Any, Stop], Reply]:
-    """The solver of that name. Each call makes a new solver object, so no option or clock carries over."""
+def is_highs(name: str) -> bool:
+    return _ALIASES.get(name, name) == "highs"
+
+
+def find_solver(name: str) -> Callable[[PyomoModel, Stop], Reply]:
+    """The solver of that name, for one solve. It is a new object each time, so no option or clock carries over."""
+    if is_highs(name):
+        return partial(_call_current, _Highs(), _HIGHS_OPTIONS)
     current = _ALIASES.get(name, name)
-    if current == "highs":
-        return lambda model, stop: _current(_Highs(), model, stop, _HIGHS_OPTIONS)
-    factory: Any = SolverFactory
+    factory: PyomoSolver = SolverFactory
     logging.disable(logging.WARNING)  # Pyomo logs a traceback, to standard output, for an unknown name
     try:
         if current in factory and factory(current).available():
-            return lambda model, stop: _current(
-                factory(current), model, stop, _SCIP_OPTIONS if "scip" in current else {}
-            )
+            return partial(_call_current, factory(current), _SCIP_OPTIONS if "scip" in current else {})
         if name.isidentifier() and name in pyo.SolverFactory and pyo.SolverFactory(name).available(False):
-            return lambda model, stop: _older(name, model, stop)
+            return partial(_call_older, name)
     finally:
         logging.disable(logging.NOTSET)
     fix = "run `pip install pyscipopt`" if name == "scip" else "install it so that Pyomo finds it"
     raise InputError(f"the solver {name!r} is not available; {fix}, or use highs, which comes with wearout")
 
 
-def _current(solver: Any, model: Any, stop: Stop, options: dict[str, Any]) -> Reply:
-    extras: dict[str, Any] = (
-        {"rel_gap": stop.relative_gap, "abs_gap": stop.absolute_gap} if "rel_gap" in solver.config else {}
-    )
+def _call_current(solver: PyomoSolver, options: Mapping[str, float], model: PyomoModel, stop: Stop) -> Reply:
+    extras: dict[str, float] = {}
+    if "rel_gap" in solver.config:
+        extras |= {"rel_gap": stop.relative_gap, "abs_gap": stop.absolute_gap}
     starts = [variable.value for variable in model.variables.values() if not variable.is_continuous()]
     if starts and None not in starts and "warmstart_discrete_vars" in solver.config:
         extras["warmstart_discrete_vars"] = True
@@ -110,20 +120,26 @@ def _current(solver: Any, model: Any, stop: Stop, options: dict[str, Any]) -> Re
         **extras,
     )
     ending = str(results.termination_condition.name)
-    ending = {"convergenceCriteriaSatisfied": "optimal", "provenInfeasible": "infeasible"}.get(ending, ending)
-    loader = results.solution_loader
-    load = loader.load_vars if results.solution_status.name in ("optimal", "feasible") else None
-    nodes = max(getattr(results.extra_info, "mip_node_count", 0), 0)
-    return Reply(ending, load, results.objective_bound, loader.get_duals, nodes)
+    has_plan = results.solution_status.name in ("optimal", "feasible")
+    return Reply(
+        ending=_ENDINGS.get(ending, ending),
+        load=results.solution_loader.load_vars if has_plan else None,
+        bound=results.objective_bound,
+        duals=results.solution_loader.get_duals,
+        nodes=max(getattr(results.extra_info, "mip_node_count", 0), 0),
+    )
 
 
-def _older(name: str, model: Any, stop: Stop) -> Reply:
-    solver: Any = pyo.SolverFactory(name)
+def _call_older(name: str, model: PyomoModel, stop: Stop) -> Reply:
+    solver: PyomoSolver = pyo.SolverFactory(name)
     if name in _OLDER_GAP_OPTIONS:
         solver.options[_OLDER_GAP_OPTIONS[name]] = stop.relative_gap
-    if continuous := all(variable.is_continuous() for variable in model.variables.values()):
+    continuous = all(variable.is_continuous() for variable in model.variables.values())
+    if continuous:
         model.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
     results = solver.solve(model, load_solutions=False, timelimit=math.ceil(stop.seconds))
-    ending = str(results.solver.termination_condition)
-    load = (lambda: model.solutions.load_from(results)) if len(results.solution) else None
-    return Reply(ending, load, duals=(lambda: model.dual) if continuous else None)
+    return Reply(
+        ending=str(results.solver.termination_condition),
+        load=partial(model.solutions.load_from, results) if len(results.solution) else None,
+        duals=(lambda: model.dual) if continuous else None,
+    )

@@ -8,24 +8,35 @@ what scaling cannot mend is refused. The copy shares its variables with the user
 import math
 import statistics
 from dataclasses import dataclass
-from typing import Any
+from typing import NamedTuple
 
 import pyomo.environ as pyo
 
 from ...formulations.core.algebra import dot, new_model
+from ...formulations.core.pyomo_types import PyomoComponent, PyomoExpression, PyomoModel
+from ...models.core import tolerances
 from ...models.core.errors import ModelError
-from .standard_form import Row, StandardForm
+from .standard_form import ModelRow, StandardForm
 
-SMALLEST = 1e-12  # the least that HiGHS can be told to keep
-BIG_M = 1e7
+SMALLEST_COEFFICIENT = 1e-12  # the least that HiGHS can be told to keep
+_BIG_M = 1e7  # from this ratio of coefficients on, HiGHS gives wrong optima
+_LEAST_ROW_UNIT = 1e-4  # as a share of the row's largest coefficient
+_LEAST_COST_UNIT = 1e-6  # as a share of the largest cost
+_CONSTANT_ROUNDING = 1e-9  # by how much of its constant a row without variables may miss its bounds
+
+
+class ScaledRow(NamedTuple):
+    twin: PyomoComponent
+    unit: float
+    """What the user's row was divided by."""
 
 
 @dataclass(frozen=True)
 class Scaled:
-    model: Any
+    model: PyomoModel
     cost_unit: float
-    rows: dict[Any, tuple[Any, float]]
-    """For each of the user's constraints: its scaled twin, and what it was divided by."""
+    rows: dict[PyomoComponent, ScaledRow]
+    """For each of the user's constraints that has variables."""
     contradicted: bool
     """Whether a row without variables fails, which makes the model infeasible."""
 
@@ -35,67 +46,81 @@ def scale(form: StandardForm) -> Scaled:
     if form.variables:
         model.variables = pyo.Reference(form.variables)
     model.rows = pyo.ConstraintList()
-    rows, contradicted = {}, False
+    rows = {}
+    contradicted = False
     for row in form.rows:
-        lower, upper = row.lower - row.constant, row.upper - row.constant
-        if not any(row.coefficients) and not row.quadratic:
-            slack = 1e-9 * abs(row.constant)
-            contradicted |= lower > slack or upper < -slack
-            continue
-        side = min((abs(bound) for bound in (lower, upper) if bound), default=math.inf)
-        largest = max(_sizes(row))
-        # A small right-hand side must stay above the feasibility tolerance.
-        unit = _power_of_two(max(min(largest, side), largest * 1e-4))
-        _check(row, unit, side)
-        body = _body(row, unit, SMALLEST)
-        bounds = [bound / unit if math.isfinite(bound) else None for bound in (lower, upper)]
-        twin = model.rows.add(body == bounds[0] if lower == upper else (bounds[0], body, bounds[1]))
-        rows[row.component] = twin, unit
+        if any(row.coefficients) or row.products:
+            rows[row.component] = _add_row(model, row)
+        else:
+            slack = _CONSTANT_ROUNDING * abs(row.constant)
+            contradicted |= not row.lower - slack <= row.constant <= row.upper + slack
     for number, members in enumerate(form.special_sets):
-        variables, weights = map(list, zip(*members.get_items(), strict=True))
-        twin = pyo.SOSConstraint(rule=lambda _, pair=(variables, weights): pair, sos=members.level)
-        model.add_component(f"special_set_{number}", twin)
+        model.add_component(f"special_set_{number}", _copy_of_special_set(members))
+
     costs = _sizes(form.objective) or [1.0]
     # The median, so that one forbidding cost does not push all the others below the tolerance.
-    cost_unit = _power_of_two(max(statistics.median(costs), max(costs) * 1e-6))
-    model.cost = pyo.Objective(expr=_body(form.objective, cost_unit, 0.0))
+    cost_unit = _power_of_two(max(statistics.median(costs), max(costs) * _LEAST_COST_UNIT))
+    model.cost = pyo.Objective(expr=_body(form.objective, cost_unit, smallest=0.0))
     return Scaled(model, cost_unit, rows, contradicted)
 
 
-def _sizes(row: Row) -> list[float]:
-    return [abs(weight) for weight in (*row.coefficients, *(term[0] for term in row.quadratic)) if weight]
+def _add_row(model: PyomoModel, row: ModelRow) -> ScaledRow:
+    bounds = [row.lower - row.constant, row.upper - row.constant]
+    side = min((abs(bound) for bound in bounds if bound), default=math.inf)
+    largest = max(_sizes(row))
+    # A small right-hand side must stay above the feasibility tolerance.
+    unit = _power_of_two(max(min(largest, side), largest * _LEAST_ROW_UNIT))
+    _check(row, unit, side)
+    body = _body(row, unit, SMALLEST_COEFFICIENT)
+    lower, upper = (bound / unit if math.isfinite(bound) else None for bound in bounds)
+    is_equation = row.lower == row.upper
+    return ScaledRow(model.rows.add(body == lower if is_equation else (lower, body, upper)), unit)
+
+
+def _copy_of_special_set(members: PyomoComponent) -> PyomoComponent:
+    variables = [variable for variable, _ in members.get_items()]
+    weights = [weight for _, weight in members.get_items()]
+    return pyo.SOSConstraint(rule=lambda _: (variables, weights), sos=members.level)
+
+
+def _sizes(row: ModelRow) -> list[float]:
+    coefficients = [*row.coefficients, *(term.coefficient for term in row.products)]
+    return [abs(coefficient) for coefficient in coefficients if coefficient]
 
 
 def _power_of_two(size: float) -> float:
-    """Dividing by one changes no digit."""
-    return math.ldexp(1.0, math.frexp(size)[1] - 1)
+    """The greatest one up to this size. Dividing by it changes no digit."""
+    _, exponent = math.frexp(size)
+    return math.ldexp(1.0, exponent - 1)
 
 
-def _body(row: Row, unit: float, smallest: float) -> Any:
-    kept = [(w / unit, v) for w, v in zip(row.coefficients, row.variables, strict=True) if abs(w) > smallest * unit]
-    linear = dot([weight for weight, _ in kept], [variable for _, variable in kept])
-    return (
-        linear + sum(w / unit * a * b for w, a, b in row.quadratic if abs(w) > SMALLEST * unit)
-        if row.quadratic
-        else linear
-    )
+def _body(row: ModelRow, unit: float, smallest: float) -> PyomoExpression:
+    kept = [(coefficient, variable) for coefficient, variable in row.terms() if abs(coefficient) > smallest * unit]
+    linear = dot([coefficient / unit for coefficient, _ in kept], [variable for _, variable in kept])
+    if not row.products:
+        return linear
+    products = [term for term in row.products if abs(term.coefficient) > SMALLEST_COEFFICIENT * unit]
+    return linear + sum(term.coefficient / unit * term.first * term.second for term in products)
 
 
-def _check(row: Row, unit: float, side: float) -> None:
+def _check(row: ModelRow, unit: float, side: float) -> None:
+    """Refuse a row whose coefficients are too far apart for the solver."""
     sizes = _sizes(row)
-    if max(sizes) < BIG_M * min(sizes):
+    largest = max(sizes)
+    if largest < _BIG_M * min(sizes):
         return
-    terms = [(abs(w), v) for w, v in zip(row.coefficients, row.variables, strict=True) if w]
-    continuous = max((size for size, variable in terms if variable.is_continuous()), default=math.inf)
-    if max(sizes) >= BIG_M * continuous:
+    terms = [(abs(coefficient), variable) for coefficient, variable in row.terms() if coefficient]
+    largest_continuous = max((size for size, variable in terms if variable.is_continuous()), default=math.inf)
+    if largest >= _BIG_M * largest_continuous:
         raise ModelError(
-            f"{row.component.name} has a big-M coefficient of {max(sizes):g}, which gives wrong optima; "
-            f"keep it below {BIG_M:g} times the other coefficients"
+            f"{row.component.name} has a big-M coefficient of {largest:g}, which gives wrong optima; "
+            f"keep it below {_BIG_M:g} times the other coefficients"
         )
     for size, variable in terms:
         reach = max(math.inf if bound is None else abs(bound) for bound in variable.bounds)
-        if size <= SMALLEST * unit and size * reach > 1e-7 * min(unit, side):
+        would_be_dropped = size <= SMALLEST_COEFFICIENT * unit
+        if would_be_dropped and size * reach > tolerances.SOLVER_SLACK * min(unit, side):
             raise ModelError(
-                f"{row.component.name} has coefficients from {size:g} to {max(sizes):g}, and the solver "
+                f"{row.component.name} has coefficients from {size:g} to {largest:g}, and the solver "
                 f"would drop the small one; rescale or bound {variable.name}"
             )

@@ -1,12 +1,20 @@
 """The best age from its first-order condition, for the lifetimes where that has one root."""
 
-from typing import Any
-
 import numpy as np
 
 from ...models.age_replacement.problem import AgeReplacement
-from ...models.core.problem import Array
-from ...models.lifetimes.distributions import Uniform, Weibull
+from ...models.core.arrays import Array, Numbers
+from ...models.data.curves import Curve
+from ...models.lifetimes.age_policy import AgePolicy
+from ...models.lifetimes.distributions import Uniform
+from ...models.lifetimes.periodic import MinimalRepair
+from ...models.lifetimes.unit import Unit
+from ...models.lifetimes.weibull import Weibull
+from ..search.best_age import BestAges
+
+_NOTHING_TO_SAVE = 35.0  # beyond this cumulative hazard, or rate × age, what is left is below 1e-15
+_LAST_STEP = 1e-4  # Halley's method triples the digits, so a step this small leaves an error near 1e-12
+_MOST_STEPS = 100
 
 
 def _plain(problem: AgeReplacement) -> bool:
@@ -17,66 +25,78 @@ def has_closed_form(problem: AgeReplacement) -> bool:
     if not _plain(problem) or problem.rate or problem.variance_weight:
         return False
     if isinstance(problem.lifetime, Uniform):
-        return (problem.policy, problem.criterion) == ("age", "long-run")
-    return isinstance(problem.lifetime, Weibull) and (
-        problem.policy == "minimal-repair" or problem.criterion == "one-cycle"
-    )
+        return problem.policy == "age" and problem.criterion == "long-run"
+    if isinstance(problem.lifetime, Weibull):
+        return problem.policy == "minimal-repair" or problem.criterion == "one-cycle"
+    return False
 
 
 def suits_newton(problem: AgeReplacement) -> bool:
-    return (
-        _plain(problem)
-        and isinstance(problem.lifetime, Weibull)
-        and problem.policy == "age"
-        and problem.criterion != "one-cycle"
-    )
+    renews_at_an_age = problem.policy == "age" and problem.criterion != "one-cycle"
+    return _plain(problem) and renews_at_an_age and isinstance(problem.lifetime, Weibull)
 
 
-def closed_form(problem: AgeReplacement, unit: Any) -> tuple[Array, Array]:
-    """Uniform (Schaeffler et al., Eq. 16), Weibull one-cycle (Matsumoto et al., Eq. 12), Weibull minimal repair."""
-    life, planned, failure = unit.lifetime, unit.preventive + np.zeros((unit.rows, 1)), unit.failure
+def _costs(unit: Unit) -> tuple[Array, Numbers]:
+    """The preventive cost, as a column, and the failure cost."""
+    assert not isinstance(unit.preventive_cost, Curve)
+    assert not isinstance(unit.failure_cost, Curve)
+    return unit.preventive_cost + np.zeros((unit.rows, 1)), unit.failure_cost
+
+
+def closed_form(unit: Unit) -> BestAges:
+    life = unit.lifetime
+    assert isinstance(life, Uniform | Weibull)
+    preventive, failure = _costs(unit)
     with np.errstate(all="ignore"):
-        ratio = planned / (failure - planned)
-        if isinstance(life, Uniform):
+        ratio = preventive / (failure - preventive)
+        if isinstance(life, Uniform):  # Schaeffler et al. (2012), Eq. 16
             width = life.end - life.start
             excess = np.maximum(2 * ratio - 2 * life.start / width, 0)  # 0 gives the corner at `start`
-            ages, finite = (life.start + width * excess / (np.sqrt(ratio**2 + excess) + ratio), failure > planned)
-        elif problem.policy == "minimal-repair":
-            ages, finite = (life.age_at(planned / (failure * (life.shape - 1))), (life.shape > 1) & (failure > 0))
-        else:
-            ages, finite = life.age_at(ratio / life.shape), failure > planned
-    ages = np.where(finite, ages, np.inf)
-    return ages, unit(ages)
+            ages = life.start + width * excess / (np.sqrt(ratio**2 + excess) + ratio)
+            pays = failure > preventive
+        elif isinstance(unit, MinimalRepair):
+            ages = life.age_at(preventive / (failure * (life.shape - 1)))
+            pays = (life.shape > 1) & (failure > 0)
+        else:  # one cycle: Matsumoto et al., Eq. 12
+            ages = life.age_at(ratio / life.shape)
+            pays = failure > preventive
+    ages = np.where(pays, ages, np.inf)
+    return BestAges(ages, unit(ages))
 
 
-def weibull_newton(problem: AgeReplacement, unit: Any) -> tuple[Array, Array]:
+def weibull_newton(unit: Unit) -> BestAges:
     """Solve h(T) G(T) − F(T) = c_p / (c_f − c_p), with G the uptime and F the chance of failure, both discounted.
 
     For shape > 1 the left side rises with T and is nearly a power of it, so Halley's method in logarithms needs
-    two or three steps. It stops after a step below 1e-4, which leaves an error near 1e-12. The cost then follows
-    from the hazard alone, which gives `solve` a second route to it.
+    two or three steps. The cost then follows from the hazard alone, which gives `solve` a second route to it.
     """
-    life, planned, rate = unit.lifetime, unit.preventive + np.zeros((unit.rows, 1)), unit.rate
-    extra, shape = unit.failure - planned, life.shape
-    wears = (shape > 1) & (extra > 0)
-    # Beyond this age nothing is left to save: survival, or the discount factor, is below 1e-15.
-    oldest = np.minimum(life.age_at(35.0), 35 / rate if rate else np.inf)
+    assert isinstance(unit, AgePolicy)
+    life = unit.lifetime
+    assert isinstance(life, Weibull)
+    rate = unit.rate
+    preventive, failure = _costs(unit)
+    extra_cost = failure - preventive
+    can_pay = (life.shape > 1) & (extra_cost > 0)
+    oldest = np.minimum(life.age_at(_NOTHING_TO_SAVE), _NOTHING_TO_SAVE / rate if rate else np.inf)
     with np.errstate(all="ignore"):
-        target = planned / extra
-        ages = np.where(wears, np.minimum(life.age_at(target / (shape - 1)), oldest), oldest)
-        for _ in range(100):
-            level, uptime = life.cumulative_hazard(ages), unit.uptime(ages)
-            gone = -np.expm1(-level - rate * ages)
-            pressure = shape * level / ages * uptime
-            left = pressure - gone + rate * uptime
-            power, miss = (shape - 1) * pressure / left, np.log(left / target)
-            bend = shape - 1 + ages * (1 - gone) / uptime - power
-            step = -miss / power / np.clip(1 - miss * bend / (2 * power), 0.5, 2)
-            moved = np.where(wears & (left > 0), np.minimum(ages * np.exp(step), oldest), oldest)
-            ages, settled = moved, np.abs(moved / ages - 1).max() < 1e-4
-            if settled:
+        target = preventive / extra_cost
+        ages = np.where(can_pay, np.minimum(life.age_at(target / (life.shape - 1)), oldest), oldest)
+        for _ in range(_MOST_STEPS):
+            level = life.cumulative_hazard(ages)
+            uptime = unit.uptime(ages)
+            gone = -np.expm1(-level - rate * ages)  # 1 − the discounted survival
+            hazard_times_uptime = life.shape * level / ages * uptime
+            left_side = hazard_times_uptime - gone + rate * uptime
+            # Against log T: the miss in the log of the left side, its slope, and the slope of that slope's log.
+            miss = np.log(left_side / target)
+            slope = (life.shape - 1) * hazard_times_uptime / left_side
+            bend = life.shape - 1 + ages * (1 - gone) / uptime - slope
+            step = -miss / slope / np.clip(1 - miss * bend / (2 * slope), 0.5, 2)
+            before = ages
+            ages = np.where(can_pay & (left_side > 0), np.minimum(ages * np.exp(step), oldest), oldest)
+            if np.abs(ages / before - 1).max() < _LAST_STEP:
                 break
-        costs = extra * life.hazard(ages)
-    return np.where(ages < oldest, ages, np.inf), np.where(
-        ages < oldest, costs / rate - planned if rate else costs, np.inf
-    )
+        cost_rates = extra_cost * life.hazard(ages)
+    costs = cost_rates / rate - preventive if rate else cost_rates
+    pays = ages < oldest
+    return BestAges(np.where(pays, ages, np.inf), np.where(pays, costs, np.inf))

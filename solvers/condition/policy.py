@@ -1,42 +1,67 @@
 """Valuing a `condition` policy, and completing it with the best decisions."""
 
+from typing import NamedTuple
+
 import numpy as np
 
-from ...models.condition.chain import Chain, Layer, Policy
-from ...models.core.problem import Array
+from ...models.condition.chain import Chain
+from ...models.condition.layer import Layer, Policy
+from ...models.condition.problem import Condition
+from ...models.core.arrays import Array
+from ..core.methods import Outcome, Settings
+
+_NO_IMPROVEMENT = 1e-12  # policy iteration stops when no value falls by this share of itself
 
 
-def complete(chain: Chain, policy: Policy) -> tuple[Policy, list[Array], list[Array]]:
-    """Take the best decision wherever the policy has none. Returns it, with option costs and state values.
+class ValuedStage(NamedTuple):
+    layer: Layer
+    weights: Array
+    """[option]: the chance of taking it in its state."""
+    option_costs: Array
+    """[option], money at the stage's end: the cost of taking it, and following the policy afterwards."""
+    values: Array
+    """[state], money at the stage's start: the cost to go."""
 
-    Over an infinite horizon this is policy iteration on those states: value the policy by a sparse
-    solve, switch to cheaper options, and stop when no value falls by more than 1e-12 of itself.
-    """
 
-    def filled(layer: Layer, weights: Array, costs: Array) -> tuple[Array, Array]:
-        open_options = (np.bincount(layer.owner, weights) == 0)[layer.owner]
-        if open_options.any():
-            weights = np.where(open_options, layer.cheapest(costs), weights)
-        return weights, chain.discount * np.bincount(layer.owner, weights * costs)
+def policy_iteration(problem: Condition, settings: Settings) -> Outcome[Policy]:
+    """Howard's method, which is the completion of a policy that has no decisions."""
+    chain = problem.chain
+    [stage] = complete(chain, [np.zeros(chain.layers[0].option_count)])
+    return Outcome([stage.weights], float(stage.values @ chain.at_start()))
 
-    if chain.problem.infinite:
-        from scipy.sparse.linalg import spsolve
 
-        layer = chain.layers[0]
-        weights = filled(layer, policy[0], layer.cost)[0]
-        while True:
-            own = chain.discount * np.bincount(layer.owner, weights * layer.cost)
-            value = np.atleast_1d(spsolve(chain.renewal_matrix(weights), own))
-            costs = layer.cost + layer.expected(value)
-            improved, after = filled(layer, policy[0], costs)
-            before = chain.discount * np.bincount(layer.owner, weights * costs)
-            if (after >= before - 1e-12 * np.abs(before)).all():
-                return [weights], [costs], [value]
-            weights = improved
-    value, stages = np.zeros(len(chain.layers[-1].following)), []
-    for layer, weights in zip(reversed(chain.layers), reversed(policy), strict=True):
-        costs = layer.cost + layer.expected(value)
-        weights, value = filled(layer, weights, costs)
-        stages.append((weights, costs, value))
-    policy, option_costs, values = map(list, zip(*reversed(stages), strict=True))
-    return policy, option_costs, values
+def complete(chain: Chain, policy: Policy) -> list[ValuedStage]:
+    """Take the best decision wherever the policy has none, and value every option and state."""
+    if chain.inputs.infinite:
+        return [_complete_for_ever(chain, policy[0])]
+    later = np.zeros(len(chain.layers[-1].following))
+    stages = []
+    for layer, given in zip(reversed(chain.layers), reversed(policy), strict=True):
+        option_costs = layer.option_cost + layer.expected(later)
+        weights = _filled(layer, given, option_costs)
+        later = chain.discount * layer.total_by_state(weights * option_costs)
+        stages.append(ValuedStage(layer, weights, option_costs, later))
+    return stages[::-1]
+
+
+def _complete_for_ever(chain: Chain, given: Array) -> ValuedStage:
+    """Value the policy by a sparse solve, and switch the open states to cheaper options, until none is cheaper."""
+    from scipy.sparse.linalg import spsolve
+
+    [layer] = chain.layers
+    weights = _filled(layer, given, layer.option_cost)
+    while True:
+        one_stage = chain.discount * layer.total_by_state(weights * layer.option_cost)
+        values = np.atleast_1d(spsolve(chain.renewal_matrix(weights), one_stage))
+        option_costs = layer.option_cost + layer.expected(values)
+        improved = _filled(layer, given, option_costs)
+        before = layer.total_by_state(weights * option_costs)
+        after = layer.total_by_state(improved * option_costs)
+        if (after >= before - _NO_IMPROVEMENT * np.abs(before)).all():
+            return ValuedStage(layer, weights, option_costs, values)
+        weights = improved
+
+
+def _filled(layer: Layer, weights: Array, option_costs: Array) -> Array:
+    is_open = (layer.total_by_state(weights) == 0)[layer.option_state]
+    return np.where(is_open, layer.cheapest(option_costs), weights) if is_open.any() else weights

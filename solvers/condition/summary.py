@@ -1,125 +1,116 @@
 """From a `condition` policy to its table, its tree and its cash flow."""
 
-from typing import Any
+from collections import defaultdict
 
 import numpy as np
 
-from ...models.condition.chain import Chain, Layer, Policy
-from ...models.condition.problem import Condition, ConditionSolution
-from ...models.core.problem import Array
+from ...models.condition.chain import Chain
+from ...models.condition.layer import Policy
+from ...models.condition.problem import Condition
+from ...models.condition.solution import ConditionSolution
+from ...models.core.arrays import Array
 from ...models.data.rows import Rows
 from ..core.methods import Outcome
-from .policy import complete
+from .backward_induction import StateValues
+from .policy import ValuedStage, complete
+from .tree import NEVER_TAKEN, decision_labels, decision_tree
 
 _MOST_POLICY_ROWS = 200_000
-_MOST_TREE_ROWS = 400
-_TREE_STAGES = 3
 _FORECAST_STAGES = 20  # shown of an infinite horizon
+_NEVER_REACHED = 1e-9  # a chance below this is the solver's rounding
 
 
-def explain(problem: Condition, outcome: Outcome, warnings: list[str]) -> ConditionSolution:
+def explain(problem: Condition, outcome: Outcome[Policy], warnings: list[str]) -> ConditionSolution:
     chain = problem.chain
-    policy, costs, values = complete(chain, outcome.plan)
-    shown = range(_FORECAST_STAGES if problem.infinite else chain.stages)
-    chance, flows = chain.at_start(), []
-    for stage in shown:
-        layer, weights = chain.layers[stage % chain.stages], policy[stage % chain.stages]
-        flows.append(chance[layer.owner] * weights)
-        chance = layer.advance(flows[-1])
-    randomised = any(((weights < 1 - 1e-6) & (flow > 1e-9)).any() for weights, flow in zip(policy, flows, strict=False))
+    policy, _ = outcome.plan_and_cost()
+    stages = complete(chain, policy)
+    shown = stages * _FORECAST_STAGES if problem.infinite else stages
+    flows = _flows(chain, shown)
+
+    randomised = any(_draws_lots(stage, flow) for stage, flow in zip(stages, flows, strict=False))
     if randomised:
         warnings.append("The best policy is randomised: in some states, split a fleet between the decisions shown.")
-    listed = int(np.searchsorted(np.cumsum([len(layer.states) for layer in chain.layers]), _MOST_POLICY_ROWS)) + 1
+    rows_so_far = np.cumsum([len(layer.states) for layer in chain.layers])
+    listed = int(np.searchsorted(rows_so_far, _MOST_POLICY_ROWS)) + 1
     if listed < chain.stages:
         warnings.append(f"The policy table stops after stage {listed:,}, to keep it to a usable size.")
-    parts = [_policy_columns(chain, i, policy[i], costs[i], values[i], flows[i]) for i in range(chain.stages)[:listed]]
-    table = Rows({name: np.concatenate([part[name] for part in parts]) for name in parts[0]})
-    first = chain.layers[0]
-    now = np.flatnonzero(chain.at_start()[first.owner])
+
+    first = stages[0]
+
+    def name_of(option: int) -> str:
+        return problem.decisions[first.layer.option_decision[option]].name
+
+    values = outcome.by_product(StateValues)
     return ConditionSolution(
-        first_decision=problem.decisions[first.decision[np.argmax(flows[0])]].name,
-        first_decision_costs={problem.decisions[first.decision[o]].name: chain.discount * costs[0][o] for o in now},
+        first_decision=name_of(int(flows[0].argmax())),
+        first_decision_costs={
+            name_of(option): chain.discount * first.option_costs[option] for option in chain.first_options().tolist()
+        },
         randomised=randomised,
-        oldest_age=chain.ages[-1] if chain.lumped else None,
-        policy=table,
-        tree=_tree(chain, policy, values),
-        stages=_cash_flow(chain, flows),
-        values=outcome.details.get("values"),
+        oldest_age=chain.states.ages[-1] if chain.states.lumped else None,
+        policy=_policy_table(chain, stages[:listed], flows),
+        tree=decision_tree(chain, stages),
+        stages=_cash_flow(chain, shown, flows),
+        values=values.cost_to_go if values else None,
     )
 
 
-def _labels(chain: Chain, layer: Layer, weights: Array) -> Array:
-    """Each state's decision, as "rebuild" or as "rebuild 40%, maintain 60%"."""
-    names = np.array([decision.name for decision in chain.problem.decisions], object)
-    labels = np.empty(len(layer.states), object)
-    taken = weights > 1e-6
-    labels[layer.owner[taken]] = names[layer.decision[taken]]
-    for state in np.unique(layer.owner[taken & (weights < 1 - 1e-6)]):
-        options = np.flatnonzero(taken & (layer.owner == state))
-        labels[state] = ", ".join(f"{names[layer.decision[option]]} {weights[option]:.1%}" for option in options)
-    return labels
+def _flows(chain: Chain, stages: list[ValuedStage]) -> list[Array]:
+    """For each stage in turn, the chance of each option."""
+    chances = chain.at_start()
+    flows = []
+    for stage in stages:
+        flows.append(stage.layer.flow(chances, stage.weights))
+        chances = stage.layer.advance(flows[-1])
+    return flows
 
 
-def _policy_columns(
-    chain: Chain, stage: int, weights: Array, costs: Array, value: Array, flow: Array
-) -> dict[str, Array]:
-    layer = chain.layers[stage]
-    alternatives = np.full((len(chain.problem.decisions), len(layer.states)), np.nan)
-    alternatives[layer.decision, layer.owner] = costs
-    columns = {"stage": np.full(len(value), stage + 1), **chain.describe(layer.states)}
-    columns["probability"] = np.bincount(layer.owner, flow)
-    if chain.problem.infinite:  # one rule for all stages
-        del columns["stage"], columns["probability"]
-    columns |= {"decision": _labels(chain, layer, weights), "cost_to_go": value}
-    return columns | {f"cost_of_{d.name}": row for d, row in zip(chain.problem.decisions, alternatives, strict=True)}
+def _draws_lots(stage: ValuedStage, flow: Array) -> bool:
+    return bool(((stage.weights < 1 - NEVER_TAKEN) & (flow > _NEVER_REACHED)).any())
 
 
-def _cash_flow(chain: Chain, flows: list[Array]) -> Rows:
-    problem, count = chain.problem, len(flows)
-    pairs = [(chain.layers[stage % chain.stages], flow) for stage, flow in enumerate(flows)]
-    spend = np.array([flow @ layer.spend for layer, flow in pairs])
-    total = np.array([flow @ layer.cost for layer, flow in pairs])
-    _, conditions, ages = chain.shape
-    chances = np.array([np.bincount(la.following // ages % conditions, la.advance(f), conditions) for la, f in pairs])
+def _policy_table(chain: Chain, stages: list[ValuedStage], flows: list[Array]) -> Rows:
+    parts = defaultdict(list)
+    for number, (stage, flow) in enumerate(zip(stages, flows, strict=False), 1):
+        for name, column in _policy_columns(chain, number, stage, flow).items():
+            parts[name].append(column)
+    return Rows({name: np.concatenate(columns) for name, columns in parts.items()})
+
+
+def _policy_columns(chain: Chain, number: int, stage: ValuedStage, flow: Array) -> dict[str, Array]:
+    layer = stage.layer
+    columns = chain.states.describe(layer.states)
+    if not chain.inputs.infinite:  # which has one rule for all stages
+        columns = {"stage": np.full(len(layer.states), number), **columns, "probability": layer.total_by_state(flow)}
+    columns["decision"] = decision_labels(chain, stage)
+    columns["cost_to_go"] = stage.values
+    by_decision = np.full((len(chain.inputs.decisions), len(layer.states)), np.nan)
+    by_decision[layer.option_decision, layer.option_state] = stage.option_costs
+    for decision, costs in zip(chain.inputs.decisions, by_decision, strict=True):
+        columns[f"cost_of_{decision.name}"] = costs
+    return columns
+
+
+def _cash_flow(chain: Chain, stages: list[ValuedStage], flows: list[Array]) -> Rows:
+    conditions = chain.states.conditions
+    spend = np.empty(len(stages))
+    total = np.empty(len(stages))
+    chances = np.empty((len(stages), len(conditions)))
+    for position, (stage, flow) in enumerate(zip(stages, flows, strict=True)):
+        layer = stage.layer
+        spend[position] = flow @ layer.option_spend
+        total[position] = flow @ layer.option_cost
+        ends_in = chain.states.condition_of(layer.following)
+        chances[position] = np.bincount(ends_in, layer.advance(flow), len(conditions))
+    numbers = np.arange(1, len(stages) + 1)
     columns = {
-        "stage": np.arange(count) + 1,
-        "time": np.arange(count) * problem.period,
+        "stage": numbers,
+        "time": (numbers - 1) * chain.inputs.period,
         "decision_cost": spend,
         "condition_cost": total - spend,
         "total_cost": total,
-        "present_value": total * chain.discount ** np.arange(1, count + 1),
+        "present_value": total * chain.discount**numbers,
     }
-    return Rows(columns | {f"chance_of_{name}": chances[:, c] for c, name in enumerate(problem.conditions)})
-
-
-def _tree(chain: Chain, policy: Policy, values: list[Array]) -> Rows:
-    """As in Table 3-7, a node's value includes the cost of its condition and of the decision that led to it."""
-    problem, labels = chain.problem, {}
-
-    def grow(stage: int, position: int, age: float, chance: float, paid: float, depth: int) -> list[dict[str, Any]]:
-        ended = not problem.infinite and stage == chain.stages
-        index = (stage - ended) % chain.stages
-        layer = chain.layers[index]
-        state = chain.describe((layer.following if ended else layer.states)[position : position + 1])
-        value = 0.0 if ended else float(values[index][position])
-        if index not in labels:
-            labels[index] = _labels(chain, layer, policy[index])
-        node = {"stage": stage + 1, "technology": state["technology"][0], "condition": state["condition"][0]}
-        node |= {"age": age, "probability": chance, "value": paid + value}
-        node |= {"decision": None if ended else labels[index][position]}
-        nodes = [node | {"decision_cost": None if ended else value / chain.discount}]
-        if not ended and stage < depth:
-            taken = (layer.owner == position) & (policy[index] > 1e-6)
-            for edge in np.flatnonzero(taken[layer.edge_option]):
-                option = layer.edge_option[edge]
-                older = problem.period + (age if chain.renewed[layer.decision[option]] < 0 else 0)
-                step = (
-                    policy[index][option] * layer.edge_probability[edge],
-                    layer.spend[option] + layer.edge_cost[edge],
-                )
-                nodes += grow(stage + 1, layer.edge_target[edge], older, *step, depth)
-        return nodes
-
-    branching = max(np.bincount(layer.edge_option).max() for layer in chain.layers[:_TREE_STAGES])
-    depth = max((d for d in range(1, _TREE_STAGES + 1) if branching**d <= _MOST_TREE_ROWS), default=1)
-    return Rows.of(grow(0, int(chain.at_start().argmax()), problem.start.age, 1.0, 0.0, depth))
+    for condition, by_stage in zip(conditions, chances.T, strict=True):
+        columns[f"chance_of_{condition}"] = by_stage
+    return Rows(columns)

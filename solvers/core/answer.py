@@ -1,10 +1,10 @@
-"""The result of solving a problem: the answer, and the runs that vouch for it."""
+"""What solving a problem gives: the answer, and the runs that vouch for it."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Generic
 
 from ...formulations.core.built import Status
-from ...models.core.problem import Problem, Solution
+from ...models.core.problem import Plan, Problem, SolutionT
 from .methods import Family
 
 
@@ -41,8 +41,8 @@ class Fit:
 
 
 @dataclass(frozen=True)
-class Answer:
-    """A result without its presentation."""
+class Answer(Generic[Plan, SolutionT]):
+    """A `Result` without the means to show or save it, which the solvers may not import."""
 
     kind: str
     status: Status
@@ -51,16 +51,21 @@ class Answer:
     gap: float | None
     """The proven relative distance from the optimum."""
     method: str | None
-    solution: Solution | None
+    solution: SolutionT | None
     runs: tuple[Run, ...]
     warnings: tuple[str, ...] = ()
     fits: tuple[Fit, ...] = ()
-    plan: Any = field(default=None, repr=False, compare=False)
+    plan: Plan | None = field(default=None, repr=False, compare=False)
     """The decisions, in the form that `problem.cost` takes."""
-    problem: Problem | None = field(default=None, repr=False, compare=False)
+    problem: Problem[Plan, SolutionT] | None = field(default=None, repr=False, compare=False)
     """The problem as it was solved, with fitted parameters in place of data."""
 
     @property
     def agrees(self) -> bool:
         """Whether no run contradicts another."""
         return all(run.agrees for run in self.runs)
+
+    @property
+    def answered(self) -> int:
+        """How many methods gave a plan or a bound."""
+        return sum(run.objective is not None for run in self.runs)

@@ -1,16 +1,14 @@
 """The cross-check: re-cost each method's plan, pick the best, and see whose claims it refutes."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from ...formulations.core.built import Status
+from ...models.core import tolerances
 from ...models.core.errors import InfeasiblePlan
 from ...models.core.problem import Problem
-from .answer import Run
+from .answer import Answer, Run
 from .methods import Method, Outcome, Reference
-
-TOLERANCE = 1e-6
-_TIE = 1e-10
 
 
 @dataclass(frozen=True)
@@ -26,17 +24,14 @@ class Attempt:
     @property
     def bound(self) -> float | None:
         """The lower bound that the method claims, before any allowance for its grid."""
-        outcome = self.outcome
-        return outcome.objective if outcome.bound is None and outcome.status == "optimal" else outcome.bound
+        if self.outcome.bound is None and self.outcome.status == "optimal":
+            return self.outcome.objective
+        return self.outcome.bound
 
-
-@dataclass(frozen=True)
-class Verdict:
-    best: Attempt | None
-    status: Status
-    bound: float | None
-    gap: float | None
-    runs: tuple[Run, ...]
+    @property
+    def bound_on_problem(self) -> float | None:
+        """The same, after that allowance."""
+        return None if self.bound is None else self.bound - self.outcome.allowance
 
 
 def recost(problem: Problem, method: Method, outcome: Outcome, seconds: float) -> Attempt:
@@ -51,25 +46,62 @@ def recost(problem: Problem, method: Method, outcome: Outcome, seconds: float) -
     return Attempt(method, outcome, seconds, cost)
 
 
-def compare(problem: Problem, attempts: list[Attempt], wanted_gap: float) -> Verdict:
-    costed = [(attempt.cost, attempt) for attempt in attempts if attempt.cost is not None]
-    if not costed:
-        infeasible = any(attempt.outcome.status == "infeasible" for attempt in attempts)
-        runs = tuple(_run(attempt, None, 1.0, wanted_gap) for attempt in attempts)
-        bound = None if infeasible else max((run.bound for run in runs if run.bound is not None), default=None)
-        return Verdict(None, "infeasible" if infeasible else "no-answer", bound, None, runs)
-    least = min(cost for cost, _ in costed)
-    scale = max(abs(least), problem.cost_scale()) or 1.0
-    # Among equals the exact method wins: its plan carries no grid or solver rounding.
-    tied = [pair for pair in costed if pair[0] <= least + _TIE * scale]
-    answer, best = min(tied, key=lambda pair: (pair[1].outcome.allowance > 0, pair[1].method.family != "reference"))
-    runs = tuple(_run(a if a is best else _bound_alone(a), answer, scale, wanted_gap) for a in attempts)
+def scale_of(problem: Problem, cost: float) -> float:
+    """What gaps and tolerances are relative to."""
+    return max(abs(cost), problem.cost_scale()) or 1.0
+
+
+def best_attempt(problem: Problem, attempts: Sequence[Attempt]) -> Attempt | None:
+    """The one with the cheapest plan. Among equals an exact method wins: its plan carries no rounding."""
+    costs = [attempt.cost for attempt in attempts if attempt.cost is not None]
+    if not costs:
+        return None
+    highest_tie = min(costs) + tolerances.NEGLIGIBLE_SAVING * scale_of(problem, min(costs))
+    tied = [attempt for attempt in attempts if attempt.cost is not None and attempt.cost <= highest_tie]
+    return min(tied, key=lambda attempt: (attempt.outcome.allowance > 0, attempt.method.family != "reference"))
+
+
+def cross_check(problem: Problem, attempts: Sequence[Attempt], best: Attempt | None, wanted_gap: float) -> Answer:
+    """The answer, with a verdict on every run, but no solution yet."""
+    if best is None or best.cost is None:
+        return _without_a_plan(problem, attempts, wanted_gap)
+    scale = scale_of(problem, best.cost)
+    judged = [attempt if attempt is best else _bound_alone(attempt) for attempt in attempts]
+    runs = tuple(_run(attempt, best.cost, scale, wanted_gap) for attempt in judged)
     trusted = [attempt for attempt, run in zip(attempts, runs, strict=True) if run.agrees]
-    bounds = [min(a.bound - a.outcome.allowance, answer) for a in trusted if a.bound is not None]
-    bound = max(bounds, default=None)
-    gap = None if bound is None else (answer - bound) / scale
-    proven = any(a.outcome.status == "optimal" for a in trusted) or (gap is not None and gap <= wanted_gap)
-    return Verdict(best, "optimal" if proven and len(trusted) == len(runs) else "feasible", bound, gap, runs)
+
+    bounds = [attempt.bound_on_problem for attempt in trusted if attempt.bound_on_problem is not None]
+    bound = min(max(bounds), best.cost) if bounds else None
+    gap = None if bound is None else (best.cost - bound) / scale
+    proven = any(attempt.outcome.status == "optimal" for attempt in trusted) or (gap is not None and gap <= wanted_gap)
+    return Answer(
+        kind=problem.kind,
+        status="optimal" if proven and len(trusted) == len(runs) else "feasible",
+        objective=best.cost,
+        bound=bound,
+        gap=gap,
+        method=best.method.name,
+        solution=None,
+        runs=runs,
+        plan=best.outcome.plan,
+        problem=problem,
+    )
+
+
+def _without_a_plan(problem: Problem, attempts: Sequence[Attempt], wanted_gap: float) -> Answer:
+    infeasible = any(attempt.outcome.status == "infeasible" for attempt in attempts)
+    bounds = [attempt.bound for attempt in attempts if attempt.bound is not None]
+    return Answer(
+        kind=problem.kind,
+        status="infeasible" if infeasible else "no-answer",
+        objective=None,
+        bound=None if infeasible else max(bounds, default=None),
+        gap=None,
+        method=None,
+        solution=None,
+        runs=tuple(_run(attempt, None, 1.0, wanted_gap) for attempt in attempts),
+        problem=problem,
+    )
 
 
 def _bound_alone(attempt: Attempt) -> Attempt:
@@ -79,30 +111,42 @@ def _bound_alone(attempt: Attempt) -> Attempt:
     return attempt
 
 
-def _run(attempt: Attempt, answer: float | None, scale: float, wanted_gap: float) -> Run:
-    outcome, cost, bound, fault = attempt.outcome, attempt.cost, attempt.bound, attempt.fault
-    slack = TOLERANCE * scale
+def _refutation(attempt: Attempt, best_cost: float, scale: float) -> str | None:
+    """Which of a method's claims is false, given that a plan of this cost exists."""
+    slack = tolerances.AGREEMENT * scale
+    claimed = attempt.outcome.objective
+    if attempt.outcome.status == "infeasible":
+        return "it calls the problem infeasible, but another method found a feasible plan"
+    # Each test is written so that a claim of NaN fails it.
+    if attempt.cost is not None and claimed is not None and not abs(attempt.cost - claimed) <= slack:
+        return f"it claims {claimed:.9g} for a plan that costs {attempt.cost:.9g}"
+    if attempt.bound_on_problem is not None and not attempt.bound_on_problem <= best_cost + slack:
+        return f"it claims that no plan costs less than {attempt.bound:.9g}, but one costs {best_cost:.9g}"
+    return None
+
+
+def _run(attempt: Attempt, best_cost: float | None, scale: float, wanted_gap: float) -> Run:
+    outcome = attempt.outcome
+    fault = attempt.fault
     gap = None
-    if answer is not None:
-        if figures := [figure for figure in (cost, bound) if figure is not None]:
-            gap = (max(answer, *figures) - min(answer, *figures)) / scale
-        if outcome.status == "infeasible":
-            fault = "it calls the problem infeasible, but another method found a feasible plan"
-        elif cost is not None and outcome.objective is not None and not abs(cost - outcome.objective) <= slack:
-            fault = f"it claims {outcome.objective:.9g} for a plan that costs {cost:.9g}"
-        elif bound is not None and not bound - outcome.allowance <= answer + slack:
-            fault = f"it claims that no plan costs less than {bound:.9g}, but one costs {answer:.9g}"
-    only_bound = outcome.status == "no-answer" and bound is not None
+    if best_cost is not None:
+        fault = _refutation(attempt, best_cost, scale) or fault
+        figures = [figure for figure in (attempt.cost, attempt.bound) if figure is not None]
+        if figures:
+            gap = (max(best_cost, *figures) - min(best_cost, *figures)) / scale
+
+    only_bound = outcome.status == "no-answer" and attempt.bound is not None
+    tolerance = tolerances.AGREEMENT + outcome.allowance / scale
+    if wanted_gap > tolerances.AGREEMENT and not only_bound:
+        tolerance += wanted_gap
     return Run(
         method=attempt.method.name,
         family=attempt.method.family,
         status="bound" if only_bound else outcome.status,
-        objective=bound if only_bound else cost,
-        bound=bound,
+        objective=attempt.bound if only_bound else attempt.cost,
+        bound=attempt.bound,
         gap=gap,
-        tolerance=TOLERANCE
-        + outcome.allowance / scale
-        + (wanted_gap if wanted_gap > TOLERANCE and not only_bound else 0),
+        tolerance=tolerance,
         agrees=fault is None,
         seconds=attempt.seconds,
         note=fault,

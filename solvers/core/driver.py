@@ -1,23 +1,28 @@
-"""Running a formulation: its trial solves, if it has any, and then its model."""
+"""Running a formulation: its trial solves, if it has any, and then its model. Importing this loads Pyomo."""
 
 import math
 import time
 from dataclasses import replace
 
 from ...formulations.core.built import Built, Solved
+from ...models.core.arrays import finite
 from ...models.core.errors import TooLarge
-from ...models.core.problem import Problem, finite
+from ...models.core.problem import Plan, Problem
+from ..adapter.optimise import optimise
 from .methods import Formulation, Outcome, Settings
 
+# The solver's own gap and ours are rounded differently, so ours allows this much more.
+_GAP_MARGIN = 1.001
+_GAP_ROUNDING = 1e-12
 
-def build(method: Formulation, problem: Problem, settings: Settings) -> tuple[Built, Solved | None]:
+
+def build_model(method: Formulation, problem: Problem, settings: Settings) -> tuple[Built, Solved | None]:
     """The final model, with the solver's verdict if a trial has already solved that very model."""
-    from ..adapter.optimise import optimise
-
     search = method.build(problem)
     if isinstance(search, Built):
         return search, None
-    trial = solved = None
+    trial = None
+    solved = None
     try:
         trial = next(search)
         while True:
@@ -27,38 +32,48 @@ def build(method: Formulation, problem: Problem, settings: Settings) -> tuple[Bu
             if out_of_time:
                 raise TooLarge(f"its search did not end within {settings.time_limit:g} s")
     except StopIteration as done:
-        return done.value, solved if done.value is trial else None
+        final = done.value
+        return final, solved if final is trial else None
 
 
-def run(method: Formulation, problem: Problem, settings: Settings) -> Outcome:
+def run_formulation(method: Formulation, problem: Problem, settings: Settings) -> Outcome:
     started = time.perf_counter()
-    built, solved = build(method, problem, settings)
-    return finish(built, settings, solved, time.perf_counter() - started)
+    built, solved = build_model(method, problem, settings)
+    return solve_model(built, settings, solved, build_seconds=time.perf_counter() - started)
 
 
-def finish(built: Built, settings: Settings, solved: Solved | None = None, build_seconds: float = 0) -> Outcome:
-    """Solve a built model and read its plan."""
-    from ..adapter.optimise import optimise
-
+def solve_model(
+    built: Built[Plan], settings: Settings, solved: Solved | None = None, build_seconds: float = 0
+) -> Outcome[Plan]:
+    """Solve a built model, unless that is done, and read its plan."""
     started = time.perf_counter()
     solved = solved or optimise(built.model, settings, built.priced, built.warm_start)
-    if built.cost and solved.objective is not None:
-        solved = (
-            replace(solved, objective=built.cost(), bound=None) if solved.status == "optimal" else Solved("no-answer")
-        )
-    status, bound = solved.status, solved.bound
-    if built.bound and status != "infeasible":
-        bound = built.bound(-math.inf if bound is None else bound)
-        if solved.objective is not None and solved.objective - bound > (1.001 * settings.gap + 1e-12) * abs(
-            solved.objective
-        ):
-            status = "feasible"
+    solved = _for_the_problem(built, solved, settings)
+    plan = None if solved.objective is None else built.read()
+    seconds = {"build_seconds": build_seconds, "solve_seconds": time.perf_counter() - started}
     return Outcome(
-        plan=None if solved.objective is None else built.read(),
+        plan=plan,
         objective=solved.objective,
-        bound=None if bound is None else finite(bound),
-        status=status,
+        bound=None if solved.bound is None else finite(solved.bound),
+        status=solved.status,
         allowance=built.allowance,
         details=built.details | solved.prices,
-        statistics=solved.statistics | {"build_seconds": build_seconds, "solve_seconds": time.perf_counter() - started},
+        statistics=solved.statistics | seconds,
+        by_products=built.by_products(solved) if built.by_products else (),
     )
+
+
+def _for_the_problem(built: Built, solved: Solved, settings: Settings) -> Solved:
+    """What the verdict on a dual model, or on one that leaves choices out, says of the problem itself."""
+    if built.cost and solved.objective is not None:
+        if solved.status != "optimal":  # a dual model that is not solved to the end holds no plan
+            solved = Solved("no-answer")
+        else:
+            solved = replace(solved, objective=built.cost(), bound=None)
+    if not built.bound or solved.status == "infeasible":
+        return solved
+    bound = built.bound(-math.inf if solved.bound is None else solved.bound)
+    allowed_gap = _GAP_MARGIN * settings.gap + _GAP_ROUNDING
+    if solved.objective is not None and solved.objective - bound > allowed_gap * abs(solved.objective):
+        return replace(solved, bound=bound, status="feasible")
+    return replace(solved, bound=bound)

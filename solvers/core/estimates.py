@@ -1,19 +1,37 @@
 """Fitting the parts of a problem that are given as data, before the problem itself is solved."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Protocol
 
+from ...models.core.arrays import finite
 from ...models.core.errors import InputError
-from ...models.core.problem import Problem, Unfitted, finite
-from ...models.data.keys import Path, changed, source_notes, sources, walk
+from ...models.core.problem import Problem, Unfitted
+from ...models.core.validated import Data
+from ...models.data.keys import KeyPath, changed, source_notes, sources, walk
+from ...models.data.rows import Rows
 from .answer import Answer, Fit, Run
-from .registry import Kind
+from .kind import Kind
+
+
+class FittedSolution(Protocol):
+    """What the solution of every kind that fits something has."""
+
+    @property
+    def distribution(self) -> str: ...
+    @property
+    def parameters(self) -> Mapping[str, float | None]: ...
+    @property
+    def standard_errors(self) -> Mapping[str, float | None]: ...
+    @property
+    def confidence_contour(self) -> Rows: ...
 
 
 @dataclass(frozen=True)
 class Estimate:
-    path: Path
+    """One part of a problem, and the cross-checked answer to fitting it."""
+
+    path: KeyPath
     part: Unfitted
     answer: Answer
 
@@ -22,10 +40,20 @@ class Estimate:
         return ".".join(self.path)
 
     @property
+    def solution(self) -> FittedSolution:
+        assert self.answer.solution is not None
+        return self.answer.solution
+
+    @property
+    def fitted(self) -> Data:
+        """What takes the part's place."""
+        return self.part.with_parameters(self.solution.distribution, self.solution.parameters)
+
+    @property
     def warnings(self) -> list[str]:
         assert self.answer.problem is not None
-        notes = source_notes(self.answer.problem)  # already shown
-        return [f"{self.key}: {warning}" for warning in self.answer.warnings if warning not in notes]
+        already_shown = source_notes(self.answer.problem)
+        return [f"{self.key}: {warning}" for warning in self.answer.warnings if warning not in already_shown]
 
     @property
     def disagreements(self) -> list[Run]:
@@ -33,33 +61,42 @@ class Estimate:
         return [replace(run, method=f"{self.key}: {run.method}") for run in self.answer.runs if not run.agrees]
 
     def fit(self, kind: Kind, problem: Problem) -> Fit:
-        """The estimate, and the range of the recommended age over its 95% confidence contour."""
-        solution: Any = self.answer.solution
+        ages = self._recommended_ages(kind, problem)
+        return Fit(
+            key=self.key,
+            distribution=self.solution.distribution,
+            parameters=dict(self.solution.parameters),
+            standard_errors=dict(self.solution.standard_errors),
+            age_range=(finite(min(ages)), finite(max(ages))) if ages else None,
+        )
+
+    def _recommended_ages(self, kind: Kind, problem: Problem) -> list[float]:
+        """At the estimate, and all around its 95% confidence contour."""
+        contour = self.solution.confidence_contour
+        if kind.recommended_age is None or not len(contour):
+            return []
         ages = []
-        if kind.recommended_age and len(contour := getattr(solution, "confidence_contour", ())):
-            for parameters in [solution.parameters, *contour]:
-                try:
-                    other = changed(problem, {self.path: self.part.with_parameters(solution.distribution, parameters)})
-                except InputError:  # the criterion is undefined at this point of the contour
-                    continue
-                ages.append(kind.recommended_age(other, self.path))
-        age_range = (finite(min(ages)), finite(max(ages))) if ages else None
-        errors = getattr(solution, "standard_errors", {})
-        return Fit(self.key, solution.distribution, solution.parameters, errors, age_range)
+        for parameters in [self.solution.parameters, *contour]:
+            try:
+                other = changed(problem, {self.path: self.part.with_parameters(self.solution.distribution, parameters)})
+            except InputError:  # the criterion is undefined at this point of the contour
+                continue
+            ages.append(kind.recommended_age(other, self.path))
+        return ages
 
 
-def resolve(problem: Problem, solve: Callable[[Problem], Answer]) -> tuple[Problem, list[Estimate]]:
-    """The problem with fitted parameters in place of data, and the fits, each cross-checked."""
-    estimates, fitted = [], {}
+def fit_parts(problem: Problem, solve: Callable[[Problem], Answer]) -> tuple[Problem, list[Estimate]]:
+    """The problem with fitted parameters in place of data, and the fits."""
+    estimates = []
     for path, part in walk(problem):
         if isinstance(part, Unfitted):
             try:
-                answer = solve(part.fit_problem())
+                estimates.append(Estimate(path, part, solve(part.fit_problem())))
             except InputError as error:
                 raise InputError(f"{'.'.join(path)}: {error}") from None
-            solution: Any = answer.solution
-            estimates.append(Estimate(path, part, answer))
-            fitted[path] = part.with_parameters(solution.distribution, solution.parameters)
-    if fitted:  # the data leave the problem, but the result must still say which files it rests on
-        problem = changed(problem, fitted | {("sources",): tuple(sources(problem))})
-    return problem, estimates
+    if not estimates:
+        return problem, []
+    changes: dict[KeyPath, object] = {estimate.path: estimate.fitted for estimate in estimates}
+    # The data leave the problem, but the result must still say which files it rests on.
+    changes[("sources",)] = tuple(sources(problem))
+    return changed(problem, changes), estimates

@@ -1,15 +1,20 @@
 """What a method is, what it is told, and what it returns."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from importlib import import_module
-from typing import Any, ClassVar, Literal
+from typing import Any, ClassVar, Generic, Literal
+
+from typing_extensions import TypeVar
 
 from ...formulations.core.built import Built, Search, Status
+from ...models.core import tolerances
+from ...models.core.problem import Plan, Problem
 
+ProblemT = TypeVar("ProblemT", bound=Problem, default=Any)
+ByProduct = TypeVar("ByProduct")
 Family = Literal["formulation", "reference"]
-Objection = Callable[[Any], str | None]
+FAMILY_NAMES: tuple[Family, ...] = ("formulation", "reference")
 DEFAULT_TIME_LIMIT = 30.0
 
 
@@ -19,71 +24,83 @@ class Settings:
 
     solver: str = "highs"
     time_limit: float = DEFAULT_TIME_LIMIT
-    gap: float = 1e-7
+    """In seconds."""
+    gap: float = tolerances.DEFAULT_GAP
+    """The relative gap at which a search may stop."""
     started: float = field(default_factory=time.perf_counter, init=False)
 
     def remaining(self) -> float:
+        """The seconds that are left; below 0 once the time is up."""
         return self.time_limit - (time.perf_counter() - self.started)
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Outcome(Generic[Plan]):
     """What a method claims. `solve` takes none of it on trust.
 
     An exact method gives a plan and its cost. A lower bound gives `bound` alone, with status
     `no-answer`. A heuristic gives a plan with status `feasible`, and a bound if it has one.
     """
 
-    plan: Any = None
+    plan: Plan | None = None
     objective: float | None = None
     bound: float | None = None
     status: Status = "optimal"
     allowance: float = 0.0
     """How much the method's optimum may exceed the problem's, because it works on a grid."""
     details: dict[str, Any] = field(default_factory=dict)
-    """By-products for the solution, such as shadow prices."""
+    """The shadow prices of each priced constraint, by its name, and whatever else a plugin passes on."""
     statistics: dict[str, float] = field(default_factory=dict)
+    by_products: Sequence[object] = ()
+    """Typed records for the solution, which `by_product` finds by their class."""
+
+    def by_product(self, form: type[ByProduct]) -> ByProduct | None:
+        """The last record of this class, if there is one."""
+        return next((record for record in reversed(self.by_products) if isinstance(record, form)), None)
+
+    def plan_and_cost(self) -> tuple[Plan, float]:
+        """Both, for an outcome that is known to have them, such as the one that a kind explains."""
+        assert self.plan is not None
+        assert self.objective is not None
+        return self.plan, self.objective
 
 
-def _no_objection(problem: Any) -> None:
+def _no_objection(problem: Problem) -> None:
     return None
 
 
 @dataclass(frozen=True, kw_only=True)
-class _Method:
+class _Method(Generic[ProblemT]):
     summary: str = ""
-    unsuitable: Objection = _no_objection
+    """One line for `wearout methods`."""
+    unsuitable: Callable[[ProblemT], str | None] = _no_objection
     """Why the method cannot solve a given problem, if it cannot."""
-    oversized: Objection = _no_objection
+    oversized: Callable[[ProblemT], str | None] = _no_objection
     """Why it is not worth running on a given problem, unless asked for by name."""
 
 
 @dataclass(frozen=True)
-class Formulation(_Method):
+class Formulation(_Method[ProblemT]):
     """A way to write the problem as a Pyomo model."""
 
     family: ClassVar[Family] = "formulation"
     name: str
-    build: Callable[[Any], Built | Search]
+    build: Callable[[ProblemT], Built | Search]
+    """A built-in one imports its module, and Pyomo with it, only when it is called."""
 
 
 @dataclass(frozen=True)
-class Reference(_Method):
+class Reference(_Method[ProblemT]):
     """A way to solve or bound the problem without the solver."""
 
     family: ClassVar[Family] = "reference"
     name: str
-    run: Callable[[Any, Settings], Outcome]
+    run: Callable[[ProblemT, Settings], Outcome]
     exact: bool = True
     """False for a method that promises only a lower bound."""
 
 
-Method = Formulation | Reference
-
-
-def deferred(module: str, function: str) -> Callable[[Any], Built | Search]:
-    """A built-in formulation that is imported, and Pyomo with it, only when it is used."""
-    return lambda problem: getattr(import_module(f"...formulations.{module}", __package__), function)(problem)
+Method = Formulation[ProblemT] | Reference[ProblemT]
 
 
 def above(size: float, limit: float, what: str) -> str | None:

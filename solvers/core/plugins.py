@@ -11,12 +11,19 @@ loaded: list[str] = []
 
 
 def load_plugin(name: str) -> None:
-    """Import a Python file or a module, once. This runs its code, as any import does."""
+    """Import a plugin, once. This runs its code, as any import does. Workers then load it too.
+
+    Args:
+        name: The path of a Python file, or the name of a module.
+    """
     name = str(Path(name).resolve()) if str(name).endswith(".py") else name
     if name in loaded:
         return
     try:
-        _import_file(Path(name)) if name.endswith(".py") else import_module(name)
+        if name.endswith(".py"):
+            _import_file(Path(name))
+        else:
+            import_module(name)
     except Exception as error:
         raise InputError(f"cannot load the plugin {name}: {type(error).__name__}: {error}") from error
     loaded.append(name)
@@ -26,5 +33,6 @@ def _import_file(path: Path) -> None:
     # The prefix keeps a plugin called `random.py` from standing in for the standard library.
     spec = util.spec_from_file_location(f"wearout_plugin_{path.stem}", path)
     assert spec and spec.loader
-    sys.modules[spec.name] = module = util.module_from_spec(spec)
+    module = util.module_from_spec(spec)
+    sys.modules[spec.name] = module
     spec.loader.exec_module(module)

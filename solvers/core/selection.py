@@ -1,16 +1,16 @@
 """Choosing which of a kind's methods run on a problem."""
 
+from collections.abc import Sequence
+
 from ...models.core.errors import InputError
 from ...models.core.problem import Problem
-from .methods import Family, Method, Reference
-from .registry import Kind
-
-FAMILIES: tuple[Family, ...] = ("formulation", "reference")
+from .kind import Kind
+from .methods import FAMILY_NAMES, Formulation, Method, Reference
 
 
 def pick(kind: Kind, problem: Problem, name: str) -> Method:
     """The method of that name, or the default of that family, however large the problem."""
-    if name not in FAMILIES:
+    if name not in FAMILY_NAMES:
         method = kind.method(name)
         if reason := method.unsuitable(problem):
             raise InputError(f"the method {name!r} cannot solve this problem: {reason}")
@@ -20,7 +20,7 @@ def pick(kind: Kind, problem: Problem, name: str) -> Method:
     if not suitable:
         reasons = "".join(f"; {method.name}: {method.unsuitable(problem)}" for method in members)
         raise InputError(f"the kind {kind.name!r} has no {name} for this problem{reasons}")
-    return next((method for method in suitable if not method.oversized(problem)), suitable[0])
+    return _first_that_fits(suitable, problem)
 
 
 def select(kind: Kind, problem: Problem, first: Method | None, check: bool, warnings: list[str]) -> list[Method]:
@@ -32,19 +32,23 @@ def select(kind: Kind, problem: Problem, first: Method | None, check: bool, warn
         return [first]
     suitable = [method for method in kind.methods if method is not first and not method.unsuitable(problem)]
     references = [method for method in suitable if isinstance(method, Reference)]
-    wanted: list[Method] = []
-    if any(method.family == "formulation" for method in suitable) and not (first and first.family == "formulation"):
-        wanted.append(pick(kind, problem, "formulation"))
+    formulations = [method for method in suitable if isinstance(method, Formulation)]
+    wanted: list[Method] = [*references]
+    if formulations and not isinstance(first, Formulation):
+        wanted.insert(0, _first_that_fits(formulations, problem))
     if not check:
-        wanted = [method for method in references if method.exact] + wanted + references
-        return [next((method for method in wanted if not method.oversized(problem)), wanted[0])]
-    wanted += references
+        exact = [method for method in references if method.exact]
+        return [_first_that_fits([*exact, *wanted], problem)]
+
     chosen = [first] if first else []
     chosen += [method for method in wanted if not method.oversized(problem)]
     chosen = chosen or wanted[-1:]
-    warnings += [
-        f"Skipped {method.name}: {method.oversized(problem)}. To run it anyway, choose it as the method."
-        for method in wanted
-        if method not in chosen
-    ]
+    for method in wanted:
+        if method not in chosen:
+            reason = method.oversized(problem)
+            warnings.append(f"Skipped {method.name}: {reason}. To run it anyway, choose it as the method.")
     return chosen
+
+
+def _first_that_fits(methods: Sequence[Method], problem: Problem) -> Method:
+    return next((method for method in methods if not method.oversized(problem)), methods[0])

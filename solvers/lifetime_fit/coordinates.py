@@ -1,17 +1,32 @@
 """Unit-free coordinates for the smooth lifetime families, and the likelihood's curvature in them."""
 
 import math
-from typing import Any
+from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
+from ...models.core import tolerances
+from ...models.core.arrays import Array
 from ...models.core.errors import InputError
-from ...models.core.problem import Array
-from ...models.lifetime_fit import LifetimeFit
-from ...models.lifetimes.distributions import FAMILIES, parameter_names
+from ...models.lifetime_fit.likelihood import Likelihood
+from ...models.lifetimes.distributions import FAMILIES, Gamma, Gompertz, Normal, parameter_names, parameters_of
 from ...models.lifetimes.lifetime import Lifetime
 
-SMOOTH = ("weibull", "exponential", "gamma", "loglogistic", "lognormal", "normal", "gompertz")
+SMOOTH_FAMILIES = ("weibull", "exponential", "gamma", "loglogistic", "lognormal", "normal", "gompertz")
+FIRST_STEP = 1e-4
+"""For finite differences, until the curvature is known."""
+
+_IN_TIME_UNITS = ("scale", "median")
+_MOST_EXPONENT = 200
+_UNDERFLOW = 700
+# A point is no estimate if it is this far out, if the likelihood is this flat there, or if it can still gain this much.
+_FARTHEST = 100
+_LEAST_CURVATURE = 1e-3
+_MOST_GAIN = 1e-4
+# A few thousandths of a standard error: large beside rounding, small beside the likelihood's bending.
+_STEP_IN_ERRORS = 3e-3
+_STEP_RANGE = (1e-9, 1e-3)
 
 
 class NoEstimate(InputError):
@@ -22,78 +37,98 @@ class NoEstimate(InputError):
         )
 
 
-class Chart:
+class Derivatives(NamedTuple):
+    """Of the negative log-likelihood, at one point."""
+
+    value: float
+    gradient: Array
+    hessian: Array
+
+
+class Coordinates:
     """Maps any point of the plane (or line) to a valid lifetime. The origin is a rough fit to the records."""
 
-    def __init__(self, problem: LifetimeFit, family: str) -> None:
-        self.problem, self.family = problem, family
+    def __init__(self, likelihood: Likelihood, family: str) -> None:
+        self.likelihood = likelihood
+        self.family = family
         self.names = parameter_names(FAMILIES[family])
-        likelihood = problem.likelihood
-        seen, between = likelihood.seen, likelihood.between
-        failures = likelihood.failure_counts.sum() + between.counts.sum()
-        ages = (
-            np.sum(likelihood.failures * likelihood.failure_counts)
-            + between.counts @ (between.lower + between.upper) / 2
-        )
-        self.typical = float(ages / failures)
-        self.mean_life = max(float(np.sum(seen.counts * (seen.lower - seen.entry)) / failures), self.typical)
+        records = likelihood.records
+        intervals = likelihood.intervals
+        of_exact = np.sum(likelihood.failure_ages * likelihood.failure_counts)
+        of_intervals = intervals.counts @ (intervals.lower + intervals.upper) / 2
+        self._typical_age = float((of_exact + of_intervals) / likelihood.failures)
+        exposure = np.sum(records.counts * (records.lower - records.entry))
+        self._mean_life = max(float(exposure / likelihood.failures), self._typical_age)
+        self._units = np.array([self._mean_life if name in _IN_TIME_UNITS else 1 for name in self.names])
 
     def parameters(self, point: Array) -> dict[str, float]:
-        grown = np.exp(np.clip(point, -200, 200))
+        positive = np.exp(np.clip(point, -_MOST_EXPONENT, _MOST_EXPONENT))
         if self.family == "gompertz":  # by the hazard at a typical age, which the data pin down well
-            values = [grown[0] * math.exp(-min(grown[1], 700)) / self.mean_life, grown[1] / self.typical]
+            hazard, growth = positive
+            values = [hazard * math.exp(-min(growth, _UNDERFLOW)) / self._mean_life, growth / self._typical_age]
         elif self.family == "normal":
-            values = [(1 + point[0]) * self.typical, grown[1] * self.typical]
+            values = [(1 + point[0]) * self._typical_age, positive[1] * self._typical_age]
         elif self.family == "gamma":  # by the mean, likewise
-            values = [grown[0], grown[1] / grown[0] * self.mean_life]
+            shape, mean = positive
+            values = [shape, mean / shape * self._mean_life]
         else:
-            values = [
-                x * (self.mean_life if name in ("scale", "median") else 1)
-                for name, x in zip(self.names, grown, strict=True)
-            ]
+            values = positive * self._units
         return dict(zip(self.names, map(float, values), strict=True))
 
-    def point(self, lifetime: Any) -> Array:
+    def point(self, lifetime: Lifetime) -> Array:
         """The inverse of `parameters`."""
-        if self.family == "gompertz":
-            growth = lifetime.growth * self.typical
-            return np.array([math.log(lifetime.initial_rate * self.mean_life) + growth, math.log(growth)])
-        if self.family == "normal":
-            return np.array([lifetime.mean / self.typical - 1, math.log(lifetime.sd / self.typical)])
-        if self.family == "gamma":
-            return np.log([lifetime.shape, lifetime.shape * lifetime.scale / self.mean_life])
-        return np.log(
-            [getattr(lifetime, name) / (self.mean_life if name in ("scale", "median") else 1) for name in self.names]
-        )
+        if isinstance(lifetime, Gompertz):
+            growth = lifetime.growth * self._typical_age
+            return np.array([math.log(lifetime.initial_rate * self._mean_life) + growth, math.log(growth)])
+        if isinstance(lifetime, Normal):
+            return np.array([lifetime.mean / self._typical_age - 1, math.log(lifetime.sd / self._typical_age)])
+        if isinstance(lifetime, Gamma):
+            return np.log([lifetime.shape, lifetime.shape * lifetime.scale / self._mean_life])
+        return np.log(np.array(list(parameters_of(lifetime).values())) / self._units)
 
     def lifetime(self, point: Array) -> Lifetime:
-        parameters: dict[str, Any] = self.parameters(point)
-        return FAMILIES[self.family].model_construct(**parameters)
+        return FAMILIES[self.family].model_construct(None, **self.parameters(point))
 
-    def __call__(self, point: Array) -> float:
-        return self.problem.likelihood(self.lifetime(point))
+    def misfit(self, point: Array) -> float:
+        """The negative log-likelihood."""
+        return self.likelihood(self.lifetime(point))
 
-    def derivatives(self, point: Array, steps: Array) -> tuple[float, Array, Array]:
-        """The negative log-likelihood, its gradient and its Hessian, by central differences."""
-        moves, here = np.diag(steps), self(point)
-        up, down = (np.array([self(point + sign * move) for move in moves]) for sign in (1, -1))
+    def derivatives(self, point: Array, steps: Array) -> Derivatives:
+        """By central differences."""
+        here = self.misfit(point)
+        up = np.array([self.misfit(point + move) for move in np.diag(steps)])
+        down = np.array([self.misfit(point - move) for move in np.diag(steps)])
         with np.errstate(invalid="ignore"):
             hessian = np.diag((up - 2 * here + down) / steps**2)
             if len(point) == 2:
-                both = self(point + steps) + self(point - steps) - up.sum() - down.sum() + 2 * here
-                hessian[0, 1] = hessian[1, 0] = both / (2 * steps.prod())
-            return here, (up - down) / (2 * steps), hessian
+                mixed = self.misfit(point + steps) + self.misfit(point - steps) - up.sum() - down.sum() + 2 * here
+                hessian[[0, 1], [1, 0]] = mixed / (2 * steps.prod())
+            return Derivatives(here, (up - down) / (2 * steps), hessian)
 
     def information(self, point: Array) -> Array:
         """The Hessian at an optimum. Raises NoEstimate if the point is on a ridge that runs off to infinity."""
-        _, gradient, hessian = self.derivatives(point, steps_for(self.derivatives(point, np.full(len(point), 1e-4))[2]))
-        if not np.isfinite(hessian).all() or np.linalg.eigvalsh(hessian)[0] < 1e-3 or np.abs(point).max() > 100:
+        rough = self.derivatives(point, np.full(len(point), FIRST_STEP))
+        _, gradient, hessian = self.derivatives(point, steps_for(rough.hessian))
+        if not np.isfinite(hessian).all() or np.abs(point).max() > _FARTHEST:
             raise NoEstimate(self.family)
-        if gradient @ np.linalg.solve(hessian, gradient) > 1e-4:
+        if np.linalg.eigvalsh(hessian)[0] < _LEAST_CURVATURE:
+            raise NoEstimate(self.family)
+        if gradient @ np.linalg.solve(hessian, gradient) > _MOST_GAIN:
             raise NoEstimate(self.family)
         return hessian
 
 
 def steps_for(hessian: Array) -> Array:
-    """A few thousandths of a standard error: large beside rounding, small beside the likelihood's bending."""
-    return np.clip(3e-3 / np.sqrt(np.maximum(np.nan_to_num(np.diag(hessian), nan=1e30), 1e-30)), 1e-9, 1e-3)
+    """The steps for finite differences that suit this curvature."""
+    curvatures = np.maximum(np.nan_to_num(np.diag(hessian), nan=tolerances.HUGE), tolerances.TINY)
+    return np.clip(_STEP_IN_ERRORS / np.sqrt(curvatures), *_STEP_RANGE)
+
+
+@dataclass(frozen=True)
+class SmoothFit:
+    """The estimate of one family, which is also the by-product that its standard errors come from."""
+
+    coordinates: Coordinates
+    lifetime: Lifetime
+    information: Array
+    """[coordinate, coordinate]: the observed information."""

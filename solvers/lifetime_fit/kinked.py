@@ -1,119 +1,161 @@
 """Maximum likelihood for the two families whose likelihood has a kink at each observed age.
 
-Their awkward parameter is the uniform's `start` and the piecewise-linear hazard's `onset`.
+Their awkward parameter, called the corner here, is the uniform's `start` and the piecewise-linear hazard's `onset`.
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
-from ...models.core.problem import Array
-from ...models.lifetime_fit import LifetimeFit
+from ...models.core.arrays import Array
+from ...models.lifetime_fit.likelihood import Likelihood
+from ...models.lifetime_fit.problem import LifetimeFit
 from ...models.lifetimes.distributions import PiecewiseLinearHazard, Uniform
 from ...models.lifetimes.lifetime import Lifetime
+from ..core.methods import Outcome, Settings
 
-_ROOM = (-27.0, 15.0)  # the logarithm of how far a uniform's end lies beyond the oldest unit
+_LOG_ROOM = (-27.0, 15.0)  # how far a uniform's end lies beyond the oldest unit, as the log of a share of its age
+_LOG_ROOM_ACCURACY = 1e-7
+_CORNER_ACCURACY = 1e-8  # as a share of the last corner
+_FIRST_CORNERS = 200
+_LEADERS = 10
+_ZOOM = 4
 
+_SHARE_BOUNDS = [(1e-12, 1e3), (0, 1e3)]  # the steady rate stays above 0, so no failure is ever impossible
+_TO_THE_LAST_DIGIT = {"ftol": 1e-15, "gtol": 1e-10}
+_LEAST_EXPOSURE = 1e-100
+_SURE_TO_FAIL = 500  # a cumulative hazard whose exponential is still finite
 
-def _last_corner(problem: LifetimeFit) -> float:
-    seen = problem.data.observations
-    if problem.distribution == "uniform":
-        return float(seen.upper.min())
-    # An onset just below a last failure that no unit outlived would make the likelihood unbounded.
-    failures = np.unique(seen.lower[np.isfinite(seen.upper)])
-    return float(failures[failures < seen.lower.max()].max(initial=0))
-
-
-def _uniform(problem: LifetimeFit, start: float, room: float) -> Lifetime:
-    return Uniform(start=start, end=problem.data.observations.lower.max() * (1 + math.exp(room)))
-
-
-def _best_given(problem: LifetimeFit, corner: float) -> Lifetime:
-    from scipy.optimize import minimize, minimize_scalar
-
-    likelihood = problem.likelihood
-    if problem.distribution == "uniform":
-        with np.errstate(invalid="ignore"):
-            found = minimize_scalar(
-                lambda room: likelihood(_uniform(problem, corner, room)), bounds=_ROOM, options={"xatol": 1e-7}
-            )
-        return min((_uniform(problem, corner, room) for room in (found.x, _ROOM[0])), key=likelihood)
-
-    def exposure(ages: Array) -> Array:
-        return np.array([ages, np.maximum(ages - corner, 0) ** 2 / 2])
-
-    # The likelihood is concave in (steady_rate, slope). Each is scaled by the failures that it would explain.
-    seen, between = likelihood.seen, likelihood.between
-    failures = likelihood.failure_counts.sum() + between.counts.sum()
-    at_risk, spans = (
-        (exposure(seen.lower) - exposure(seen.entry)) @ seen.counts,
-        exposure(between.upper) - exposure(between.lower),
-    )
-    units = failures / np.maximum(at_risk + spans @ between.counts, 1e-100)
-    rates = np.array([np.ones(len(likelihood.failures)), np.maximum(likelihood.failures - corner, 0)])
-
-    def loss(shares: Array) -> tuple[float, Array]:
-        hazards, levels = shares * units @ rates, np.minimum(shares * units @ spans, 500)
-        value = (
-            shares * units @ at_risk
-            - likelihood.failure_counts @ np.log(hazards * seen.lower.max())
-            - between.counts @ np.log(-np.expm1(-levels))
-        )
-        slope = at_risk - rates @ (likelihood.failure_counts / hazards) - spans @ (between.counts / np.expm1(levels))
-        return value / failures, slope * units / failures
-
-    options = {"ftol": 1e-15, "gtol": 1e-10}
-    steady, slope = (
-        minimize(loss, [0.5, 0.5], jac=True, method="L-BFGS-B", bounds=[(1e-12, 1e3), (0, 1e3)], options=options).x
-        * units
-    )
-    return PiecewiseLinearHazard(steady_rate=steady, slope=slope, onset=corner)
+_EVOLUTION_SPREAD = 1e-9
+_IMPOSSIBLE = 1e100  # stands in for an infinite misfit, which the population's spread cannot take
 
 
-def profile(problem: LifetimeFit) -> Lifetime:
+def profile(problem: LifetimeFit, settings: Settings) -> Outcome[Lifetime]:
     """Try corners at and between observed ages, ever closer where the likelihood is near its best, then polish."""
     from scipy.optimize import minimize_scalar
 
-    seen, last = problem.data.observations, _last_corner(problem)
-    ages = np.unique(np.concatenate([[0], seen.lower[np.isfinite(seen.upper)], seen.upper, seen.entry[:200], [last]]))
-    ages = np.union1d(ages := ages[ages <= last], (ages[:-1] + ages[1:]) / 2)
-
     def misfit(corner: float) -> float:
-        return problem.likelihood(_best_given(problem, corner))
+        return problem.cost(_best_given(problem, corner))
 
-    tried: dict[int, float] = {}
-    stride = 4 ** max(math.ceil(math.log(len(ages) / 200, 4)), 0)
-    wanted = {*range(0, len(ages), stride), len(ages) - 1}
-    while True:
-        tried |= {i: misfit(ages[i]) for i in wanted - tried.keys()}
-        leaders = sorted(tried, key=lambda i: tried[i])[:10]
-        if stride == 1:
-            break
-        stride //= 4
-        wanted = {i + k * stride for i in leaders for k in range(-4, 5) if 0 <= i + k * stride < len(ages)}
+    ages = _candidate_corners(problem)
+    leaders = _leaders(lambda position: misfit(ages[position]), len(ages))
+    cells = {leader + side for leader in leaders[: _LEADERS // 2] for side in (-1, 0)}
     corners = [ages[leaders[0]]]
-    for i in {i + side for i in leaders[:5] for side in (-1, 0) if 0 <= i + side < len(ages) - 1}:
-        with np.errstate(invalid="ignore"):
-            corners.append(minimize_scalar(misfit, bounds=ages[i : i + 2], options={"xatol": 1e-8 * last}).x)
-    return _best_given(problem, min(corners, key=misfit))
+    for cell in cells:
+        if 0 <= cell < len(ages) - 1:
+            options = {"xatol": _CORNER_ACCURACY * ages[-1]}
+            with np.errstate(invalid="ignore"):
+                corners.append(minimize_scalar(misfit, bounds=ages[cell : cell + 2], options=options).x)
+    lifetime = _best_given(problem, min(corners, key=misfit))
+    return Outcome(lifetime, problem.cost(lifetime))
 
 
-def evolution(problem: LifetimeFit) -> Lifetime:
+def evolution(problem: LifetimeFit, settings: Settings) -> Outcome[Lifetime]:
     """Seeded differential evolution on all parameters at once. It can refute `profile`, but proves nothing."""
     from scipy.optimize import differential_evolution
 
-    seen, last = problem.data.observations, _last_corner(problem)
-    rate = seen.counts[np.isfinite(seen.upper)].sum() / np.sum(seen.counts * (seen.lower - seen.entry))
+    records = problem.data.observations
+    last_corner = _last_corner(problem)
+    mean_rate = records.counts[records.failed].sum() / np.sum(records.counts * (records.lower - records.entry))
     uniform = problem.distribution == "uniform"
 
-    def build(x: Array) -> Lifetime:
+    def lifetime_at(point: Array) -> Lifetime:
+        corner = point[0] * last_corner
         if uniform:
-            return _uniform(problem, x[0] * last, x[1])
-        steady, slope = rate * np.exp(x[1:]) / [1, seen.lower.max()]
-        return PiecewiseLinearHazard(onset=x[0] * last, steady_rate=steady, slope=slope)
+            return _uniform(problem, corner, point[1])
+        steady_rate, rise = mean_rate * np.exp(point[1:])
+        return PiecewiseLinearHazard(onset=corner, steady_rate=steady_rate, slope=rise / records.lower.max())
 
-    bounds = [(0, 1), _ROOM] if uniform else [(0, 1), (-20, 5), (-20, 15)]
-    found = differential_evolution(
-        lambda x: min(problem.likelihood(build(x)), 1e100), bounds, seed=0, tol=1e-9, maxiter=150, polish=False
-    )
-    return build(found.x)
+    def misfit(point: Array) -> float:
+        return min(problem.cost(lifetime_at(point)), _IMPOSSIBLE)
+
+    bounds = [(0, 1), _LOG_ROOM] if uniform else [(0, 1), (-20, 5), (-20, 15)]
+    found = differential_evolution(misfit, bounds, seed=0, tol=_EVOLUTION_SPREAD, maxiter=150, polish=False)
+    lifetime = lifetime_at(found.x)
+    return Outcome(lifetime, problem.cost(lifetime), status="feasible")
+
+
+def _last_corner(problem: LifetimeFit) -> float:
+    records = problem.data.observations
+    if problem.distribution == "uniform":
+        return float(records.upper.min())
+    # An onset just below a last failure that no unit outlived would make the likelihood unbounded.
+    failure_ages = records.lower[records.failed]
+    return float(failure_ages[failure_ages < records.lower.max()].max(initial=0))
+
+
+def _candidate_corners(problem: LifetimeFit) -> Array:
+    records = problem.data.observations
+    last = _last_corner(problem)
+    kinks = [[0, last], records.lower[records.failed], records.upper, records.entry[:_FIRST_CORNERS]]
+    ages = np.unique(np.concatenate(kinks))
+    ages = ages[ages <= last]
+    return np.union1d(ages, (ages[:-1] + ages[1:]) / 2)
+
+
+def _leaders(misfit: Callable[[int], float], count: int) -> list[int]:
+    """The best few of many positions, best first: scan them coarsely, then ever more finely around the best."""
+    stride = _ZOOM ** max(math.ceil(math.log(count / _FIRST_CORNERS, _ZOOM)), 0)
+    wanted = {*range(0, count, stride), count - 1}
+    tried: dict[int, float] = {}
+    while True:
+        tried |= {position: misfit(position) for position in wanted - tried.keys()}
+        leaders = sorted(tried, key=lambda position: tried[position])[:_LEADERS]
+        if stride == 1:
+            return leaders
+        stride //= _ZOOM
+        nearby = (leader + steps * stride for leader in leaders for steps in range(-_ZOOM, _ZOOM + 1))
+        wanted = {position for position in nearby if 0 <= position < count}
+
+
+def _uniform(problem: LifetimeFit, start: float, log_room: float) -> Lifetime:
+    return Uniform(start=start, end=problem.data.observations.lower.max() * (1 + math.exp(log_room)))
+
+
+def _best_given(problem: LifetimeFit, corner: float) -> Lifetime:
+    if problem.distribution == "uniform":
+        return _best_uniform(problem, corner)
+    return _best_hinge(problem.likelihood, corner)
+
+
+def _best_uniform(problem: LifetimeFit, start: float) -> Lifetime:
+    from scipy.optimize import minimize_scalar
+
+    def misfit(log_room: float) -> float:
+        return problem.cost(_uniform(problem, start, log_room))
+
+    with np.errstate(invalid="ignore"):
+        inside = minimize_scalar(misfit, bounds=_LOG_ROOM, options={"xatol": _LOG_ROOM_ACCURACY}).x
+    return _uniform(problem, start, min(inside, _LOG_ROOM[0], key=misfit))
+
+
+def _best_hinge(likelihood: Likelihood, onset: float) -> Lifetime:
+    """The likelihood is concave in (steady_rate, slope). Each is scaled by the failures that it would explain."""
+    from scipy.optimize import minimize
+
+    def exposure(ages: Array) -> Array:
+        """[(steady_rate, slope), age]: the cumulative hazard per unit of each."""
+        return np.array([ages, np.maximum(ages - onset, 0) ** 2 / 2])
+
+    records = likelihood.records
+    intervals = likelihood.intervals
+    while_working = (exposure(records.lower) - exposure(records.entry)) @ records.counts
+    in_intervals = exposure(intervals.upper) - exposure(intervals.lower)
+    at_failures = np.array([np.ones(len(likelihood.failure_ages)), np.maximum(likelihood.failure_ages - onset, 0)])
+    units = likelihood.failures / np.maximum(while_working + in_intervals @ intervals.counts, _LEAST_EXPOSURE)
+
+    def loss(shares: Array) -> tuple[float, Array]:
+        rates = shares * units
+        hazards = rates @ at_failures
+        levels = np.minimum(rates @ in_intervals, _SURE_TO_FAIL)
+        value = rates @ while_working
+        value -= likelihood.failure_counts @ np.log(hazards * records.lower.max())
+        value -= intervals.counts @ np.log(-np.expm1(-levels))
+        gradient = while_working - at_failures @ (likelihood.failure_counts / hazards)
+        gradient -= in_intervals @ (intervals.counts / np.expm1(levels))
+        return value / likelihood.failures, gradient * units / likelihood.failures
+
+    found = minimize(loss, [0.5, 0.5], jac=True, method="L-BFGS-B", bounds=_SHARE_BOUNDS, options=_TO_THE_LAST_DIGIT)
+    steady_rate, slope = found.x * units
+    return PiecewiseLinearHazard(steady_rate=steady_rate, slope=slope, onset=onset)

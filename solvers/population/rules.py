@@ -1,62 +1,86 @@
 """The simple (max_failures, max_age) rules for `population`, and the best of them."""
 
 import math
+from itertools import product
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ...models.core.problem import finite
+from ...models.core import tolerances
+from ...models.core.arrays import Array, scalar
 from ...models.population.cohorts import Cohorts, Flows
 from ...models.population.problem import Population
 from ..core.methods import Settings
 
+NEVER_REPLACE = 0
+"""The first rule of every type."""
+
+_SAME_COST = 1e-12  # among rules within this share of the least cost, the simplest wins
+
+
+class RuleLimits(NamedTuple):
+    """None where the rule has no such limit."""
+
+    max_failures: int | None
+    max_age: int | None
+
 
 class Rules:
-    """Every rule for one type, simulated. Rule 0 never replaces, and simpler rules come first."""
+    """Every rule for one type, simulated. Simpler rules come first."""
 
     def __init__(self, cohorts: Cohorts) -> None:
-        past = np.arange(cohorts.stock.shape[1])
-        ages = [math.inf, *range(int(cohorts.ages[-2].max()), 0, -1)]
-        self.max_age, self.max_failures = (
-            grid.ravel() for grid in np.meshgrid(ages, [math.inf, *past[:0:-1]], indexing="ij")
-        )
-        failed = past >= self.max_failures[:, None, None]
-        self.flows = cohorts.simulate(
-            lambda year: failed | (cohorts.ages[year, :, None] >= self.max_age[:, None, None])
-        )
+        self.cohorts = cohorts
+        age_limits = [math.inf, *range(int(cohorts.ages[-2].max()), 0, -1)]
+        failure_limits = [math.inf, *range(cohorts.most_failures, 0, -1)]
+        self.max_age, self.max_failures = np.array(list(product(age_limits, failure_limits))).T
+        failed_too_often = np.arange(cohorts.most_failures + 1) >= self.max_failures[:, None, None]
+        too_old = (ages[:, None] >= self.max_age[:, None, None] for ages in cohorts.ages[:-1])
+        self.flows = cohorts.simulate(failed_too_often | in_year for in_year in too_old)
+        """With a leading axis for the rules."""
 
-    def one(self, rule: int) -> Flows:
-        flows = self.flows
+    def flows_of(self, rule: int) -> Flows:
         return Flows(
-            flows.replaced[rule],
-            flows.failures[rule],
-            flows.use[rule],
-            flows.terminal_value[rule],
-            flows.present_value[rule],
-            [],
+            replaced=self.flows.replaced[rule],
+            spend=self.flows.spend[rule],
+            failures=self.flows.failures[rule],
+            terminal_value=self.flows.terminal_value[rule],
+            present_value=self.flows.present_value[rule],
         )
 
-    def limits(self, rule: int) -> dict[str, int | None]:
-        pairs = {"max_failures": self.max_failures[rule], "max_age": self.max_age[rule]}
-        return {name: int(limit) if finite(limit) else None for name, limit in pairs.items()}
+    def limits_of(self, rule: int) -> RuleLimits:
+        return RuleLimits(_whole(self.max_failures[rule]), _whole(self.max_age[rule]))
+
+
+def _whole(limit: ArrayLike) -> int | None:
+    return None if limit == math.inf else int(scalar(limit))
 
 
 def choose_rules(problem: Population, rules: list[Rules], warnings: list[str]) -> list[int] | None:
     """Each type's rule in the cheapest set that fits the yearly limits. None if none that replaces does."""
     fitting = [np.flatnonzero(~problem.excess(own.flows.use).any((1, 2))) for own in rules]
-    replacing = [own.flows.replaced[fit].any() for own, fit in zip(rules, fitting, strict=True)]
-    if problem.limited and not (all(map(len, fitting)) and any(replacing)):
+    pairs = list(zip(rules, fitting, strict=True))
+    every_type_fits = all(len(fit) for fit in fitting)
+    some_rule_replaces = any(own.flows.replaced[fit].any() for own, fit in pairs)
+    if problem.limited and not (every_type_fits and some_rule_replaces):
         return None
-    costs = [own.flows.present_value[fit] for own, fit in zip(rules, fitting, strict=True)]
-    uses = [own.flows.use[fit] for own, fit in zip(rules, fitting, strict=True)]
-    picks = [int(np.argmax(cost <= cost.min() + 1e-12 * abs(cost.min()))) for cost in costs]
-    if problem.excess(np.sum([use[pick] for use, pick in zip(uses, picks, strict=True)], axis=0)).any():
-        from ...formulations.population.cohort_flow import rule_choice
-        from ..core.driver import finish
 
-        outcome = finish(rule_choice(costs, uses, problem.caps), Settings(gap=1e-6))
-        if outcome.plan is None:
-            return None
-        if outcome.status != "optimal":
-            warnings.append("The rules shown fit the limits, but the search for cheaper ones ran out of time.")
-        picks = outcome.plan
+    costs = [own.flows.present_value[fit] for own, fit in pairs]
+    uses = [own.flows.use[fit] for own, fit in pairs]
+    picks = [int(np.argmax(cost <= cost.min() + _SAME_COST * abs(cost.min()))) for cost in costs]
+    together = np.sum([use[pick] for use, pick in zip(uses, picks, strict=True)], axis=0)
+    if problem.excess(together).any():
+        picks = _cheapest_together(costs, uses, problem.caps, warnings)
+    if picks is None:
+        return None
     return [int(fit[pick]) for fit, pick in zip(fitting, picks, strict=True)]
+
+
+def _cheapest_together(costs: list[Array], uses: list[Array], caps: Array, warnings: list[str]) -> list[int] | None:
+    from ...formulations.population.rule_choice import rule_choice
+    from ..core.driver import solve_model
+
+    outcome = solve_model(rule_choice(costs, uses, caps), Settings(gap=tolerances.AGREEMENT))
+    if outcome.status == "feasible":
+        warnings.append("The rules shown fit the limits, but the search for cheaper ones ran out of time.")
+    return outcome.plan

@@ -1,124 +1,153 @@
 """A `population` schedule as cash flows, beside the best rule and never replacing."""
 
-from collections.abc import Sequence
-from typing import Any
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ...models.core.problem import Array
-from ...models.data.rows import Rows
+from ...formulations.core.limit_worth import LimitWorth
+from ...models.core.arrays import Array
+from ...models.data.rows import ColumnValues, Rows
 from ...models.population.cohorts import Flows
-from ...models.population.problem import Population, PopulationSolution, Rule, Strategy
+from ...models.population.problem import YEARLY_LIMITS, Population, Schedule
+from ...models.population.solution import PopulationSolution, Rule, Strategy
 from ..core.methods import Outcome
-from .rules import Rules, choose_rules
+from .rules import NEVER_REPLACE, RuleLimits, Rules, choose_rules
+
+_WORTH_COLUMNS = {"budget": "budget_worth", "max_yearly_failures": "failure_cap_worth"}
+_NO_LENGTH = 1e-9  # a replacement below this share of the type's length is the solver's rounding
 
 
-def _strategy(problem: Population, flows: Sequence[Flows], **extra_columns: Any) -> dict[str, Any]:
-    pairs = list(zip(problem.cohorts, flows, strict=True))
-    costs = {
-        "replacement_cost": sum(flow.use[:, 0] for flow in flows),
-        "utility_failure_cost": sum(cohorts.utility_cost * flow.failures for cohorts, flow in pairs),
-        "customer_failure_cost": sum(cohorts.customer_cost * flow.failures for cohorts, flow in pairs),
-    }
-    years = Rows(
-        year=np.arange(problem.horizon) + (problem.start_year or 0),
-        length_replaced=sum(flow.replaced for flow in flows),
-        failures=sum(flow.failures for flow in flows),
-        **costs,
-        total_cost=sum(costs.values()),
-        **extra_columns,
-    )
-    totals = {name: float(sum(getattr(flow, name) for flow in flows)) for name in ("present_value", "terminal_value")}
-    return totals | {"years": years}
-
-
-def _from_year(problem: Population, savings: Array) -> int | None:
-    """The first year from which the savings stay positive."""
-    behind = np.flatnonzero(savings <= 0)
-    year = int(behind[-1]) + 1 if len(behind) else 0
-    return year + (problem.start_year or 0) if year < problem.horizon else None
-
-
-def _limit_columns(problem: Population, details: dict[str, Any]) -> dict[str, Any]:
-    columns = {}
-    names = [
-        ("budget", "within_budget", "budget_worth"),
-        ("max_yearly_failures", "few_enough_failures", "failure_cap_worth"),
-    ]
-    for caps, (key, constraint, worth) in zip(problem.caps.T, names, strict=True):
-        if getattr(problem, key) is not None:
-            columns |= {key: caps, worth: [details.get(constraint, {}).get(year) for year in range(problem.horizon)]}
-    return columns
-
-
-def _replacements(problem: Population, flows: Sequence[Flows]) -> Rows:
-    return Rows.of(
-        {
-            "year": year + (problem.start_year or 0),
-            "type": cohorts.name,
-            "age": cohorts.ages[year, cohort],
-            "past_failures": past,
-            "length": removed[cohort, past],
-        }
-        for year in range(problem.horizon)
-        for cohorts, removed in (
-            (cohorts, flow.removed[year]) for cohorts, flow in zip(problem.cohorts, flows, strict=True)
-        )
-        for cohort, past in np.argwhere(removed > 1e-9 * cohorts.length)
-    )
-
-
-def _cost_by_age(problem: Population, rules: list[Rules], chosen: list[int]) -> Rows:
-    discounts = problem.discounts[:-1]
-    return Rows.of(
-        {
-            "type": cohorts.name,
-            **own.limits(rule),
-            "replacement_cost": own.flows.use[rule, :, 0] @ discounts,
-            "utility_failure_cost": cohorts.utility_cost * own.flows.failures[rule] @ discounts,
-            "customer_failure_cost": cohorts.customer_cost * own.flows.failures[rule] @ discounts,
-            "present_value": own.flows.present_value[rule],
-        }
-        for cohorts, own, best in zip(problem.cohorts, rules, chosen, strict=True)
-        for rule in np.flatnonzero(own.max_failures == own.max_failures[best])[::-1]
-    )
-
-
-def explain(problem: Population, outcome: Outcome, warnings: list[str]) -> PopulationSolution:
-    flows = problem.flows(outcome.plan)
+def explain(problem: Population, outcome: Outcome[Schedule], warnings: list[str]) -> PopulationSolution:
+    plan, _ = outcome.plan_and_cost()
+    flows = problem.flows(plan)
     rules = [Rules(cohorts) for cohorts in problem.cohorts]
-    never = Strategy(**_strategy(problem, [own.one(0) for own in rules]))
-    chosen, policy = choose_rules(problem, rules, warnings), None
-    if chosen is not None:
-        strategy = _strategy(problem, [own.one(rule) for own, rule in zip(rules, chosen, strict=True)])
-        savings = never.years.numbers("total_cost") - strategy["years"].numbers("total_cost")
-        policy = Rule(
-            **strategy,
-            **rules[0].limits(chosen[0] if len(rules) == 1 else 0),
-            cheaper_from_year=_from_year(problem, savings),
-            payback_year=_from_year(problem, np.cumsum(savings * problem.discounts[:-1])),
-        )
+    chosen = choose_rules(problem, rules, warnings)
     if not all(cable.terminal_value for cable in problem.cables):
         warnings.append(
             "Nothing is counted after the horizon, so replacement in the last years looks worthless. "
             "Lengthen the horizon, or set terminal_value."
         )
-    types = Rows.of(
-        {
-            "type": cohorts.name,
-            "length": cohorts.length,
-            **own.limits(rule),
-            "policy_cost": own.flows.present_value[rule] if chosen else None,
-            "schedule_cost": float(flow.present_value),
-            "never_replace_cost": own.flows.present_value[0],
-        }
-        for cohorts, own, rule, flow in zip(problem.cohorts, rules, chosen or [0] * len(rules), flows, strict=True)
-    )
+    never = _strategy(problem, [own.flows_of(NEVER_REPLACE) for own in rules])
+    worth = outcome.by_product(LimitWorth) or LimitWorth({})
     return PopulationSolution(
-        schedule=Strategy(**_strategy(problem, flows, **_limit_columns(problem, outcome.details))),
-        policy=policy,
+        schedule=_strategy(problem, flows, _limit_columns(problem, worth)),
+        policy=_policy(problem, rules, chosen, never) if chosen else None,
         never_replace=never,
-        types=types,
-        cost_by_age=_cost_by_age(problem, rules, chosen or [int(own.flows.present_value.argmin()) for own in rules]),
+        types=_type_table(rules, chosen, flows),
+        cost_by_age=_cost_by_age(problem, rules, chosen),
         replacements=_replacements(problem, flows),
     )
+
+
+def _calendar_year(problem: Population, year: int) -> int:
+    return year + (problem.start_year or 0)
+
+
+def _strategy(
+    problem: Population, flows: Sequence[Flows], more_columns: Mapping[str, ColumnValues] | None = None
+) -> Strategy:
+    """The flows of all types together."""
+    failures = np.array([flow.failures for flow in flows])  # [type, year]
+    costs = {
+        "replacement_cost": np.sum([flow.spend for flow in flows], axis=0),
+        "utility_failure_cost": [cohorts.utility_cost for cohorts in problem.cohorts] @ failures,
+        "customer_failure_cost": [cohorts.customer_cost for cohorts in problem.cohorts] @ failures,
+    }
+    columns = {
+        "year": [_calendar_year(problem, year) for year in range(problem.horizon)],
+        "length_replaced": np.sum([flow.replaced for flow in flows], axis=0),
+        "failures": failures.sum(0),
+        **costs,
+        "total_cost": np.sum(list(costs.values()), axis=0),
+        **(more_columns or {}),
+    }
+    return Strategy(
+        present_value=float(sum(flow.present_value for flow in flows)),
+        terminal_value=float(sum(flow.terminal_value for flow in flows)),
+        years=Rows(columns),
+    )
+
+
+def _limit_columns(problem: Population, worth: LimitWorth) -> dict[str, ColumnValues]:
+    columns = {}
+    for limit, caps in zip(YEARLY_LIMITS, problem.caps.T, strict=True):
+        if np.isfinite(caps).all():
+            columns[limit] = caps
+            columns[_WORTH_COLUMNS[limit]] = worth.in_years(limit, problem.horizon)
+    return columns
+
+
+def _policy(problem: Population, rules: list[Rules], chosen: list[int], never: Strategy) -> Rule:
+    strategy = _strategy(problem, [own.flows_of(rule) for own, rule in zip(rules, chosen, strict=True)])
+    savings = never.years.numbers("total_cost") - strategy.years.numbers("total_cost")
+    rule_limits = rules[0].limits_of(chosen[0]) if len(rules) == 1 else RuleLimits(None, None)
+    return Rule(
+        **dict(strategy),
+        max_failures=rule_limits.max_failures,
+        max_age=rule_limits.max_age,
+        cheaper_from_year=_positive_from(problem, savings),
+        payback_year=_positive_from(problem, np.cumsum(savings * problem.discounts[:-1])),
+    )
+
+
+def _positive_from(problem: Population, savings: Array) -> int | None:
+    """The first year from which the savings stay positive."""
+    behind = np.flatnonzero(savings <= 0)
+    year = int(behind[-1]) + 1 if len(behind) else 0
+    return _calendar_year(problem, year) if year < problem.horizon else None
+
+
+def _type_table(rules: list[Rules], chosen: list[int] | None, flows: Sequence[Flows]) -> Rows:
+    rows = []
+    for position, (own, flow) in enumerate(zip(rules, flows, strict=True)):
+        rule = chosen[position] if chosen else NEVER_REPLACE
+        rows.append(
+            {
+                "type": own.cohorts.name,
+                "length": own.cohorts.length,
+                **own.limits_of(rule)._asdict(),
+                "policy_cost": own.flows.present_value[rule] if chosen else None,
+                "schedule_cost": float(flow.present_value),
+                "never_replace_cost": own.flows.present_value[NEVER_REPLACE],
+            }
+        )
+    return Rows.of(rows)
+
+
+def _cost_by_age(problem: Population, rules: list[Rules], chosen: list[int] | None) -> Rows:
+    """Every age limit, youngest first, with the failure limit of the chosen rule or else of the cheapest."""
+    discounts = problem.discounts[:-1]
+    rows = []
+    for position, own in enumerate(rules):
+        best = chosen[position] if chosen else int(own.flows.present_value.argmin())
+        for rule in np.flatnonzero(own.max_failures == own.max_failures[best])[::-1].tolist():
+            flows = own.flows_of(rule)
+            rows.append(
+                {
+                    "type": own.cohorts.name,
+                    **own.limits_of(rule)._asdict(),
+                    "replacement_cost": flows.spend @ discounts,
+                    "utility_failure_cost": own.cohorts.utility_cost * flows.failures @ discounts,
+                    "customer_failure_cost": own.cohorts.customer_cost * flows.failures @ discounts,
+                    "present_value": flows.present_value,
+                }
+            )
+    return Rows.of(rows)
+
+
+def _replacements(problem: Population, flows: Sequence[Flows]) -> Rows:
+    rows = []
+    for year in range(problem.horizon):
+        for cohorts, flow in zip(problem.cohorts, flows, strict=True):
+            removed = flow.removed[year]
+            for cohort, past_failures in np.argwhere(removed > _NO_LENGTH * cohorts.length):
+                rows.append(
+                    {
+                        "year": _calendar_year(problem, year),
+                        "type": cohorts.name,
+                        "age": cohorts.ages[year, cohort],
+                        "past_failures": past_failures,
+                        "length": removed[cohort, past_failures],
+                    }
+                )
+    return Rows.of(rows)

@@ -1,96 +1,141 @@
 """The global search for the best age on any cost curve, for one asset or a batch."""
 
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
-from ...models.core.problem import Array, finite
-from ...models.lifetimes.cost_curve import NEGLIGIBLE, CostCurve
+from ...models.core import tolerances
+from ...models.core.arrays import Array, Numbers, finite
+from ...models.data.elementwise import minimum
+from ...models.lifetimes.cost_curve import CostCurve
 
-_GOLDEN = (np.sqrt(5) - 1) / 2
+NEAR_OPTIMAL = 0.01
+"""An age is near optimal if it costs at most this share more than the best."""
+
+_FIRST_STEP = 1e-6  # into a cell from its cheaper end, as a share of its width: if that is uphill, the end is best
+_NEIGHBOUR = 1e-3  # a local optimum is cheaper than the ages this share to either side
+_CHEAPER = 1e-13  # by more than this share
 _EVEN = np.linspace(0, 1, 65)
 _FAN = np.exp(np.outer([-30, 30], _EVEN**4))  # factors on an age: down and up, finely at first
 
 
-def _candidates(curve: CostCurve, latest: Any) -> tuple[Array, Array]:
-    """The bottom of every dip in the curve, and its cost.
+class BestAges(NamedTuple):
+    """Each as [asset, candidate]."""
 
-    The curve is scanned between its knots, which follow the lifetime's own quantiles and so have no unit. Each
-    cell beside a low point is then narrowed by golden section to 1e-10 of its width. A cell's ends compete too,
-    so an optimum on a corner or on the limit is exact.
-    """
-    knots = curve.knots
-    parts, most = (6, 60) if len(knots) == 1 else (2, 6)
-    mesh = (knots[:, :-1, None] + np.diff(knots)[..., None] * np.arange(parts) / parts).reshape(len(knots), -1)
-    mesh = np.minimum(np.hstack([np.zeros((len(knots), int(curve.allows_zero))), mesh, knots[:, -1:]]), latest)
-    costs = curve(mesh)
-    lows = np.minimum(costs[:, :-1], costs[:, 1:])
-    around = np.pad(lows, [(0, 0), (1, 1)], constant_values=np.inf)
-    level = np.isclose(costs, curve.never, rtol=NEGLIGIBLE / 10, atol=curve.noise / 10)
-    dips = (lows <= around[:, :-2]) & (lows <= around[:, 2:]) & (np.diff(mesh) > 0) & ~(level[:, :-1] & level[:, 1:])
-    cells = np.argsort(np.where(dips, lows, np.inf), axis=1)[:, : np.clip(dips.sum(1).max(), 1, most)]
-    ends = [np.take_along_axis(mesh, cells + side, 1) for side in (0, 1)]
-
-    low, high = ends
-    inner = low + _GOLDEN * (high - low)
-    least = curve(inner)
-    for _ in range(48):  # the ends swap roles as needed, so that `inner` is always the one nearer to `high`
-        trial = high + _GOLDEN * (low - high)
-        better = (cost := curve(trial)) < least
-        low, high = np.where(better, low, high), np.where(better, inner, trial)
-        inner, least = np.where(better, trial, inner), np.minimum(cost, least)
-    for end in ends:
-        at_end = (cost := curve(end)) <= least
-        inner, least = np.where(at_end, end, inner), np.minimum(cost, least)
-    return inner, least
+    ages: Array
+    costs: Array
 
 
-def or_never(curve: CostCurve, ages: Array, costs: Array, latest: Any) -> tuple[Array, Array]:
+class Optimum(NamedTuple):
+    age: float
+    cost: float
+
+
+def best_ages(curve: CostCurve, latest: Numbers = np.inf) -> BestAges:
+    """Each row's best age and its cost, as columns."""
+    dips = _dips(curve, latest)
+    best = dips.costs.argmin(1)[:, None]
+    found = BestAges(np.take_along_axis(dips.ages, best, 1), np.take_along_axis(dips.costs, best, 1))
+    return or_run_to_failure(curve, found, latest)
+
+
+def optimum(curve: CostCurve) -> Optimum:
+    """The best age and cost of a single curve."""
+    best = best_ages(curve)
+    return Optimum(best.ages.item(), best.costs.item())
+
+
+def or_run_to_failure(curve: CostCurve, found: BestAges, latest: Numbers) -> BestAges:
     """Run to failure wherever that is allowed, and no age saves more than rounding error."""
     with np.errstate(invalid="ignore"):  # both costs may be infinite
-        never = np.isinf(latest) & ~(costs < curve.never - NEGLIGIBLE * np.abs(costs) - curve.noise)
-    return np.where(never, np.inf, ages), np.where(never, curve.never, costs)
+        threshold = curve.run_to_failure_cost - tolerances.NEGLIGIBLE_SAVING * np.abs(found.costs) - curve.noise
+    never = np.isinf(latest) & ~(found.costs < threshold)
+    return BestAges(np.where(never, np.inf, found.ages), np.where(never, curve.run_to_failure_cost, found.costs))
 
 
-def best_age(curve: CostCurve, latest: Any = np.inf) -> tuple[Array, Array]:
-    """Each row's best age and its cost, as columns."""
-    ages, costs = _candidates(curve, latest)
-    best = costs.argmin(1)[:, None]
-    return or_never(curve, np.take_along_axis(ages, best, 1), np.take_along_axis(costs, best, 1), latest)
+def _dips(curve: CostCurve, latest: Numbers) -> BestAges:
+    """The bottom of every dip in the curve.
+
+    The curve is scanned between its knots, which follow the lifetime's own quantiles and so have no unit. Each
+    cell beside a low point is then narrowed to its minimum. A cell's ends compete too, so an optimum on a corner
+    or on the limit is exact.
+    """
+    single = len(curve.knots) == 1  # a batch is scanned more coarsely, for speed
+    mesh = np.minimum(_mesh(curve, parts=6 if single else 2), latest)
+    costs = curve(mesh)
+    cells = _low_cells(curve, mesh, costs, most=60 if single else 6)
+    low = BestAges(np.take_along_axis(mesh, cells, 1), np.take_along_axis(costs, cells, 1))
+    high = BestAges(np.take_along_axis(mesh, cells + 1, 1), np.take_along_axis(costs, cells + 1, 1))
+
+    step = _FIRST_STEP * (high.ages - low.ages)
+    inside = np.where(low.costs <= high.costs, low.ages + step, high.ages - step)
+    ages = minimum(lambda ages: np.minimum(curve(ages), tolerances.HUGE), low.ages, inside, high.ages)
+    least = curve(ages)
+    for end in (low, high):
+        ages = np.where(end.costs <= least, end.ages, ages)
+        least = np.minimum(end.costs, least)
+    return BestAges(ages, least)
 
 
-def optimum(curve: CostCurve) -> tuple[float, float]:
-    """The best age and cost of a single curve."""
-    age, cost = best_age(curve)
-    return age.item(), cost.item()
+def _mesh(curve: CostCurve, parts: int) -> Array:
+    knots = curve.knots
+    inner = knots[:, :-1, None] + np.diff(knots)[..., None] * np.arange(parts) / parts
+    columns = [inner.reshape(len(knots), -1), knots[:, -1:]]
+    if curve.allows_zero:
+        columns.insert(0, np.zeros((len(knots), 1)))
+    return np.hstack(columns)
 
 
-def local_optima(curve: CostCurve) -> list[tuple[float, float]]:
+def _low_cells(curve: CostCurve, mesh: Array, costs: Array, most: int) -> Array:
+    """In each row, the cheapest of the cells that are no dearer than their neighbours."""
+    lows = np.minimum(costs[:, :-1], costs[:, 1:])
+    padded = np.pad(lows, [(0, 0), (1, 1)], constant_values=np.inf)
+    as_never = np.isclose(
+        costs, curve.run_to_failure_cost, rtol=tolerances.NEGLIGIBLE_SAVING / 10, atol=curve.noise / 10
+    )
+    on_the_plateau = as_never[:, :-1] & as_never[:, 1:]
+    is_dip = (lows <= padded[:, :-2]) & (lows <= padded[:, 2:]) & (np.diff(mesh) > 0) & ~on_the_plateau
+    count = np.clip(is_dip.sum(1).max(), 1, most)
+    return np.argsort(np.where(is_dip, lows, np.inf), axis=1)[:, :count]
+
+
+def local_optima(curve: CostCurve) -> list[Optimum]:
     """Every age that is cheaper than its neighbours, youngest first."""
-    ages, costs = (part[0] for part in _candidates(curve, np.inf))
-    neighbours = np.minimum(curve(ages * (1 - 1e-3)), curve(ages * (1 + 1e-3)))[0]
-    found: list[tuple[float, float]] = []
-    for age, cost in sorted(np.column_stack([ages, costs])[costs < neighbours * (1 - 1e-13)].tolist()):
-        if not found or age > found[-1][0] * (1 + 1e-3):
-            found.append((age, cost))
+    [ages], [costs] = _dips(curve, np.inf)
+    [neighbours] = np.minimum(curve(ages * (1 - _NEIGHBOUR)), curve(ages * (1 + _NEIGHBOUR)))
+    is_optimum = costs < neighbours * (1 - _CHEAPER)
+    found: list[Optimum] = []
+    for age, cost in sorted(zip(ages[is_optimum].tolist(), costs[is_optimum].tolist(), strict=True)):
+        if not found or age > found[-1].age * (1 + _NEIGHBOUR):
+            found.append(Optimum(age, cost))
     return found
 
 
-def flat_range(curve: CostCurve, age: float, cost: float, latest: float = np.inf) -> tuple[float, float | None] | None:
-    """The unbroken range of allowed ages around the best that cost at most 1% more. None ends it at never."""
-    centre = age if 0 < age < np.inf else float(curve.knots[0, -1 if age else curve.knots.shape[1] // 3])
-    trials, limit = centre * _FAN, cost + 0.01 * abs(cost)
+def near_optimal_ages(curve: CostCurve, best: Optimum, latest: float = np.inf) -> tuple[float, float | None] | None:
+    """The unbroken range of allowed ages around the best that are near optimal. None ends it at never.
+
+    Both sides are searched at once, in two calls of the curve: find the first step over the limit, then zoom in.
+    """
+    limit = best.cost + NEAR_OPTIMAL * abs(best.cost)
+    trials = _centre(curve, best.age) * _FAN
     edges = [0.0, np.inf]
-    for attempt in range(2):  # both sides at once: find the first step over the limit, then zoom in on it
-        costs = curve(trials.reshape(1, -1)).reshape(2, -1)
-        if not attempt and costs[0, 0] > limit:
+    for zoomed in (False, True):
+        costs = curve(trials.reshape(1, -1)).reshape(trials.shape)
+        if not zoomed and costs[0, 0] > limit:
             return None
-        for side, first in enumerate((costs > limit).argmax(1)):
-            if first:
-                (inside, outside), (below, above) = (
-                    trials[side, first - 1 : first + 1],
-                    costs[side, first - 1 : first + 1],
-                )
-                edges[side] = inside + (outside - inside) * (limit - below) / (above - below)
+        for side, first_over in enumerate((costs > limit).argmax(1)):
+            if first_over:
+                inside, outside = trials[side, first_over - 1 : first_over + 1]
+                cost_inside, cost_outside = costs[side, first_over - 1 : first_over + 1]
+                edges[side] = inside + (outside - inside) * (limit - cost_inside) / (cost_outside - cost_inside)
                 trials[side] = inside + (outside - inside) * _EVEN
-    return float(edges[0]), finite(min(edges[1], latest))
+    youngest, oldest = edges
+    return float(youngest), finite(min(oldest, latest))
+
+
+def _centre(curve: CostCurve, age: float) -> float:
+    """The best age or, where that is 0 or never, a knot that costs the same."""
+    if 0 < age < np.inf:
+        return age
+    [knots] = curve.knots
+    return float(knots[-1] if age else knots[len(knots) // 3])

@@ -1,30 +1,41 @@
 """Lower bounds for problems with shared limits, without the LP or MILP solver.
 
-Put a price on each limit and drop the limits: the cheapest priced plan, less the price of all that
+Put a shadow price on each limit and drop the limits: the cheapest priced plan, less the price of all that
 the limits allow, costs no more than the true optimum. That holds at any prices ≥ 0, so the search for
 good ones affects how tight the bound is and never whether it is valid.
 """
 
 import math
 from collections.abc import Callable
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
-from ...models.core.problem import Array
+from ...models.core.arrays import Array
 from ..core.methods import Settings
 
 Dual = Callable[[Array, float], tuple[float, Array]]
-"""(prices, temperature) to the dual function and its gradient, with `soft_min` for every minimum."""
+"""(shadow prices, temperature) to the dual function and its gradient, with `soft_min` for every minimum."""
+
+LEAST_EXPONENT = -200
+"""Where a soft minimum cuts its exponents off, because denormal numbers are slow."""
+_MOST_PRICE = 1e6  # in its own units; it keeps an infeasible problem, whose dual rises without end, finite
+_CLIMB = {"ftol": 1e-13, "gtol": 1e-10, "maxcor": 20}  # so tight that the iterations run out first
+
+
+class LagrangianBound(NamedTuple):
+    value: float
+    shadow_prices: Array
 
 
 def soft_min(costs: Array, temperature: float, axis: int = -1) -> tuple[Array, Array]:
-    """−τ log Σ exp(−cost / τ) and each cost's share in it. At τ = 0 this is the minimum itself."""
+    """−τ log Σ exp(−cost / τ), and each cost's share in it. At τ = 0 this is the minimum itself."""
     least = costs.min(axis, keepdims=True)
     shares = costs - np.where(np.isfinite(least), least, 0)
-    if temperature:
+    if temperature:  # in place, since this is the inner loop of every bound
         shares *= -1 / temperature
-        np.exp(np.maximum(shares, -200, out=shares), out=shares)  # denormal numbers are slow
+        np.maximum(shares, LEAST_EXPONENT, out=shares)
+        np.exp(shares, out=shares)
     else:
         shares = (shares == 0).astype(float)
     total = np.maximum(shares.sum(axis, keepdims=True), 1)
@@ -34,36 +45,46 @@ def soft_min(costs: Array, temperature: float, axis: int = -1) -> tuple[Array, A
 
 def best_bound(
     dual: Dual, units: Array, temperatures: Array, settings: Settings, iterations: int = 100
-) -> tuple[float, Array]:
-    """The best bound found and its prices.
+) -> LagrangianBound:
+    """The dual is smoothed so that L-BFGS can climb it, and cooled step by step. The bound is taken unsmoothed.
 
-    The dual is smoothed so that L-BFGS can climb it, and the smoothing is cooled step by step.
-    `units` gives each price's likely size. The bound itself is always taken without smoothing.
+    Args:
+        units: Each shadow price's likely size.
+        temperatures: The smoothing of each step, in money.
+        iterations: The most at each temperature.
     """
     from scipy.optimize import minimize
 
-    point = np.zeros(len(units))
-    bound, prices = dual(point, 0.0)[0], point
-    scale = abs(bound) or 1.0
+    def bound_at(point: Array) -> LagrangianBound:
+        value, _ = dual(point * units, 0.0)
+        return LagrangianBound(value, point * units)
 
-    def stop_in_time(_: Any) -> None:
+    point = np.zeros(len(units))
+    best = bound_at(point)
+    if not len(units) or not math.isfinite(best.value):
+        return best
+    scale = abs(best.value) or 1.0
+
+    def descent(point: Array, temperature: float) -> tuple[float, Array]:
+        value, gradient = dual(point * units, temperature)
+        return -value / scale, -gradient * units / scale
+
+    def stop_in_time(_: Array) -> None:
         if settings.remaining() < 0:
             raise StopIteration
 
-    for temperature in temperatures if len(units) and math.isfinite(bound) else ():
-
-        def descent(point: Array, temperature: float = temperature) -> tuple[float, Array]:
-            value, gradient = dual(point * units, temperature)
-            return -value / scale, -gradient * units / scale
-
-        options = {"maxiter": iterations, "maxfun": 2 * iterations, "ftol": 1e-13, "gtol": 1e-10, "maxcor": 20}
-        # The cap on prices keeps an infeasible problem, whose dual rises without end, finite.
-        limits = [(0, 1e6)] * len(units)
+    for temperature in temperatures:
         point = minimize(
-            descent, point, jac=True, method="L-BFGS-B", bounds=limits, options=options, callback=stop_in_time
+            descent,
+            point,
+            args=(temperature,),
+            jac=True,
+            method="L-BFGS-B",
+            bounds=[(0, _MOST_PRICE)] * len(units),
+            options={"maxiter": iterations, "maxfun": 2 * iterations, **_CLIMB},
+            callback=stop_in_time,
         ).x
-        if (value := dual(point * units, 0.0)[0]) > bound:
-            bound, prices = value, point * units
+        best = max(best, bound_at(point), key=lambda bound: bound.value)
         if settings.remaining() < 0:
             break
-    return bound, prices
+    return best

@@ -1,16 +1,24 @@
-"""The exact values of the price or the penalty at which the best upgrade plan changes."""
+"""The exact values of the price or the penalty at which the best upgrade plan changes.
+
+Each plan's cost is a line in the key, so the best cost is their lower envelope. Solving where two known lines
+cross either confirms a breakpoint or finds a line below them (the method of Eisner and Severance).
+"""
 
 import math
+from itertools import pairwise
 from typing import NamedTuple
+
+import numpy as np
 
 from ...models.core.errors import InputError
 from ...models.data.rows import Rows
 from ...models.upgrade.problem import Upgrade
 from ..core.methods import Settings
-from .recursion import overhaul_recursion, unsuitable
+from .recursion import overhaul_recursion, why_no_recursion
 from .refined_grid import refined_grid
 
 _MOST_UPGRADES = 50  # as the price nears the salvage value, plans have ever more upgrades
+_PRICE_SHARES = 0.25 ** np.arange(1, 16)  # of the way from the salvage value to the present price
 
 
 class _Line(NamedTuple):
@@ -20,50 +28,74 @@ class _Line(NamedTuple):
     fixed: float
     times: list[float]
 
+    def meets(self, other: "_Line") -> float:
+        return (other.fixed - self.fixed) / (self.slope - other.slope)
+
+
+class _Start(NamedTuple):
+    """The low end of the envelope."""
+
+    line: _Line
+    solved_at: float
+    holds_from: float
+
 
 def breakpoints(problem: Upgrade, key: str) -> Rows:
-    """The best plan for each range of `price` or `off_overhaul_penalty`, the other held as it is.
+    """The best plan for each range of one key, the other held as it is.
 
-    Each plan's cost is a line in the key, so the best cost is their lower envelope. Solving where two known
-    lines cross either confirms a breakpoint or finds a line below them (Eisner and Severance).
+    Args:
+        problem: An `upgrade` problem.
+        key: "price" or "off_overhaul_penalty".
+
+    Returns:
+        A row for each range, with `key`, `from`, `to`, `upgrade_count` and `upgrade_times`.
     """
     if not isinstance(problem, Upgrade) or key not in ("price", "off_overhaul_penalty"):
         raise InputError("breakpoints are for an upgrade problem's price or off_overhaul_penalty")
+    if key == "price":
+        start = _lowest_price(problem)
+        last = _Line(0, problem.cost([]), [])
+    else:
+        start = _Start(_best_line(problem, key, 0.0), solved_at=0.0, holds_from=0.0)
+        last = _best_line(problem, key, math.inf)
 
-    def line(value: float) -> _Line:
-        varied = problem.replace(**{key: value})
-        times = (refined_grid if unsuitable(varied) else overhaul_recursion)(varied, Settings()).plan
-        slope = len(times) if key == "price" else int((~varied.at_overhaul(times)).sum())
-        return _Line(slope, varied.cost(times) - (slope * value if slope else 0), times)
-
-    def envelope(left: _Line, right: _Line) -> list[_Line]:
+    def envelope_after(left: _Line, right: _Line) -> list[_Line]:
         if left.slope <= right.slope:
             return []
         if left.slope > right.slope + 1:
-            middle = line(max(crossing(left, right), start))
+            middle = _best_line(problem, key, max(left.meets(right), start.solved_at))
             if right.slope < middle.slope < left.slope:
-                return envelope(left, middle) + envelope(middle, right)
+                return envelope_after(left, middle) + envelope_after(middle, right)
         return [right]
 
-    def crossing(left: _Line, right: _Line) -> float:
-        return (right.fixed - left.fixed) / (left.slope - right.slope)
-
-    if key == "price":
-        floor = max(0.0, -problem.cycle.at_once)  # the price must stay above the salvage value
-        start, first, last = problem.price, line(problem.price), _Line(0, problem.cost([]), [])
-        lowest = floor
-        for lower in (floor + 0.25**power * (problem.price - floor) for power in range(1, 16)):
-            if len((found := line(lower)).times) > _MOST_UPGRADES:
-                lowest = start
-                break
-            start, first = lower, found
-    else:
-        start = lowest = 0.0
-        first, last = line(0.0), line(math.inf)
-    lines = [first, *envelope(first, last)]
-    edges = [lowest, *map(crossing, lines, lines[1:]), math.inf]
+    lines = [start.line, *envelope_after(start.line, last)]
+    edges = [start.holds_from, *(left.meets(right) for left, right in pairwise(lines)), math.inf]
     return Rows.of(
-        {"key": key, "from": low, "to": high, "upgrade_count": len(plan.times), "upgrade_times": plan.times}
-        for low, high, plan in zip(edges, edges[1:], lines, strict=False)
+        {"key": key, "from": low, "to": high, "upgrade_count": len(line.times), "upgrade_times": line.times}
+        for line, (low, high) in zip(lines, pairwise(edges), strict=True)
         if high > low
     )
+
+
+def _best_line(problem: Upgrade, key: str, value: float) -> _Line:
+    varied = problem.replace(**{key: value})
+    reference = refined_grid if why_no_recursion(varied) else overhaul_recursion
+    times, _ = reference(varied, Settings()).plan_and_cost()
+    slope = len(times) if key == "price" else int((~varied.at_overhaul(times)).sum())
+    from_key = slope * value if slope else 0  # the value may be infinite
+    return _Line(slope, varied.cost(times) - from_key, list(times))
+
+
+def _lowest_price(problem: Upgrade) -> _Start:
+    """Lower the price towards the salvage value, which it must stay above, until plans have too many upgrades."""
+    salvage = max(0.0, -problem.cycle.at_zero)
+    price = problem.price
+    line = _best_line(problem, "price", price)
+    for share in _PRICE_SHARES.tolist():
+        lower_price = salvage + share * (problem.price - salvage)
+        lower_line = _best_line(problem, "price", lower_price)
+        if len(lower_line.times) > _MOST_UPGRADES:
+            return _Start(line, solved_at=price, holds_from=price)
+        price = lower_price
+        line = lower_line
+    return _Start(line, solved_at=price, holds_from=salvage)

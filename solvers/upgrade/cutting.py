@@ -1,167 +1,170 @@
 """The base case of `upgrade`: the cheapest way to cut a span into cycles, at one price for each cut.
 
-By Proposition 4.9, cycles in one convex stretch of the cost curve are equally long, and at most one cycle
-lies in a concave stretch. So a plan is a count for each convex stretch, with or without one odd cycle.
-A concave curve (Lemma 4.4) has no stretch to count, and an S-shaped one (Algorithm 2) has one.
+By Sloothaak et al., Proposition 4.9, cycles in one convex stretch of the cost curve are equally long, and at most
+one cycle lies in a concave stretch. So a plan is a pattern: a count for each convex stretch, with or without one
+odd cycle. A concave curve (Lemma 4.4) has no stretch to count, and an S-shaped one (Algorithm 2) has one.
 """
 
-import math
 from collections.abc import Iterator
-from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 
+from ...models.core import tolerances
+from ...models.core.arrays import Array
 from ...models.core.errors import InputError, TooLarge
-from ...models.core.problem import Array
-from ...models.upgrade.system import SAME_TIME, CycleCost
+from ...models.upgrade.cycle_cost import CycleCost
 from ..core.methods import Settings
+from .polishing import polished
+from .shape import Shape, Stretch
 
 MOST_UPGRADES = 100_000
 _MOST_PATTERNS = 100_000
+_EVEN_COUNTS = 2000  # tried first, for a plan that the patterns must beat
+_CHEAPER = 1e-13  # a pattern must win by this share of the cost
 
 
-class Shape:
-    """The cost curve on a fine sample, with its convex stretches as ranges of positions in it."""
+class Cut(NamedTuple):
+    cost: float
+    """Of the cycles, and of the upgrades between them."""
+    lengths: Array
+    """[cycle], in time units."""
 
-    def __init__(self, cycle: CycleCost) -> None:
-        nudged = cycle.corners[:, None] + np.array([-1e-9, 0, 1e-9]) * cycle.end
-        x = np.unique(
-            np.concatenate(
-                [np.linspace(0, 1, 4097) * cycle.end, np.geomspace(1e-7, 2e-4, 40) * cycle.end, nudged.ravel()]
-            )
-        )
-        self.x = x = x[(np.diff(x, prepend=-np.inf) > 1e-10 * cycle.end) & (x <= cycle.end)]
-        self.y = y = cycle(x)
-        share = (x[1:-1] - x[:-2]) / (x[2:] - x[:-2])
-        self.bend = np.pad(y[:-2] + share * (y[2:] - y[:-2]) - y[1:-1], 1)
-        """How far the chord between a point's neighbours lies above it."""
-        noise = 2e-14 * (np.abs(y) + np.median(np.abs(y)) + abs(cycle.at_once) + cycle.system.price)
-        concave, convex = self.bend < -noise, self.bend > noise
-        runs = np.flatnonzero(np.diff(concave, prepend=True, append=True)).reshape(-1, 2)
-        self.stretches = [(int(start), int(stop) - 1) for start, stop in runs if convex[start:stop].any()]
-        if not concave.any():
-            self.name, self.stretches = "convex", [(0, len(x) - 1)]
-        elif not self.stretches:
-            self.name = "concave"
-        else:
-            self.name = "S-shaped" if len(self.stretches) == 1 and self.stretches[0][0] == 0 else "general"
+
+class _Steps(NamedTuple):
+    """The steps between all stretches' sample points, in order of slope: the cheapest way to lengthen cycles."""
+
+    stretch: Array
+    length: Array
+    cost: Array
 
 
 def best_even_count(cycle: CycleCost, span: float, price: float) -> int:
     """Algorithm 1: for a convex curve, the first count after which N price + (N + 1) C(span / (N + 1)) rises."""
     for most in (64, 4096, MOST_UPGRADES):
-        counts = np.arange(most + 1)
-        if (rises := np.diff(counts * price + (counts + 1) * cycle(span / (counts + 1))) >= 0).any():
+        rises = np.diff(_even_costs(cycle, span, price, most + 1)) >= 0
+        if rises.any():
             return int(rises.argmax())
     raise InputError(f"the best plan has more than {MOST_UPGRADES:,} upgrades; check price and the units of the costs")
 
 
+def _even_costs(cycle: CycleCost, span: float, price: float, counts: int) -> Array:
+    """The cost of 0, 1, … evenly spaced upgrades."""
+    upgrades = np.arange(counts)
+    return upgrades * price + (upgrades + 1) * cycle(span / (upgrades + 1))
+
+
 class Cutter:
-    """Solves the base case for any curve, by trying every pattern of counts that a bound leaves open."""
+    """Solves the base case for any curve, by trying every pattern that a bound leaves open.
+
+    Every cycle costs `least_rate` × its length plus a regret ≥ 0, which bounds a pattern from below.
+    """
 
     def __init__(self, cycle: CycleCost, shape: Shape, price: float, settings: Settings) -> None:
-        self.cycle, self.shape, self.price, self.settings = cycle, shape, price, settings
-        x, y = shape.x, shape.y
-        # Every cycle costs rate × its length plus a regret ≥ 0, which bounds a pattern from below.
-        self.rate = float(((price + y[1:] - np.maximum(shape.bend[1:], 0)) / x[1:]).min())
-        regret = np.maximum(price + y - np.maximum(shape.bend, 0) - self.rate * x, 0)
-        self.stretches = sorted(shape.stretches, key=lambda ends: -regret[ends[0] : ends[1] + 1].min())
-        self.least_regret = [np.minimum.accumulate(regret[a : b + 1]) for a, b in self.stretches]
-        self.starts = np.array([a for a, _ in self.stretches], int)
-        # All stretches' sample steps in order of slope: the cheapest way to lengthen cycles, step by step.
-        steps = np.concatenate([np.zeros(0, int), *(np.arange(a, b) for a, b in self.stretches)])
-        owners = np.repeat(np.arange(len(self.stretches)), [b - a for a, b in self.stretches])
-        slopes = [np.maximum.accumulate(np.diff(y[a : b + 1]) / np.diff(x[a : b + 1])) for a, b in self.stretches]
-        order = np.argsort(np.concatenate([np.zeros(0), *slopes]), kind="stable")
-        self.owners, self.dx, self.dy = owners[order], np.diff(x)[steps[order]], np.diff(y)[steps[order]]
-        self.patterns = 0
-        self._known: dict[float, tuple[float, Array]] = {}
+        self.cycle = cycle
+        self.shape = shape
+        self.price = price
+        self.settings = settings
+        least_costs = price + shape.costs - np.maximum(shape.bends, 0)  # allowing for a dip between sample points
+        self.least_rate = float((least_costs[1:] / shape.lengths[1:]).min())
+        regrets = np.maximum(least_costs - self.least_rate * shape.lengths, 0)
+        self._stretches = sorted(shape.stretches, key=lambda stretch: -regrets[stretch.points].min())
+        self._least_regrets = [np.minimum.accumulate(regrets[stretch.points]) for stretch in self._stretches]
+        self._firsts = np.array([stretch.first for stretch in self._stretches], int)
+        self._steps = _steps_by_slope(shape, self._stretches)
+        self._patterns_tried = 0
+        self._best_cuts: dict[float, Cut] = {}
 
-    def cut(self, span: float) -> tuple[float, Array]:
-        """The least cost, and the cycles' lengths in rising order."""
-        if span not in self._known:
-            counts = np.arange(2000 if self.stretches else 1)
-            even = counts * self.price + (counts + 1) * self.cycle(span / (counts + 1))
-            count = int(even.argmin()) + 1
-            self._best = float(even.min()), np.full(count, span / count)
-            for pattern in self._patterns(span, (), 0.0, 0.0):
+    def cut(self, span: float) -> Cut:
+        """The cheapest cut, with its cycles in rising order of length."""
+        if span not in self._best_cuts:
+            even_costs = _even_costs(self.cycle, span, self.price, _EVEN_COUNTS if self._stretches else 1)
+            cycles = int(even_costs.argmin()) + 1
+            self._best_cuts[span] = Cut(float(even_costs.min()), np.full(cycles, span / cycles))
+            for pattern in self._patterns(span, counts=(), least_length=0.0, least_regret=0.0):
                 self._try(span, np.array(pattern))
-            self._known[span] = self._best
-        return self._known[span]
+        return self._best_cuts[span]
 
     def _patterns(
-        self, span: float, counts: tuple[int, ...], length: float, regret: float
+        self, span: float, counts: tuple[int, ...], least_length: float, least_regret: float
     ) -> Iterator[tuple[int, ...]]:
-        if len(counts) == len(self.stretches):
+        """The patterns that start with these counts, and could still beat the best cut so far."""
+        if len(counts) == len(self._stretches):
             if any(counts):
                 yield counts
             return
-        start, end = self.stretches[len(counts)]
-        x, least = self.shape.x[start : end + 1], self.least_regret[len(counts)]
-        shortest = self.shape.x[max(start - 1, 0)]
+        stretch = self._stretches[len(counts)]
+        lengths = self.shape.lengths[stretch.points]
+        least_regret_up_to = self._least_regrets[len(counts)]
+        shortest = self.shape.lengths[max(stretch.first - 1, 0)]
         for count in range(MOST_UPGRADES):
-            self.patterns += 1
-            if self.patterns > _MOST_PATTERNS or self.settings.remaining() < 0:
-                raise TooLarge(f"the cost curve's {len(self.stretches)} convex stretches leave too many patterns")
-            added = count and count * least[min(np.searchsorted(x, (span - length) / count), end - start)]
-            if length + count * shortest > span or self.rate * span - self.price + regret + added >= self._best[0]:
+            self._patterns_tried += 1
+            if self._patterns_tried > _MOST_PATTERNS or self.settings.remaining() < 0:
+                raise TooLarge(f"the cost curve's {len(self._stretches)} convex stretches leave too many patterns")
+            length = least_length + count * shortest
+            regret = least_regret
+            if count:
+                longest = min(np.searchsorted(lengths, (span - least_length) / count), len(lengths) - 1)
+                regret += count * least_regret_up_to[longest]
+            if length > span or self.least_rate * span - self.price + regret >= self._best_cuts[span].cost:
                 return
-            yield from self._patterns(span, (*counts, count), length + count * shortest, regret + added)
+            yield from self._patterns(span, (*counts, count), length, regret)
 
     def _try(self, span: float, counts: Array) -> None:
-        """Estimate a pattern on the sample, and polish it if it might beat the best so far."""
-        x, y, bend = self.shape.x, self.shape.y, self.shape.bend
-        active = counts[self.owners] > 0
-        owners = self.owners[active]
-        lengths = counts @ x[self.starts] + np.concatenate([[0], np.cumsum(counts[owners] * self.dx[active])])
-        costs = counts @ y[self.starts] + np.concatenate([[0], np.cumsum(counts[owners] * self.dy[active])])
-        prices, used = counts.sum() * self.price, counts > 0
+        """Estimate a pattern on the sample, without an odd cycle and with one."""
+        shape = self.shape
+        active = counts[self._steps.stretch] > 0
+        stretches = self._steps.stretch[active]
+        # The pattern's total length and cost, as its cycles are lengthened step by step from their shortest.
+        lengths = counts @ shape.lengths[self._firsts] + _running(counts[stretches] * self._steps.length[active])
+        costs = counts @ shape.costs[self._firsts] + _running(counts[stretches] * self._steps.cost[active])
+        prices = counts.sum() * self.price
         fitting = int(np.searchsorted(lengths, span))
 
-        def consider(step: int, estimate: float, odd: bool) -> None:
-            at = (self.starts + np.bincount(owners[:step], minlength=len(counts)))[used]
-            nearby = np.clip(at[:, None] + [-1, 0, 1], 0, len(x) - 1)
-            if estimate - 2 * counts[used] @ np.abs(bend[nearby]).max(1) < self._best[0]:
-                self._polish(
-                    span, np.append(counts[used], [1] * odd).astype(int), np.append(x[at], [span - lengths[step]] * odd)
-                )
-
-        if lengths[0] - SAME_TIME * span <= span <= lengths[-1] + SAME_TIME * span:
-            consider(max(fitting - 1, 0), np.interp(span, lengths, costs) + prices - self.price, odd=False)
+        slack = tolerances.SAME_TIME * span
+        if lengths[0] - slack <= span <= lengths[-1] + slack:
+            estimate = float(np.interp(span, lengths, costs) + prices - self.price)
+            self._polish_if_promising(span, counts, stretches[: max(fitting - 1, 0)], estimate, odd_length=None)
         if fitting:
-            totals = costs[:fitting] + np.interp(span - lengths[:fitting], x, y) + prices
+            odd_lengths = span - lengths[:fitting]
+            totals = costs[:fitting] + np.interp(odd_lengths, shape.lengths, shape.costs) + prices
             step = int(totals.argmin())
-            around = np.take(totals, [step - 1, step + 1], mode="clip")
-            odd_bend = abs(bend[min(np.searchsorted(x, span - lengths[step]), len(x) - 1)])
-            consider(step, totals[step] - (around.max() - totals[step]) - 2 * odd_bend, odd=True)
+            between_steps = np.take(totals, [step - 1, step + 1], mode="clip").max() - totals[step]
+            odd_point = min(np.searchsorted(shape.lengths, odd_lengths[step]), len(shape.lengths) - 1)
+            estimate = totals[step] - between_steps - 2 * abs(shape.bends[odd_point])
+            self._polish_if_promising(span, counts, stretches[:step], estimate, odd_lengths[step])
 
-    def _polish(self, span: float, counts: Array, lengths: Array) -> None:
-        """Move time between two groups of cycles at a time, on the true curve, until nothing is gained."""
-        cycle = self.cycle
-        if short := span - counts @ lengths:  # give the remainder to the group that takes it most cheaply
-            taker = np.argmin(counts * (cycle(lengths + short / counts) - cycle(lengths)))
-            lengths[taker] += short / counts[taker]
-        cost = float(counts @ cycle(lengths))
-        reach = counts.sum() * cycle.end / 1024  # a few sample steps for each cycle
-        for _ in range(30 if len(counts) > 2 else 1):
-            before = cost
-            for pair in map(list, combinations(range(len(counts)), 2)):
-                lengths[pair] = self._balance(counts[pair], lengths[pair], reach)
-            cost = float(counts @ cycle(lengths))
-            if before - cost <= 1e-14 * (abs(cost) + self.price):
-                break
-        total = cost + (counts.sum() - 1) * self.price
-        if lengths.min() > 0 and total < self._best[0] - 1e-13 * (abs(total) + self.price):
-            self._best = total, np.sort(np.repeat(lengths, counts))
+    def _polish_if_promising(
+        self, span: float, counts: Array, steps_taken: Array, estimate: float, odd_length: float | None
+    ) -> None:
+        used = counts > 0
+        points = (self._firsts + np.bincount(steps_taken, minlength=len(counts)))[used]
+        counts = counts[used]
+        nearby = np.clip(points[:, None] + [-1, 0, 1], 0, len(self.shape.lengths) - 1)
+        sampling_error = 2 * counts @ np.abs(self.shape.bends[nearby]).max(1)
+        if estimate - sampling_error >= self._best_cuts[span].cost:
+            return
+        lengths = self.shape.lengths[points]
+        if odd_length is not None:
+            counts = np.append(counts, 1)
+            lengths = np.append(lengths, odd_length)
+        lengths = polished(self.cycle, span, self.price, counts, lengths)
+        cost = float(counts @ self.cycle(lengths) + (counts.sum() - 1) * self.price)
+        if lengths.min() > 0 and cost < self._best_cuts[span].cost - _CHEAPER * (abs(cost) + self.price):
+            self._best_cuts[span] = Cut(cost, np.sort(np.repeat(lengths, counts)))
 
-    def _balance(self, counts: Array, lengths: Array, reach: float) -> Array:
-        per_unit = np.array([1, -1]) / counts
-        offsets = np.linspace(-1, 1, 33)
-        least = float(counts @ self.cycle(lengths))
-        while reach > 1e-12 * self.cycle.end:
-            trials = lengths + reach * offsets[:, None] * per_unit
-            costs = np.where((trials > 0).all(1), self.cycle(trials) @ counts, math.inf)
-            if costs.min() < least - 1e-15 * abs(least):
-                lengths, least = trials[costs.argmin()], float(costs.min())
-            reach /= 12
-        return lengths
+
+def _running(steps: Array) -> Array:
+    return np.append(0, np.cumsum(steps))
+
+
+def _steps_by_slope(shape: Shape, stretches: list[Stretch]) -> _Steps:
+    if not stretches:
+        return _Steps(np.zeros(0, int), np.zeros(0), np.zeros(0))
+    lengths = [np.diff(shape.lengths[stretch.points]) for stretch in stretches]
+    costs = [np.diff(shape.costs[stretch.points]) for stretch in stretches]
+    # Within a stretch the slope rises, but for rounding error, which must not reorder its steps.
+    slopes = [np.maximum.accumulate(cost / length) for cost, length in zip(costs, lengths, strict=True)]
+    order = np.argsort(np.concatenate(slopes), kind="stable")
+    stretch = np.repeat(np.arange(len(stretches)), [len(own) for own in lengths])
+    return _Steps(stretch[order], np.concatenate(lengths)[order], np.concatenate(costs)[order])

@@ -1,91 +1,130 @@
-"""The exact reference for `upgrade`: a recursion over overhauls, with the base case between them."""
+"""The exact reference for `upgrade`: Sloothaak et al., Algorithms 3 and 4.
+
+It finds the cheapest chain of anchors, with freely timed upgrades between two anchors. Anchors are where an
+upgrade can be pinned: overhauls, the ends of forbidden windows and, for a system that is already in use, time 0.
+Free upgrades pay the penalty, so an infinite one leaves only anchors.
+"""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
+from ...models.core import tolerances
+from ...models.core.arrays import Array
 from ...models.core.errors import TooLarge
-from ...models.core.problem import Array
-from ...models.upgrade.problem import Upgrade
-from ...models.upgrade.system import SAME_TIME
+from ...models.upgrade.problem import Upgrade, UpgradePlan
 from ..core.methods import Outcome, Settings
-from .cutting import Cutter, Shape, best_even_count
+from .cutting import Cut, Cutter, best_even_count
+from .shape import shape_of
+
+_TIE = 1e-11  # as a share of the problem's cost scale; among plans this close, the one with fewer upgrades wins
+
+
+class _Partial(NamedTuple):
+    """A plan up to and including an anchor."""
+
+    cost: float
+    times: list[float]
+
+
+_Partials = dict[int, _Partial]
+"""The best plan for each number of upgrades. Without a limit on them, numbers are not told apart: the key is 0."""
 
 
 def _has_options(problem: Upgrade) -> bool:
     return bool(problem.age or problem.min_gap or problem.forbidden) or problem.max_upgrades is not None
 
 
-def unsuitable(problem: Upgrade) -> str | None:
-    if _has_options(problem) and problem.off_overhaul_penalty < math.inf and Shape(problem.cycle).name != "convex":
+def why_no_recursion(problem: Upgrade) -> str | None:
+    if _has_options(problem) and not problem.overhauls_only and shape_of(problem.cycle).name != "convex":
         return "with age, min_gap, max_upgrades or forbidden it needs a convex cycle cost"
     return None
 
 
-def overhaul_recursion(problem: Upgrade, settings: Settings) -> Outcome:
-    """Algorithms 3 and 4: the cheapest chain of anchors, with freely timed upgrades between two anchors.
-
-    Anchors are where an upgrade can be pinned: overhauls, the ends of forbidden windows and, for a system
-    that is already in use, time 0. Free upgrades pay the penalty, so an infinite one leaves only anchors.
-    """
-    cycle, price = problem.cycle, problem.price + problem.off_overhaul_penalty
-    anchors = problem.with_overhauls(np.array([*np.ravel(problem.forbidden), *[0.0] * bool(problem.age)]))
-    if not (problem.off_overhaul_penalty or problem.age or problem.forbidden):
-        anchors = anchors[:0]  # overhauls make no difference
-    anchors = anchors[cycle.allows(anchors)]
+def overhaul_recursion(problem: Upgrade, settings: Settings) -> Outcome[UpgradePlan]:
+    cycle = problem.cycle
+    free_price = problem.price + problem.off_overhaul_penalty
+    anchors = _anchors(problem)
     times = [-problem.age, *anchors.tolist(), problem.horizon]
-    charges = [0.0, *(problem.price + problem.penalties(anchors)), 0.0]
-    shape = Shape(cycle)
-    cutter = Cutter(cycle, shape, price, settings) if price < math.inf and shape.name != "convex" else None
-    most, tie = problem.max_upgrades, 1e-11 * problem.cost_scale()
-    # best[anchor][upgrades so far] = (cost, times). Counts are told apart only when they are limited.
-    best: list[dict[int, tuple[float, list[float]]]] = [{0: (-cycle.sunk, [])}]
+    charges = [0.0, *problem.upgrade_costs(anchors), 0.0]
+    shape = shape_of(cycle)
+    cutter = None if problem.overhauls_only or shape.name == "convex" else Cutter(cycle, shape, free_price, settings)
+    tie = _TIE * problem.cost_scale()
+
+    best: list[_Partials] = [{0: _Partial(-cycle.sunk, [])}]
     for end in range(1, len(times)):
         if settings.remaining() < 0:
             raise TooLarge(f"its recursion over {len(anchors):,} overhauls did not end in time")
-        here: dict[int, tuple[float, list[float]]] = {}
-        pinned = [times[end]] * (end < len(times) - 1)
+        at_horizon = end == len(times) - 1
+        pinned = [] if at_horizon else [times[end]]
+        here: _Partials = {}
         for start in reversed(range(end)):
             span = times[end] - times[start]
-            if cutter:
-                least = best[start][0][0] + cutter.rate * span - price + charges[end]
-                options = [] if here and least > here[0][0] + tie else [cutter.cut(span)]
+            if cutter is None:
+                cuts = _convex_cuts(problem, span, free_price, starts_plan=start == 0, ends_plan=at_horizon)
             else:
-                options = _convex_cuts(problem, span, price, free_start=start == 0, free_end=not pinned)
-            for cost, lengths in options:
-                free = times[start] + np.cumsum(lengths[:-1])
-                if not cycle.allows(free).all():
+                least = best[start][0].cost + cutter.least_rate * span - free_price + charges[end]
+                hopeless = bool(here) and least > here[0].cost + tie
+                cuts = [] if hopeless else [cutter.cut(span)]
+            for cut in cuts:
+                free_times = times[start] + np.cumsum(cut.lengths[:-1])
+                if not cycle.allows(free_times).all():
                     continue  # the best plan with this count leans on a window's end, which is an anchor
-                for before, plan in best[start].values():
-                    count, total = len(plan) + len(free) + len(pinned), before + cost + charges[end]
-                    key = 0 if most is None else count
-                    known, rival = here.get(key, (math.inf, []))
-                    if key <= (most or 0) and (total < known - tie or (total <= known + tie and count <= len(rival))):
-                        here[key] = total, [*plan, *free.tolist(), *pinned]
+                added = [*free_times.tolist(), *pinned]
+                for before in best[start].values():
+                    longer = _Partial(before.cost + cut.cost + charges[end], before.times + added)
+                    _keep_if_better(here, longer, problem.max_upgrades, tie)
         best.append(here)
-    cost, plan = min(best[-1].values(), key=lambda entry: entry[0])
-    return Outcome(plan, cost)
+    whole = min(best[-1].values(), key=lambda plan: plan.cost)
+    return Outcome(whole.times, whole.cost)
 
 
-def _convex_cuts(
-    problem: Upgrade, span: float, price: float, free_start: bool, free_end: bool
-) -> Iterator[tuple[float, Array]]:
+def _anchors(problem: Upgrade) -> Array:
+    if not (problem.off_overhaul_penalty or problem.age or problem.forbidden):
+        return np.zeros(0)  # overhauls make no difference
+    now = [0.0] if problem.age else []
+    anchors = problem.with_overhauls(np.array(problem.window_ends + now))
+    return anchors[problem.cycle.allows(anchors)]
+
+
+def _keep_if_better(known: _Partials, plan: _Partial, most_upgrades: int | None, tie: float) -> None:
+    if most_upgrades is not None and len(plan.times) > most_upgrades:
+        return
+    key = 0 if most_upgrades is None else len(plan.times)
+    rival = known.get(key, _Partial(math.inf, []))
+    is_cheaper = plan.cost < rival.cost - tie
+    is_as_good = plan.cost <= rival.cost + tie and len(plan.times) <= len(rival.times)
+    if is_cheaper or is_as_good:
+        known[key] = plan
+
+
+def _convex_cuts(problem: Upgrade, span: float, price: float, starts_plan: bool, ends_plan: bool) -> Iterator[Cut]:
     """Equal cycles (Proposition 4.1), for each count worth trying. Only `min_gap` makes them unequal."""
-    cycle, gap = problem.cycle, problem.min_gap
-    counts = [0]
-    if price < math.inf:
-        even = best_even_count(cycle, span, price)
-        # Beyond twice the best count, leaving out every other upgrade would be allowed and cheaper.
-        top = 2 * even + 2 if problem.max_upgrades is None else min(2 * even + 2, problem.max_upgrades)
-        counts = range(top + 1) if _has_options(problem) else [even]
-    for count in counts:
+    gap = problem.min_gap
+    for count in _counts_worth_trying(problem, span, price):
         lengths = np.full(count + 1, span / (count + 1))
-        bound = np.ones(count + 1, bool)  # min_gap spares the first and the last cycle of the whole plan
-        bound[0] &= not free_start
-        bound[-1] &= not free_end
-        if bound.any() and lengths[0] < gap - SAME_TIME * problem.horizon:
-            if bound.all() or (rest := span - gap * bound.sum()) <= 0:
+        keeps_gap = np.ones(count + 1, bool)  # min_gap spares the first and the last cycle of the whole plan
+        keeps_gap[0] &= not starts_plan
+        keeps_gap[-1] &= not ends_plan
+        if keeps_gap.any() and lengths[0] < gap - tolerances.SAME_TIME * problem.horizon:
+            rest = span - gap * keeps_gap.sum()
+            if keeps_gap.all() or rest <= 0:
                 return
-            lengths = np.where(bound, gap, rest / (~bound).sum())
-        yield float(cycle(lengths).sum()) + (count * price if count else 0), lengths
+            lengths = np.where(keeps_gap, gap, rest / (~keeps_gap).sum())
+        prices = count * price if count else 0  # the price may be infinite
+        yield Cut(float(problem.cycle(lengths).sum()) + prices, lengths)
+
+
+def _counts_worth_trying(problem: Upgrade, span: float, price: float) -> Sequence[int]:
+    if problem.overhauls_only:
+        return [0]
+    best = best_even_count(problem.cycle, span, price)
+    if not _has_options(problem):
+        return [best]
+    # Beyond twice the best count, leaving out every other upgrade would be allowed and cheaper.
+    most = 2 * best + 2
+    if problem.max_upgrades is not None:
+        most = min(most, problem.max_upgrades)
+    return range(most + 1)

@@ -1,87 +1,87 @@
-"""Dynamic programming over candidate upgrade times, and its refinement to continuous time."""
-
-import math
+"""The reference that takes any curve with any options: dynamic programming on a grid, refined to continuous time."""
 
 import numpy as np
 
-from ...models.core.problem import Array
-from ...models.upgrade.grid import candidates
-from ...models.upgrade.problem import Upgrade
+from ...models.core.arrays import Array
+from ...models.upgrade.grid import TimeGrid, time_grid
+from ...models.upgrade.problem import Upgrade, UpgradePlan
+from ...models.upgrade.timeline import DISTINCT_TIMES
 from ..core.methods import Outcome, Settings
+from ..search.paths import cheapest_path, paths_by_count
+
+_CELLS = 840  # divisible by every count up to 8, so the commonest even plans lie on the grid
+_MOST_FOR_RIVALS = 60  # upgrades, up to which plans with other counts are refined too
+_RIVALS = 3
+_WINDOW = np.arange(-8, 9)  # the steps around each time
+_ZOOM = 4
+_MOST_ROUNDS = 200
+_GAIN = 1e-14  # as a share of the cost
 
 
-def cheapest_path(links: Array, charges: Array, most: int | None = None) -> list[int]:
-    """The moments on the cheapest path from the first node to the last, each paying its charge."""
-    costs = links + np.array([0, *charges, 0])
-    least, before = np.zeros(len(links)), np.zeros(len(links), int)
-    for node in range(1, len(links)):
-        arrivals = least[:node] + costs[:node, node]
-        before[node] = arrivals.argmin()
-        least[node] = arrivals[before[node]]
-    path, node = [], before[-1]
-    while node:
-        path.append(int(node) - 1)
-        node = before[node]
-    if most is None or len(path) <= most:
-        return path[::-1]
-    return min(paths_by_count(links, charges, most), key=lambda found: found[0])[1]
-
-
-def paths_by_count(links: Array, charges: Array, most: int) -> list[tuple[float, list[int]]]:
-    """The cheapest path with exactly 0, 1, … `most` upgrades, and its cost."""
-    arriving = np.ascontiguousarray((links + np.array([0, *charges, 0])).T)
-    least, steps, found = arriving[:, 0], [], []
-    for _ in range(most + 1):
-        path, node = [], len(links) - 1
-        for before in reversed(steps):
-            node = before[node]
-            path.append(int(node) - 1)
-        found.append((float(least[-1]), path[::-1]))
-        totals = arriving + least
-        steps.append(totals.argmin(1))
-        least = totals[np.arange(len(links)), steps[-1]]
-    return found
-
-
-def refined_grid(problem: Upgrade, settings: Settings) -> Outcome:
+def refined_grid(problem: Upgrade, settings: Settings) -> Outcome[UpgradePlan]:
     """The best plans on a fine grid, each then refined on ever finer grids around its own times.
 
-    It takes any curve with any options. The grid bounds how far the result can be from the optimum.
+    The first grid bounds how far the result can be from the optimum.
     """
-    moments, allowance = candidates(problem, 840)
-    links, charges = problem.cycle.links(moments), problem.price + problem.penalties(moments)
-    paths = [cheapest_path(links, charges, problem.max_upgrades)]
-    if allowance and len(paths[0]) <= 60:  # other counts may overtake it once they leave the grid
-        most = min(len(paths[0]) + 1, math.inf if problem.max_upgrades is None else problem.max_upgrades)
-        found = sorted(paths_by_count(links, charges, int(most)))
-        paths = [path for cost, path in found[:3] if cost <= found[0][0] + allowance]
-    plans = [_refine(problem, moments[path], settings) if allowance and path else moments[path] for path in paths]
-    cost, plan = min((problem.cost(list(plan)), plan.tolist()) for plan in plans)
-    return Outcome(plan, cost, allowance=allowance)
+    grid = time_grid(problem, _CELLS)
+    plans = []
+    for path in _promising_paths(problem, grid):
+        times = grid.moments[path]
+        if grid.allowance and path:
+            times = _refined(problem, times, settings)
+        plans.append(times.tolist())
+    cost, plan = min((problem.cost(plan), plan) for plan in plans)
+    return Outcome(plan, cost, allowance=grid.allowance)
 
 
-def _refine(problem: Upgrade, times: Array, settings: Settings) -> Array:
-    cycle, step, least = problem.cycle, problem.horizon / 840 / 4, problem.cost(list(times))
-    fixed = np.array([0, *problem.overhauls, *np.ravel(problem.forbidden)])
-    for _ in range(200):
-        if step < 1e-10 * problem.horizon or settings.remaining() < 0:
+def _promising_paths(problem: Upgrade, grid: TimeGrid) -> list[list[int]]:
+    """The best path, and those with other counts that may overtake it once they leave the grid."""
+    links = problem.cycle.links(grid.moments)
+    charges = problem.upgrade_costs(grid.moments)
+    best = cheapest_path(links, charges, problem.max_upgrades)
+    if not grid.allowance or len(best) > _MOST_FOR_RIVALS:
+        return [best]
+    most = len(best) + 1
+    if problem.max_upgrades is not None:
+        most = min(most, problem.max_upgrades)
+    rivals = sorted(paths_by_count(links, charges, most))[:_RIVALS]
+    return [rival.moments for rival in rivals if rival.cost <= rivals[0].cost + grid.allowance]
+
+
+def _refined(problem: Upgrade, times: Array, settings: Settings) -> Array:
+    fixed = np.array([0, *problem.overhauls, *problem.window_ends])
+    step = problem.horizon / _CELLS / _ZOOM
+    least = problem.cost(times.tolist())
+    for _ in range(_MOST_ROUNDS):
+        if step < DISTINCT_TIMES * problem.horizon or settings.remaining() < 0:
             break
-        closest = fixed[np.abs(times[:, None] - fixed).argmin(1)]
-        options = np.column_stack([times[:, None] + step * np.arange(-8, 9), closest])
-        charges = np.where(cycle.allows(options), problem.price + problem.penalties(options), np.inf)
-        between = cycle.between(options[:-1, :, None], options[1:, None, :])
-        totals, choices = cycle.first(options[0]) + charges[0], []
-        for link, charge in zip(between, charges[1:], strict=True):
-            arrivals = totals[:, None] + link
-            choices.append(arrivals.argmin(0))
-            totals = arrivals.min(0) + charge
-        totals = totals + cycle(problem.horizon - options[-1])
-        picks = [int(totals.argmin())]
-        for choice in reversed(choices):
-            picks.append(choice[picks[-1]])
-        gained = totals.min() < least - 1e-14 * (abs(least) + problem.price)
+        nearest_fixed = fixed[np.abs(times[:, None] - fixed).argmin(1)]
+        candidates = np.column_stack([times[:, None] + step * _WINDOW, nearest_fixed])
+        cost, picks = _best_picks(problem, candidates)
+        gained = cost < least - _GAIN * (abs(least) + problem.price)
         if gained:
-            times, least = options[np.arange(len(times)), picks[::-1]], float(totals.min())
-        if not (gained and {0, 16} & set(picks)):  # at the edge of the window, more may lie beyond
-            step /= 4
+            times = candidates[np.arange(len(times)), picks]
+            least = cost
+        at_window_edge = 0 in picks or len(_WINDOW) - 1 in picks
+        if not (gained and at_window_edge):  # there, more may lie beyond
+            step /= _ZOOM
     return times
+
+
+def _best_picks(problem: Upgrade, candidates: Array) -> tuple[float, list[int]]:
+    """The cheapest way to take one time from each row of [upgrade, candidate]."""
+    cycle = problem.cycle
+    charges = np.where(cycle.allows(candidates), problem.upgrade_costs(candidates), np.inf)
+    links = cycle.between(candidates[:-1, :, None], candidates[1:, None, :])
+    totals = cycle.first(candidates[0]) + charges[0]
+    came_from = []
+    for link, charge in zip(links, charges[1:], strict=True):
+        arrivals = totals[:, None] + link
+        came_from.append(arrivals.argmin(0))
+        totals = arrivals.min(0) + charge
+    totals = totals + cycle(problem.horizon - candidates[-1])
+
+    picks = [int(totals.argmin())]
+    for before in reversed(came_from):
+        picks.append(int(before[picks[-1]]))
+    return float(totals.min()), picks[::-1]

@@ -6,78 +6,100 @@ import signal
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor, as_completed
 from contextlib import contextmanager
-from typing import Any, TypeVar
+from typing import NamedTuple, TypeVar, cast
 
 from ...models.core.errors import InputError, WearoutError
 from ...solvers.core import plugins
 
-T = TypeVar("T")
-R = TypeVar("R")
+Item = TypeVar("Item")
+Returned = TypeVar("Returned")
 Progress = Callable[[int, int], None]
 """Told how many tasks are done, and of how many."""
 
 
+class Packed(NamedTuple):
+    """A task as bytes, so that a worker can load the plugins before it meets their classes."""
+
+    plugins: list[str]
+    task: bytes
+
+
 @contextmanager
 def executor(jobs: int = 1, dask: str | None = None) -> Iterator[Executor | None]:
-    """What the studies take as `executor`. Any `concurrent.futures.Executor` will do; None works in this process."""
+    """What the studies take as `executor`. Any `concurrent.futures.Executor` will do; None works in this process.
+
+    Args:
+        jobs: The number of worker processes. With 1 there are none.
+        dask: The address of a Dask scheduler, to use in their place.
+    """
     if dask:
-        try:
-            from distributed import Client
-        except ImportError:
-            raise InputError('Dask is not installed; run `pip install "dask[distributed]"`') from None
-        try:
-            client = Client(dask, timeout=10, set_as_default=False)
-        except (OSError, ValueError) as error:
-            raise InputError(f"cannot reach a Dask scheduler at {dask}: {error}; check the address") from None
-        with client:
-            yield client.get_executor(pure=False)
-    elif jobs > 1:
-        # Spawned, because a process forked after a HiGHS solve hangs. Ctrl-C ends a worker at once, in silence.
-        context = multiprocessing.get_context("spawn")
-        pool = ProcessPoolExecutor(jobs, context, signal.signal, (signal.SIGINT, signal.SIG_DFL))
-        others = set(multiprocessing.active_children())
-        try:
+        with _dask_cluster(dask) as pool:
             yield pool
-        except BaseException:
-            for worker in set(multiprocessing.active_children()) - others:
-                worker.terminate()
-            raise
-        finally:
-            pool.shutdown(cancel_futures=True)
+    elif jobs > 1:
+        with _worker_processes(jobs) as pool:
+            yield pool
     else:
         yield None
 
 
-def pack(function: Callable[[Any], Any], item: Any) -> tuple[list[str], bytes]:
-    """A task as bytes, so that a worker can load the plugins before it meets their classes."""
+@contextmanager
+def _dask_cluster(address: str) -> Iterator[Executor]:
     try:
-        return list(plugins.loaded), pickle.dumps((function, item))
+        from distributed import Client
+    except ImportError:
+        raise InputError('Dask is not installed; run `pip install "dask[distributed]"`') from None
+    try:
+        client = Client(address, timeout=10, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}; check the address") from None
+    with client:
+        yield client.get_executor(pure=False)
+
+
+@contextmanager
+def _worker_processes(jobs: int) -> Iterator[Executor]:
+    # Spawned, because a process forked after a HiGHS solve hangs. Ctrl-C ends a worker at once, in silence.
+    context = multiprocessing.get_context("spawn")
+    pool = ProcessPoolExecutor(jobs, context, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_DFL))
+    others = set(multiprocessing.active_children())
+    try:
+        yield pool
+    except BaseException:
+        for worker in set(multiprocessing.active_children()) - others:
+            worker.terminate()
+        raise
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def pack(function: Callable[[Item], object], item: Item) -> Packed:
+    try:
+        return Packed(list(plugins.loaded), pickle.dumps((function, item)))
     except (pickle.PicklingError, AttributeError, TypeError) as error:
         raise InputError(f"the problem cannot be sent to a worker ({error}); use formulas, not lambdas") from None
 
 
-def run_packed(packed: tuple[list[str], bytes]) -> Any:
-    names, task = packed
-    for name in names:
+def run_packed(packed: Packed) -> object:
+    for name in packed.plugins:
         plugins.load_plugin(name)
-    function, item = pickle.loads(task)
+    function, item = pickle.loads(packed.task)
     return function(item)
 
 
 def run_all(
-    function: Callable[[T], R],
-    items: Sequence[T],
+    function: Callable[[Item], Returned],
+    items: Sequence[Item],
     executor: Executor | None = None,
     progress: Progress | None = None,
-    on_result: Callable[[R], None] | None = None,
-) -> list[R]:
+    on_result: Callable[[Returned], None] | None = None,
+) -> list[Returned]:
     """The function's result for each item, in the items' order however they are scheduled."""
     if executor is None:
         finished = ((position, function(item)) for position, item in enumerate(items))
     else:
         futures = {executor.submit(run_packed, pack(function, item)): position for position, item in enumerate(items)}
-        finished = ((futures[future], future.result()) for future in as_completed(futures))
-    results: dict[int, R] = {}
+        finished = ((futures[future], cast(Returned, future.result())) for future in as_completed(futures))
+    results: dict[int, Returned] = {}
     if progress:
         progress(0, len(items))
     try:

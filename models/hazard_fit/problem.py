@@ -2,19 +2,28 @@
 
 from collections.abc import Mapping
 from functools import cached_property
-from typing import Annotated, Any, Literal, NamedTuple, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
-from .core import limits
-from .core.errors import InfeasiblePlan
-from .core.problem import Array, Count, Data, NonNegative, Positive, Problem, Solution, Unfitted
-from .data.rows import Rows
-from .data.table import Column, Table
-from .lifetimes.distributions import PiecewiseLinearHazard
+from ..core import limits, tolerances
+from ..core.arrays import Array
+from ..core.errors import InfeasiblePlan
+from ..core.fields import Count, NonNegative, Positive
+from ..core.problem import Problem, Unfitted
+from ..core.validated import Data
+from ..data.table import Column, Table
+from ..lifetimes.distributions import from_parameters
+from ..lifetimes.lifetime import Lifetime
+from .hinge import Hinge, Points
+from .solution import HazardFitSolution
 
-MOST_POISSON_AGES = 2_000
+_MOST_POISSON_AGES = 2_000
+
+# A perfect fit has an objective of 0, so tolerances fall back on these shares of the data's spread and of their size.
+_SMALL_BESIDE_SPREAD = 1e-4
+_SMALL_BESIDE_SIZE = 1e-8
 
 
 class HazardData(Table):
@@ -44,33 +53,9 @@ class HazardData(Table):
 
     @cached_property
     def rates(self) -> Array:
+        """[row], failures per unit of exposure."""
         columns = self.present()
         return columns["hazard"] if "hazard" in columns else columns["failures"] / columns["exposure"]
-
-
-class Hinge(NamedTuple):
-    """h(t) = steady_rate + slope × max(0, t − onset). With no slope the onset means nothing."""
-
-    steady_rate: float
-    slope: float
-    onset: float
-
-    def at(self, ages: Array) -> Array:
-        return self.steady_rate + self.slope * np.maximum(ages - self.onset, 0)
-
-
-class Points(NamedTuple):
-    """Distinct ages in order, each with its total weight and its weighted mean rate."""
-
-    ages: Array
-    weights: Array
-    rates: Array
-
-    @classmethod
-    def pooled(cls, ages: Array, weights: Array, rates: Array) -> "Points":
-        distinct, group = np.unique(ages, return_inverse=True)
-        total = np.bincount(group, weights)
-        return cls(distinct, total, np.bincount(group, weights * rates) / total)
 
 
 class HazardSettings(Data):
@@ -82,12 +67,16 @@ class HazardSettings(Data):
     doubling_time: Positive | None = None
     """Fixes the slope at steady_rate / doubling_time, by expert judgement."""
 
+    @property
+    def _weighted(self) -> bool:
+        return self.criterion == "poisson" or self.weights == "exposure"
+
     @model_validator(mode="after")
     def _enough_data(self) -> Self:
-        if self.data.exposure is None and (self.criterion == "poisson" or self.weights == "exposure"):
+        if self._weighted and self.data.exposure is None:
             raise ValueError("data: a Poisson fit, or weights by exposure, need a column 'exposure'")
         if self.criterion == "poisson":
-            limits.require_at_most(len(np.unique(self.data.age)), MOST_POISSON_AGES, "distinct ages", "round the ages")
+            limits.require_at_most(len(np.unique(self.data.age)), _MOST_POISSON_AGES, "distinct ages", "round the ages")
         return self
 
 
@@ -97,12 +86,12 @@ class FittedHazard(HazardSettings, Unfitted):
     def fit_problem(self) -> "HazardFit":
         return HazardFit(**self.given())
 
-    def with_parameters(self, distribution: str, parameters: Mapping[str, Any]) -> PiecewiseLinearHazard:
-        return PiecewiseLinearHazard(**{name: value or 0.0 for name, value in parameters.items()})
+    def with_parameters(self, distribution: str, parameters: Mapping[str, float | None]) -> Lifetime:
+        return from_parameters(distribution, {name: value or 0.0 for name, value in parameters.items()})
 
 
-class HazardFit(HazardSettings, Problem):
-    """Its plan is a `Hinge`."""
+class HazardFit(HazardSettings, Problem[Hinge, HazardFitSolution]):
+    """Its plan is a `Hinge`: the steady rate, the slope and the onset."""
 
     kind: Literal["hazard-fit"] = "hazard-fit"
     bootstrap: Annotated[int, Field(ge=0, le=100_000)] = 0
@@ -111,8 +100,8 @@ class HazardFit(HazardSettings, Problem):
 
     @cached_property
     def row_weights(self) -> Array:
-        weighted = self.criterion == "poisson" or self.weights == "exposure"
-        return self.data.exposure if weighted and self.data.exposure is not None else np.ones(len(self.data))
+        """[row]: its exposure, or 1."""
+        return self.data.present()["exposure"] if self._weighted else np.ones(len(self.data))
 
     @cached_property
     def points(self) -> Points:
@@ -121,51 +110,33 @@ class HazardFit(HazardSettings, Problem):
     @cached_property
     def flat(self) -> Hinge:
         """The best fit without wear-out."""
-        return Hinge(float(np.average(self.data.rates, weights=self.row_weights)), 0.0, 0.0)
+        mean_rate = float(np.average(self.data.rates, weights=self.row_weights))
+        return Hinge(steady_rate=mean_rate, slope=0.0, onset=0.0)
 
     def misfit(self, hinge: Hinge) -> float:
         """The weighted sum of squared errors or, for a Poisson fit, the deviance."""
-        rates, fitted = self.data.rates, hinge.at(self.data.age)
+        rates = self.data.rates
+        fitted = hinge.at(self.data.age)
         if self.criterion == "least-squares":
             return float(np.sum(self.row_weights * (rates - fitted) ** 2))
         with np.errstate(all="ignore"):
-            return float(
-                2 * np.sum(self.row_weights * (np.where(rates > 0, rates * np.log(rates / fitted), 0) - rates + fitted))
-            )
+            log_ratios = np.where(rates > 0, rates * np.log(rates / fitted), 0)
+        return float(2 * np.sum(self.row_weights * (log_ratios - rates + fitted)))
 
     def cost(self, plan: Hinge) -> float:
-        steady_rate, slope, onset = plan = Hinge(*plan)
-        first, last = (self.data.age.min(), self.data.age.max()) if self.onset is None else (self.onset,) * 2
-        if steady_rate < 0 or slope < 0 or (slope and not first <= onset <= last):
+        hinge = Hinge(*plan)
+        if self.onset is None:
+            onset_allowed = self.data.age.min() <= hinge.onset <= self.data.age.max()
+        else:
+            onset_allowed = hinge.onset == self.onset
+        if hinge.steady_rate < 0 or hinge.slope < 0 or (hinge.slope and not onset_allowed):
             raise InfeasiblePlan("a rate is negative, or the onset is outside its range")
-        if self.doubling_time and abs(slope * self.doubling_time - steady_rate) > 1e-7 * steady_rate:
-            raise InfeasiblePlan("the slope does not match doubling_time")
-        return self.misfit(plan)
+        if self.doubling_time:
+            mismatch = abs(hinge.slope * self.doubling_time - hinge.steady_rate)
+            if mismatch > tolerances.SOLVER_SLACK * hinge.steady_rate:
+                raise InfeasiblePlan("the slope does not match doubling_time")
+        return self.misfit(hinge)
 
     def cost_scale(self) -> float:
-        # A perfect fit has an objective of 0, so tolerances fall back on the size of the data.
         doubled = self.flat._replace(steady_rate=2 * self.flat.steady_rate)
-        return 1e-4 * self.misfit(self.flat) + 1e-8 * self.misfit(doubled)
-
-
-class HazardFitSolution(Solution):
-    steady_rate: float
-    slope: float
-    onset: float | None
-    doubling_time: float | None
-    criterion: str
-    flat_objective: float
-    """The objective of a constant hazard."""
-    intervals: Rows
-    fitted: Rows
-
-    @property
-    def distribution(self) -> str:
-        return "piecewise-linear-hazard"
-
-    @property
-    def parameters(self) -> dict[str, float | None]:
-        return {"steady_rate": self.steady_rate, "slope": self.slope, "onset": self.onset}
-
-    def decision(self) -> str:
-        return "no wear-out" if self.onset is None else f"onset {self.onset:.4g}, slope {self.slope:.4g}"
+        return _SMALL_BESIDE_SPREAD * self.misfit(self.flat) + _SMALL_BESIDE_SIZE * self.misfit(doubled)

@@ -1,0 +1,33 @@
+"""The front door. `solve` is the one call that needs both the solvers, for its answer, and the reports, to show it."""
+
+from .formulations.core.built import Built
+from .models.core.problem import Plan, Problem, SolutionT
+from .reports.core.result import Result
+from .solvers.core.solve import find_answer
+
+
+def solve(
+    problem: Problem[Plan, SolutionT] | Built[Plan],
+    *,
+    method: str | None = None,
+    check: bool = True,
+    solver: str = "highs",
+    time_limit: float | None = None,
+    gap: float | None = None,
+) -> Result[Plan, SolutionT]:
+    """Solve a problem and cross-check the answer. Neither a disagreement nor an infeasible problem raises.
+
+    Args:
+        problem: A problem, or a model from `formulate`, edited or not.
+        method: A method's name, or "formulation" or "reference" for the default of that family.
+        check: Whether to run one formulation and every applicable reference, or one method alone.
+        solver: The Pyomo solver for formulations.
+        time_limit: Seconds for each method; 30 unless given.
+        gap: The relative gap at which a MILP may stop; the kind's default unless given.
+
+    Raises:
+        InputError: If an option cannot be used, or data in the problem have no fit.
+        ModelError: If the chosen formulation's model is one that the solver would refuse or get wrong.
+    """
+    answer = find_answer(problem, method=method, check=check, solver=solver, time_limit=time_limit, gap=gap)
+    return Result(**vars(answer))

@@ -1,0 +1,1 @@
+"""The Pyomo models of `condition`. `occupancy` is the plain one."""

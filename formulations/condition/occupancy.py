@@ -1,0 +1,88 @@
+"""The plain LP for `condition`, as written on docs/kinds/condition.md."""
+
+from collections import defaultdict
+from functools import partial
+
+import numpy as np
+import pyomo.environ as pyo
+
+from ...models.condition.chain import SPEND, Chain
+from ...models.condition.graph import Choice
+from ...models.condition.layer import Policy
+from ...models.condition.problem import Condition
+from ...models.core import tolerances
+from ..core.algebra import solved_values
+from ..core.built import Built
+from ..core.pyomo_types import PyomoExpression, PyomoIndex, PyomoModel
+from .sets import by_layer, model_on
+
+_NO_SHARE = 1e-13  # a share below this is the solver's rounding
+
+
+def occupancy(problem: Condition) -> Built[Policy]:
+    """share[stage, technology, condition, age, decision] is the chance of being there and deciding so.
+
+    Over an infinite horizon it is the discounted frequency, scaled by 1 − β so that the shares sum to 1.
+    """
+    graph = problem.graph()
+    beta = problem.chain.discount
+    carried = beta if problem.infinite else 1.0
+    entering = 1 - beta if problem.infinite else 1.0
+
+    model = model_on(graph, "condition occupancy")
+    model.STAGES = pyo.RangeSet(problem.chain.stages)
+    model.CAPPED = pyo.Set(initialize=list(problem.max_probability))
+    choices_in = defaultdict(list)
+    for choice in map(Choice._make, model.CHOICES):
+        choices_in[choice.stage].append(choice)
+
+    def chance_of(condition: str, choice: Choice) -> float:
+        return sum(move["probability"] for state, move in graph.succ[choice].items() if state.condition == condition)
+
+    model.share = pyo.Var(model.CHOICES, bounds=(0, 1))
+
+    @model.Constraint(model.STATES)
+    def what_arrives_is_decided(model: PyomoModel, *state: PyomoIndex) -> PyomoExpression:
+        """Σ share[state, decision] = start[state] + Σ probability[choice, state] · share[choice]"""
+        decided = sum(model.share[choice] for choice in graph.succ[state])
+        arriving = sum(move["probability"] * model.share[choice] for choice, move in graph.pred[state].items())
+        return decided - carried * arriving == (entering if state == graph.graph["start"] else 0)
+
+    @model.Expression(model.STAGES)
+    def spend(model: PyomoModel, stage: int) -> PyomoExpression:
+        """Σ decision_cost[choice] · share[choice]"""
+        return sum(graph.nodes[choice]["spend"] * model.share[choice] for choice in choices_in[stage])
+
+    @model.Constraint(model.STAGES)
+    def spend_within_cap(model: PyomoModel, stage: int) -> PyomoExpression:
+        """spend[stage] ≤ max_spend[stage]"""
+        if problem.max_spend is None:
+            return pyo.Constraint.Skip
+        return model.spend[stage] <= problem.caps[SPEND][stage - 1]
+
+    @model.Constraint(model.CAPPED, model.STAGES)
+    def chance_within_cap(model: PyomoModel, condition: str, stage: int) -> PyomoExpression:
+        """Σ chance_of[condition, choice] · share[choice] ≤ max_probability[condition, stage]"""
+        chance = sum(chance_of(condition, choice) * model.share[choice] for choice in choices_in[stage])
+        return chance <= problem.caps[condition][stage - 1]
+
+    @model.Objective()
+    def present_value(model: PyomoModel) -> PyomoExpression:
+        """Σ β^stage · cost[choice] · share[choice]"""
+        return sum(
+            beta**stage * model.cost[choice] / entering * model.share[choice]
+            for stage in model.STAGES
+            for choice in choices_in[stage]
+        )
+
+    return Built(model, partial(_policy, problem.chain, model))
+
+
+def _policy(chain: Chain, model: PyomoModel) -> Policy:
+    shares = solved_values(model.share)
+    shares[shares <= _NO_SHARE] = 0
+    policy = []
+    for layer, own in by_layer(chain, shares):
+        of_state = np.maximum(layer.total_by_state(own), tolerances.TINY)
+        policy.append(own / of_state[layer.option_state])
+    return policy

@@ -1,0 +1,34 @@
+"""The sets and parameters that both LPs of `condition` take from the state-decision graph."""
+
+from collections.abc import Iterator
+
+import networkx
+import numpy as np
+import pyomo.environ as pyo
+
+from ...models.condition.chain import Chain
+from ...models.condition.graph import Choice, State
+from ...models.condition.layer import Layer
+from ...models.core.arrays import Array
+from ..core.algebra import new_model, parameter
+from ..core.pyomo_types import PyomoModel
+
+
+def model_on(graph: networkx.DiGraph, name: str) -> PyomoModel:
+    """STATES are (stage, technology, condition, age) in which a decision is taken, and CHOICES add the decision.
+
+    cost[choice] is the decision's own cost, plus the expected cost of the condition that follows.
+    """
+    states = [node for node in graph if isinstance(node, State) and graph.succ[node]]
+    choices = [node for node in graph if isinstance(node, Choice)]
+    model = new_model(name, len(choices))
+    model.STATES = pyo.Set(dimen=len(State._fields), initialize=map(tuple, states))
+    model.CHOICES = pyo.Set(dimen=len(Choice._fields), initialize=map(tuple, choices))
+    model.cost = parameter(model.CHOICES, [graph.nodes[choice]["cost"] for choice in choices])
+    return model
+
+
+def by_layer(chain: Chain, per_choice: Array) -> Iterator[tuple[Layer, Array]]:
+    """Each layer, with its part of an array over CHOICES."""
+    ends = np.cumsum([layer.option_count for layer in chain.layers])
+    return zip(chain.layers, np.split(per_choice, ends[:-1]), strict=True)

@@ -1,0 +1,29 @@
+"""The by-product of every kind with yearly limits."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from .built import Solved
+
+
+@dataclass(frozen=True)
+class LimitWorth:
+    """The fall in cost from one more unit of a yearly limit."""
+
+    by_limit: Mapping[tuple[str, int], float]
+    """By the limit's key in the instance file, and the year."""
+
+    def in_years(self, limit: str, horizon: int) -> list[float | None]:
+        """None where it is not known, as when the solver gives no shadow prices."""
+        return [self.by_limit.get((limit, year)) for year in range(horizon)]
+
+
+def read_limit_worth(limits_by_constraint: Mapping[str, str], solved: Solved) -> list[LimitWorth]:
+    """The shadow prices of constraints that are indexed by year, if the solver gave any."""
+    if not solved.prices:
+        return []
+    by_limit = {}
+    for constraint, limit in limits_by_constraint.items():
+        for year, shadow_price in solved.prices[constraint].items():
+            by_limit[limit, year] = shadow_price
+    return [LimitWorth(by_limit)]

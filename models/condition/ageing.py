@@ -1,0 +1,94 @@
+"""What one period does to an asset that is left in service."""
+
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from ..core import tolerances
+from ..core.arrays import Array
+from ..core.errors import InputError
+from ..data.curves import Curve
+from ..data.quadrature import TOWARDS_ZERO, Integral
+from ..data.roughness import scan
+from ..lifetimes.lifetime import Lifetime
+from .inputs import ConditionInputs, at_every_age
+from .states import States
+
+_CERTAIN = 1000.0  # an integrated hazard that no unit survives
+
+
+@dataclass(frozen=True)
+class Ageing:
+    """The transition matrix over all states, in compressed sparse rows."""
+
+    offsets: Array
+    """[state + 1]: where each state's moves start in the two arrays below."""
+    targets: Array
+    """[move]: the number of the state that it leads to."""
+    chances: Array
+    """[move]: its probability."""
+
+    def move_counts(self, origins: Array) -> Array:
+        """How many moves each of these states has: none if the user gave it no transitions."""
+        return self.offsets[origins + 1] - self.offsets[origins]
+
+    def moves_from(self, origins: Array) -> tuple[Array, Array]:
+        """Every move from these states in turn: the position of its origin, and its own place in the matrix."""
+        counts = self.move_counts(origins)
+        origin = np.repeat(np.arange(len(origins)), counts)
+        moves_before = counts.cumsum() - counts
+        return origin, np.arange(len(origin)) + (self.offsets[origins] - moves_before)[origin]
+
+
+def ageing_of(inputs: ConditionInputs, states: States) -> Ageing:
+    next_age = np.minimum(np.arange(states.age_count) + 1, states.age_count - 1)
+    counts = []
+    targets = [np.zeros(0, int)]
+    chances = [np.zeros(0)]
+    for technology, origin in product(states.technologies, states.conditions):
+        row = _chances(inputs, states, technology, origin)
+        if not row:
+            counts.append(np.zeros(states.age_count, int))
+            continue
+        table = np.column_stack(list(row.values()))  # [age, next condition]
+        reached = next_age[:, None] + [states.number(technology, condition, 0) for condition in row]
+        possible = table > 0
+        counts.append(possible.sum(1))
+        targets.append(reached[possible])
+        chances.append((table / table.sum(1, keepdims=True))[possible])
+    offsets = np.append(0, np.concatenate(counts).cumsum())
+    return Ageing(offsets, np.concatenate(targets), np.concatenate(chances))
+
+
+def _chances(inputs: ConditionInputs, states: States, name: str, origin: str) -> dict[str, Array]:
+    """For each next condition, its chance at every age."""
+    technology = inputs.technologies[name]
+    if origin not in technology.hazards:
+        row = technology.transitions.get(origin, {})
+        return {condition: at_every_age(chances, states.age_count) for condition, chances in row.items()}
+
+    # EPRI (2003), Eq. 3-1, with the hazard integrated over the period. Competing hazards share the leavers.
+    starts = np.minimum(states.ages, inputs.max_age or np.inf)
+    exposures = {
+        condition: _integrated(hazard, starts, inputs.period, f"technologies.{name}.hazards.{origin}.{condition}")
+        for condition, hazard in technology.hazards[origin].items()
+    }
+    total = sum(exposures.values(), np.zeros(len(starts)))
+    leaving = -np.expm1(-total)
+    chances = {condition: leaving * own / np.maximum(total, tolerances.TINY) for condition, own in exposures.items()}
+    chances[origin] = chances.get(origin, 0) + np.exp(-total)
+    return chances
+
+
+def _integrated(hazard: Lifetime | Curve, starts: Array, period: float, key: str) -> Array:
+    ends = starts + period
+    if isinstance(hazard, Lifetime):
+        before = np.minimum(hazard.cumulative_hazard(starts), tolerances.HUGE)
+        after = np.minimum(hazard.cumulative_hazard(ends), tolerances.HUGE)
+        return np.where(after < tolerances.HUGE, after - before, _CERTAIN)
+    knots = np.union1d(scan(hazard, ends[-1]).edges, np.concatenate([ends, TOWARDS_ZERO * ends[-1]]))
+    if (hazard.checked(key, knots) < 0).any():
+        raise InputError(f"{key}: a hazard cannot be negative; mend the curve")
+    integral = Integral(hazard, knots[None])
+    return np.maximum(integral(ends[None]) - integral(starts[None]), 0)[0]

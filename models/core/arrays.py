@@ -1,0 +1,41 @@
+"""Names for NumPy's types, and small steps between arrays and plain numbers."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Array = NDArray[Any]
+"""Its shape and unit are given where it is declared, as in "[asset, year], money"."""
+
+Numbers = float | Array
+"""One number that holds for every row, or a column with a number for each."""
+
+
+def finite(value: float) -> float | None:
+    """The public spelling of "never" and "undefined" is None."""
+    return float(value) if math.isfinite(value) else None
+
+
+def scalar(value: ArrayLike) -> float:
+    """The one number in a value of any shape."""
+    return np.asarray(value, float).item()
+
+
+def per_row(value: Numbers, rows: int) -> Array:
+    """A number or a column, as a flat array with an entry for each row."""
+    return np.broadcast_to(value, (rows, 1))[:, 0]
+
+
+def runs_of(flags: Array) -> list[tuple[int, int]]:
+    """The start and stop of each unbroken run of true flags."""
+    changes = np.flatnonzero(np.diff(flags, prepend=False, append=False))
+    return [(start, stop) for start, stop in changes.reshape(-1, 2).tolist()]
+
+
+def chunks(count: int, size: int = 2048) -> Iterator[slice]:
+    """Rows a few at a time, which keeps the working arrays in the processor's cache."""
+    for start in range(0, count, size):
+        yield slice(start, start + size)

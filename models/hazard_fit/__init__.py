@@ -1,0 +1,1 @@
+"""The data of `hazard-fit`, and the cost of a given plan."""

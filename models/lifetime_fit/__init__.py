@@ -1,0 +1,1 @@
+"""The data of `lifetime-fit`, and the cost of a given plan."""

@@ -1,0 +1,53 @@
+"""The one-cycle criterion: the mean and variance of a single cycle's cost per time."""
+
+from functools import cached_property, partial
+
+import numpy as np
+
+from ..core.arrays import Array, Numbers
+from ..data.quadrature import Integral
+from .lifetime import Lifetime
+from .unit import EventCost, Unit
+
+
+class OneCycle(Unit):
+    """(1 − w) × mean + w × variance of one cycle's discounted cost per time (Matsumoto et al., Eq. 10)."""
+
+    def __init__(
+        self,
+        lifetime: Lifetime,
+        preventive_cost: EventCost,
+        failure_cost: EventCost,
+        rate: float,
+        variance_weight: float,
+    ) -> None:
+        super().__init__(lifetime, preventive_cost, failure_cost, rate)
+        self.variance_weight = variance_weight
+
+    @cached_property
+    def failure_moments(self) -> dict[int, Integral]:
+        """For each power that is needed: T ↦ the part of that moment that comes from failures before T."""
+
+        def moment_density(power: int, ages: Array) -> Array:
+            return (self.discounted(self.failure_cost, ages) / ages) ** power * self.lifetime.density(ages)
+
+        powers = (1, 2) if self.variance_weight else (1,)
+        return {power: Integral(partial(moment_density, power), self.knots) for power in powers}
+
+    def _blend(self, moments: dict[int, Array]) -> Array:
+        mean = moments[1]
+        if not self.variance_weight:
+            return mean
+        variance = moments[2] - mean**2
+        return (1 - self.variance_weight) * mean + self.variance_weight * variance
+
+    def _at(self, ages: Array) -> Array:
+        if_planned = self.discounted(self.preventive_cost, ages) / ages
+        survival = self.lifetime.survival(ages)
+        moments = {power: failed(ages) + if_planned**power * survival for power, failed in self.failure_moments.items()}
+        return self._blend(moments)
+
+    @cached_property
+    def run_to_failure_cost(self) -> Numbers:
+        with np.errstate(invalid="ignore"):
+            return self._blend({power: failed.total for power, failed in self.failure_moments.items()})

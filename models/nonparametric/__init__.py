@@ -1,0 +1,1 @@
+"""The data of `nonparametric`, and the cost of a given plan."""

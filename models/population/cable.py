@@ -1,0 +1,105 @@
+"""What describes one type of cable: its inventory, its hazards and its costs."""
+
+from collections.abc import Mapping
+from typing import Annotated, Any, Self
+
+from pydantic import Field, PlainValidator, ValidationInfo, model_validator
+
+from ..core.arrays import Array
+from ..core.errors import InputError
+from ..core.fields import NonNegative, Positive, Probability
+from ..core.validated import Data
+from ..data.curves import Curve, Over
+from ..data.table import Column, Table
+from ..hazard_fit.problem import FittedHazard
+from ..lifetimes.distributions import PiecewiseLinearHazard
+from ..lifetimes.field import whole_lifetime
+from ..lifetimes.lifetime import Lifetime
+
+
+class Inventory(Table):
+    """The cable in the ground."""
+
+    NEEDS_ONE_OF = ("age", "vintage")
+
+    length: Annotated[Array, Column("number", "miles, km, kilometres, kilometers, quantity, circuit length")]
+    age: Annotated[Array | None, Column("number", "years in service, current age")] = None
+    vintage: Annotated[Array | None, Column("number", "year, year installed, install year, installation year")] = None
+    failures: Annotated[Array | None, Column("number", "past failures, previous failures, faults", blanks=True)] = None
+    type: Annotated[Array | None, Column("text", "cable type, cable, class")] = None
+
+    @classmethod
+    def wanted(cls, found: set[str]) -> set[str]:
+        return found - {"vintage"} if "age" in found else found
+
+    @model_validator(mode="after")
+    def _possible(self) -> Self:
+        for name, column in self.present().items():
+            if name != "type":
+                self.refuse(column < 0, name, "this cannot be negative")
+        if self.failures is not None:
+            self.refuse(self.failures % 1 > 0, "failures", "should be a whole number: the failures of each segment")
+        return self
+
+    def ages_in(self, start_year: int | None) -> Array:
+        """[row], years: its age in year 0."""
+        if self.age is not None:
+            return self.age
+        if start_year is None or self.vintage is None:
+            raise InputError("start_year: an inventory by vintage needs the calendar year of year 0; add it")
+        ages = start_year - self.vintage
+        self.refuse(ages < 0, "vintage", f"this is after start_year ({start_year})")
+        return ages
+
+
+def _hazard(value: object, info: ValidationInfo) -> Lifetime | FittedHazard:
+    if isinstance(value, FittedHazard | PiecewiseLinearHazard):
+        return value
+    if isinstance(value, Mapping) and value.get("distribution") in (None, "piecewise-linear-hazard"):
+        keys = {key: item for key, item in value.items() if key != "distribution"}
+        form = FittedHazard if "data" in keys else PiecewiseLinearHazard
+        return form.model_validate(keys, context=info.context)
+    return whole_lifetime(value, info)
+
+
+_Hazard = Annotated[
+    Lifetime | FittedHazard,
+    PlainValidator(_hazard, json_schema_input_type=PiecewiseLinearHazard | FittedHazard | dict[str, Any]),
+]
+_ByFailures = Annotated[tuple[NonNegative, ...], Field(min_length=1, max_length=20)]
+
+
+class Cable(Data):
+    """What describes a type of cable. A type takes each key that it lacks from the top of the file."""
+
+    inventory: Inventory | None = None
+    hazard: _Hazard | None = None
+    """Failures per unit of length and year: steady_rate, onset and slope or doubling_time; or data."""
+    replacement_hazard: _Hazard | None = None
+    """The hazard of new cable; that of the old unless given."""
+    segment_length: Positive | None = None
+    """The length that one failure marks, and that is replaced as a whole."""
+    repeat_failure_rate: Probability = 0.0
+    """The share of failed segments that fail again in the same year."""
+    failure_multipliers: _ByFailures | None = None
+    """The hazard's factor after 1, 2, … failures. The last holds for all further ones."""
+    added_age: _ByFailures | None = None
+    """In place of multipliers: how much older a segment acts after 1, 2, … failures."""
+    replacement_cost: NonNegative | None = None
+    """Per unit of length."""
+    utility_failure_cost: NonNegative | None = None
+    """Per failure."""
+    customer_failure_cost: NonNegative = 0.0
+    """Per failure."""
+    terminal_value: Annotated[Curve, Over(("age", "failures"))] | None = None
+    """What a unit of length is worth at the horizon."""
+
+    @model_validator(mode="after")
+    def _one_acceleration(self) -> Self:
+        if self.failure_multipliers and self.added_age:
+            raise ValueError("give failure_multipliers or added_age, not both")
+        return self
+
+
+class CableType(Cable):
+    name: str

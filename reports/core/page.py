@@ -1,0 +1,44 @@
+"""What a reader sees of a solution, whether on a terminal, in a notebook or in the report."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
+
+from ...models.data.rows import Rows
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+KeyFigure = tuple[str, str]
+"""A label, and its value as text."""
+
+
+class Shown(NamedTuple):
+    """A table on a page."""
+
+    title: str
+    rows: Rows
+    brief: bool = False
+    """Whether the terminal shows it too."""
+
+
+class Plot(NamedTuple):
+    """A chart on a page."""
+
+    title: str
+    draw: Callable[["Axes"], None]
+    """Draws on a Matplotlib Axes."""
+    height: float = 3.8
+    """In inches."""
+
+
+@dataclass(frozen=True)
+class Page:
+    """What a reader sees of a solution."""
+
+    headline: str
+    """The recommendation, in one sentence."""
+    figures: Sequence[KeyFigure] = ()
+    tables: Sequence[Shown] = ()
+    plots: Sequence[Plot] = ()
+    assumptions: Sequence[str] = ()

@@ -1,0 +1,92 @@
+"""The first stages of a policy as a decision tree, in the form of EPRI (2003), Table 3-7."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ...models.condition.chain import KEEPS, Chain
+from ...models.core.arrays import Array
+from ...models.data.rows import CellValue, Rows
+from .policy import ValuedStage
+
+NEVER_TAKEN = 1e-6
+"""A decision with less weight than this is the solver's rounding."""
+
+_MOST_STAGES = 3
+_MOST_ROWS = 400
+
+
+class _Node(NamedTuple):
+    stage: int
+    """From 0."""
+    position: int
+    """In its layer's states or, after the last stage, in those that follow it."""
+    age: float
+    probability: float
+    """Given its parent."""
+    paid: float
+    """The cost of its condition, and of the decision that led to it."""
+
+
+def decision_labels(chain: Chain, stage: ValuedStage) -> Array:
+    """[state]: its decision, as "rebuild" or as "rebuild 40.0%, maintain 60.0%"."""
+    layer = stage.layer
+    names = np.array([decision.name for decision in chain.inputs.decisions], object)[layer.option_decision]
+    taken = stage.weights > NEVER_TAKEN
+    labels = np.empty(len(layer.states), object)
+    labels[layer.option_state[taken]] = names[taken]
+    for state in np.unique(layer.option_state[taken & (stage.weights < 1 - NEVER_TAKEN)]):
+        options = np.flatnonzero(taken & (layer.option_state == state))
+        labels[state] = ", ".join(f"{names[option]} {stage.weights[option]:.1%}" for option in options)
+    return labels
+
+
+def decision_tree(chain: Chain, stages: list[ValuedStage]) -> Rows:
+    """Parents come before their children. A node's value includes what was paid to reach it."""
+    branching = max(np.bincount(layer.edge_option).max() for layer in chain.layers[:_MOST_STAGES])
+    depth = max((count for count in range(1, _MOST_STAGES + 1) if branching**count <= _MOST_ROWS), default=1)
+    labels = [decision_labels(chain, stage) for stage in stages[: depth + 1]]
+
+    def rows_from(node: _Node) -> Iterator[dict[str, CellValue]]:
+        if not chain.inputs.infinite and node.stage == chain.stages:
+            yield _row(chain, node, chain.layers[-1].following, 0.0, decision=None)
+            return
+        index = node.stage % chain.stages  # an infinite horizon repeats its one stage
+        stage = stages[index]
+        yield _row(chain, node, stage.layer.states, float(stage.values[node.position]), labels[index][node.position])
+        if node.stage < depth:
+            for child in _children(chain, stage, node):
+                yield from rows_from(child)
+
+    root = _Node(0, int(chain.at_start().argmax()), chain.inputs.start.age, probability=1.0, paid=0.0)
+    return Rows.of(rows_from(root))
+
+
+def _row(chain: Chain, node: _Node, states: Array, cost_to_go: float, decision: str | None) -> dict[str, CellValue]:
+    technology, condition = chain.states.names_of(int(states[node.position]))
+    return {
+        "stage": node.stage + 1,
+        "technology": technology,
+        "condition": condition,
+        "age": node.age,
+        "probability": node.probability,
+        "value": node.paid + cost_to_go,
+        "decision": decision,
+        "decision_cost": None if decision is None else cost_to_go / chain.discount,
+    }
+
+
+def _children(chain: Chain, stage: ValuedStage, parent: _Node) -> Iterator[_Node]:
+    layer = stage.layer
+    taken = (layer.option_state == parent.position) & (stage.weights > NEVER_TAKEN)
+    for edge in np.flatnonzero(taken[layer.edge_option]):
+        option = layer.edge_option[edge]
+        kept = chain.renewed_state[layer.option_decision[option]] == KEEPS
+        yield _Node(
+            stage=parent.stage + 1,
+            position=layer.edge_target[edge],
+            age=chain.inputs.period + (parent.age if kept else 0),
+            probability=stage.weights[option] * layer.edge_probability[edge],
+            paid=layer.option_spend[option] + layer.edge_cost[edge],
+        )

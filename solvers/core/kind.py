@@ -1,0 +1,42 @@
+"""What a kind of problem tells `solve` about itself."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Generic
+
+from ...models.core import kinds, tolerances
+from ...models.core.errors import InputError
+from ...models.core.messages import nearest
+from ...models.core.problem import Solution
+from ...models.data.keys import KeyPath
+from .methods import FAMILY_NAMES, Method, Outcome, ProblemT
+
+
+@dataclass(frozen=True)
+class Kind(Generic[ProblemT]):
+    """Everything that `solve` needs to know about a kind of problem."""
+
+    problem: type[ProblemT]
+    solution: type[Solution]
+    methods: Sequence[Method[ProblemT]]
+    """Within each family, the first that suits a problem is the default."""
+    explain: Callable[[ProblemT, Outcome, list[str]], Solution]
+    """Describes the verified best outcome. It may append warnings to the list."""
+    gap: float = tolerances.DEFAULT_GAP
+    """The default relative gap at which a MILP stops."""
+    diagnose: Callable[[ProblemT], str] | None = None
+    """Says what makes an infeasible problem so."""
+    recommended_age: Callable[[ProblemT, KeyPath], float] | None = None
+    """The best replacement age that goes with the lifetime at a key; shows the effect of a fit's error."""
+
+    @property
+    def name(self) -> str:
+        return kinds.name_of(self.problem)
+
+    def method(self, name: str) -> Method[ProblemT]:
+        """The method of this name."""
+        methods = {method.name: method for method in self.methods}
+        if name not in methods:
+            hint = nearest(name, [*methods, *FAMILY_NAMES])
+            raise InputError(f"the kind {self.name!r} has no method {name!r}; {hint}")
+        return methods[name]

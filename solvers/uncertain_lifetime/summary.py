@@ -1,0 +1,51 @@
+"""From the best common age to what knowing the scenario would be worth."""
+
+import math
+
+import numpy as np
+
+from ...models.core.arrays import finite, scalar
+from ...models.data.rows import Rows
+from ...models.lifetimes.cost_curve import SingleAge, likeliest
+from ...models.uncertain_lifetime import UncertainLifetime, UncertainLifetimeSolution
+from ..age_replacement.summary import OLD_AGE_LEVEL, plotted_ages
+from ..core.methods import Outcome
+from ..search.best_age import Optimum, local_optima, near_optimal_ages, optimum
+from .informed import Informed, informed_per_unit
+
+
+def explain(problem: UncertainLifetime, outcome: Outcome[SingleAge], warnings: list[str]) -> UncertainLifetimeSolution:
+    plan, cost = outcome.plan_and_cost()
+    best = Optimum(likeliest(plan), cost)
+    curve = problem.curve
+    own_ages, own_costs = np.array([optimum(scenario) for scenario in problem.scenario_curves]).T
+    if problem.mixing == "per-lot":
+        informed = Informed(min(float(problem.probabilities @ own_costs), cost), own_ages.tolist())
+    else:
+        informed = informed_per_unit(problem, cost)
+
+    optima = local_optima(curve)
+    if best.age == math.inf:
+        optima.append(best)
+    old_age = max(scenario.lifetime.age_at(OLD_AGE_LEVEL).item() for scenario in problem.scenarios)
+    ages = plotted_ages(best.age, old_age)
+    return UncertainLifetimeSolution(
+        replacement_age=finite(best.age),
+        informed_cost_rate=informed.cost_rate,
+        value_of_information=cost - informed.cost_rate,
+        value_of_screening=cost - own_costs.min(),
+        advantage_over_baseline=optimum(problem.policy(problem.baseline)).cost - cost if problem.baseline else None,
+        run_to_failure_cost=scalar(curve.run_to_failure_cost),
+        near_optimal_ages=near_optimal_ages(curve, best),
+        mixing=problem.mixing,
+        local_optima=Rows.of({"replacement_age": each.age, "cost_rate": each.cost} for each in optima),
+        scenarios=Rows(
+            name=[scenario.name or f"scenario {number}" for number, scenario in enumerate(problem.scenarios, 1)],
+            probability=problem.probabilities,
+            replacement_age=own_ages,
+            cost_rate=own_costs,
+            informed_age=informed.ages,
+            cost_rate_at_common_age=[scenario.of(best.age) for scenario in problem.scenario_curves],
+        ),
+        curve=Rows(age=ages, cost=curve(ages)[0]),
+    )

@@ -1,0 +1,58 @@
+"""From a portfolio's plan to its stops, and the saving over planning each system alone."""
+
+import numpy as np
+
+from ...models.core.errors import InfeasiblePlan
+from ...models.data.rows import Rows
+from ...models.upgrade.cycle_cost import CycleCost
+from ...models.upgrade_portfolio import PortfolioPlan, UpgradePortfolio, UpgradePortfolioSolution
+from ..core.methods import Outcome
+from ..search.paths import cheapest_path
+
+
+def explain(
+    problem: UpgradePortfolio, outcome: Outcome[PortfolioPlan], warnings: list[str]
+) -> UpgradePortfolioSolution:
+    plan, _ = outcome.plan_and_cost()
+    alone = [_planned_alone(problem, cycle) for cycle in problem.cycles]
+    separate_cost = None
+    conflict = None
+    try:
+        separate_cost = problem.cost(alone)
+    except InfeasiblePlan as error:
+        conflict = str(error)
+
+    names = np.array([system.name for system in problem.systems], object)
+    attends = problem.attendance(plan)
+    times = problem.moments[attends.any(0)]
+    at_stops = attends[:, attends.any(0)]
+    return UpgradePortfolioSolution(
+        systems=Rows(
+            name=names,
+            upgrade_count=attends.sum(1),
+            upgrade_times=[list(own) for own in plan],
+            cost=[cycle.total(own) for cycle, own in zip(problem.cycles, plan, strict=True)],
+            times_if_planned_alone=alone,
+        ),
+        stops=Rows(
+            time=times,
+            overhaul=problem.at_overhaul(times),
+            work=problem.work @ at_stops,
+            spend=problem.prices @ at_stops,
+            penalty=problem.penalties(times),
+            systems=[names[attending].tolist() for attending in at_stops.T],
+        ),
+        extra_stops=int((~problem.at_overhaul(times)).sum()),
+        separate_plans_cost=separate_cost,
+        separate_plans_conflict=conflict,
+        saving=None if separate_cost is None else separate_cost - problem.cost(plan),
+        horizon=problem.horizon,
+        overhauls=sorted(problem.overhauls),
+    )
+
+
+def _planned_alone(problem: UpgradePortfolio, cycle: CycleCost) -> list[float]:
+    """A system's best times if it paid every penalty itself, and no stop had a limit."""
+    charges = cycle.system.price + problem.penalties(problem.moments)
+    path = cheapest_path(cycle.links(problem.moments), charges, cycle.system.max_upgrades)
+    return problem.moments[path].tolist()

@@ -1,0 +1,56 @@
+"""The file of finished runs, from which an interrupted benchmark resumes."""
+
+import hashlib
+import json
+import os
+from contextlib import suppress
+from pathlib import Path
+
+from ...models.core.errors import InputError
+from ...models.core.problem import Problem
+from ...models.core.validated import Data
+from ...models.data.keys import walk
+from ...models.data.rows import CellValue
+from ...models.data.table import Table
+
+Record = dict[str, CellValue]
+"""One run: its `key`, and whichever columns of the table `runs` are known."""
+
+
+class Journal:
+    def __init__(self, path: str | os.PathLike[str] | None) -> None:
+        self.path = Path(path) if path else None
+        self.records: dict[str, Record] = _read(self.path) if self.path else {}
+
+    def add(self, record: Record) -> None:
+        self.records[record["key"]] = record
+        if self.path:
+            with self.path.open("a", encoding="utf-8") as file:
+                file.write("\n" + json.dumps(record))  # on a new line, even after one that was cut short
+
+
+def _read(path: Path) -> dict[str, Record]:
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.touch()
+        lines = path.read_text("utf-8", errors="replace").splitlines()
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written ({error.strerror}); choose another folder") from None
+    records = {}
+    for line in lines:
+        with suppress(ValueError, TypeError, KeyError):  # a line that is blank, or was cut short
+            record = json.loads(line)
+            records[record["key"]] = record
+    return records
+
+
+def digest_of(problem: Problem) -> str:
+    """Of the problem's contents, so that an edited instance is run again."""
+    digest = hashlib.sha256()
+    for path, value in walk(problem):
+        if isinstance(value, Table):
+            digest.update(b"".join(column.tobytes() for column in value.present().values()))
+            value = value.settings()
+        if not isinstance(value, Data):
+            digest.update(repr((path, value)).encode())
+    return digest.hexdigest()[:16]
