@@ -108,6 +108,8 @@ def local_optima(curve: CostCurve) -> list[Optimum]:
     for age, cost in sorted(zip(ages[is_optimum].tolist(), costs[is_optimum].tolist(), strict=True)):
         if not found or age > found[-1].age * (1 + _NEIGHBOUR):
             found.append(Optimum(age, cost))
+        elif cost < found[-1].cost:  # the same dip, seen from the next cell
+            found[-1] = Optimum(age, cost)
     return found
 
 
