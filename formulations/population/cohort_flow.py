@@ -4,6 +4,7 @@ from functools import partial
 
 import numpy as np
 import pyomo.environ as pyo
+from pyomo.core.base.indexed_component import IndexedComponent
 
 from ...models.core import tolerances
 from ...models.population.problem import Population, Schedule
@@ -101,6 +102,8 @@ def _add_views_by_cohort(model: PyomoModel, states: CableStates) -> None:
         block.STATES = pyo.Set(dimen=3, initialize=[states.place[state] for state in own])
         block.keep = pyo.Reference({states.place[state]: model.keep[state] for state in own})
         block.replace = pyo.Reference({states.place[state]: model.replace[state] for state in own})
+        for view in (block.keep, block.replace):  # as variables, Pyomo's MPS writer would meet each twice
+            block.reclassify_component_type(view, IndexedComponent)
 
 
 def _schedule(problem: Population, model: PyomoModel, states: CableStates) -> Schedule:

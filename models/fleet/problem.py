@@ -3,17 +3,22 @@
 from functools import cached_property
 
 import numpy as np
+from pydantic import Field
 
 from ..core import tolerances
 from ..core.errors import InfeasiblePlan
 from .inputs import FleetInputs, FleetPlan
 from .options import Options, options_of
+from .register import Register
 
 _CAP_ROUNDING = 1e-8  # the share by which a year's sum over many assets may exceed its cap
 
 
 class Fleet(FleetInputs):
     """Its plan is an array with each asset's year, in which `horizon` stands for its best time from then on."""
+
+    # Declared again, or pydantic would take the metaclass's method of this name for a default.
+    register: Register = Field()
 
     @cached_property
     def options(self) -> Options:
