@@ -1,3 +1,5 @@
+"""Settings and fixtures for every test."""
+
 import os
 
 import pytest
@@ -16,6 +18,7 @@ settings.register_profile(
 )
 settings.load_profile("wearout")
 os.environ["MPLBACKEND"] = "agg"
+pytest.register_assert_rewrite("figures", "support")
 
 
 @pytest.fixture

@@ -21,9 +21,11 @@ FAMILIES = [
 
 def random_life(random, family, unit=1.0):
     """(keys of the lifetime, its survival function)."""
-    a, s = random.uniform(1.3, 6), unit * random.uniform(10, 60)
+    a = random.uniform(1.3, 6)
+    s = unit * random.uniform(10, 60)
     if family == "mixture":
-        (one, first), (two, second) = (random_life(random, "weibull", unit), random_life(random, "gamma", 5 * unit))
+        one, first = random_life(random, "weibull", unit)
+        two, second = random_life(random, "gamma", 5 * unit)
         components = [one | {"weight": 0.3}, two | {"weight": 0.7}]
         return {"distribution": family, "components": components}, lambda t: 0.3 * first(t) + 0.7 * second(t)
     keys, survival = {

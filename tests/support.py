@@ -1,3 +1,5 @@
+"""Ways to solve, run and refuse that the tests of every kind share."""
+
 import json
 import subprocess
 import sys

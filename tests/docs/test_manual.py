@@ -1,0 +1,92 @@
+"""The manual's examples run, and print what the manual says.
+
+A toml or csv block that starts with `# name` is saved under that name. In an sh block, each `wearout` line is run.
+The python blocks of a page run in order, in one process. Each line of a text block must be in the output before it.
+"""
+
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+
+import pytest
+from support import ROOT, example, run
+
+import wearout
+from wearout.models.core import kinds
+from wearout.solvers.core.registry import get_kind
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if BLOCK.search(page.read_text("utf-8"))], ids=lambda page: page.stem
+)
+def test_examples(page, folder):
+    shutil.copytree(ROOT / "examples", folder / "examples")
+    blocks = BLOCK.findall(page.read_text("utf-8"))
+    script = "print('\\f')\n".join(code for language, code in blocks if language == "python")
+    printed = iter(
+        subprocess.run([sys.executable, "-c", script], stdout=subprocess.PIPE, text=True, check=True).stdout.split("\f")
+    )
+    output = ""
+    for language, code in blocks:
+        if language in ("toml", "csv") and code.startswith("# "):
+            name, _, content = code[2:].partition("\n")
+            (folder / name).write_text(content, "utf-8")
+        elif language == "sh":
+            output = "".join(
+                run(*shlex.split(line)[1:]).stdout for line in code.splitlines() if line.startswith("wearout ")
+            )
+        elif language == "python":
+            output = next(printed)
+        elif language == "text":
+            assert [line for line in code.splitlines() if line not in output] == [], output
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\(([^)#]+)#?([^)]*)\)", page.read_text("utf-8")):
+        assert (page.parent / target).exists(), target
+        assert not anchor or f"#-{anchor}\n" in (page.parent / target).read_text("utf-8").lower().replace(" ", "-")
+
+
+@pytest.mark.parametrize("name", kinds.BUILT_IN)
+def test_each_key_field_and_method_is_documented(name):
+    kind = get_kind(name)
+    text = "".join((ROOT / page).read_text("utf-8") for page in ("docs/files.md", f"docs/kinds/{name}.md"))
+    words = {*kind.problem.model_fields, *kind.solution.model_fields, *(method.name for method in kind.methods)} - {
+        "sources"
+    }
+    assert [word for word in words if f"`{word}" not in text] == []
+
+
+@pytest.mark.parametrize(
+    ("name", "method"),
+    [
+        ("air-breaker", "occupancy"),
+        ("radar-upgrade", "arc-flow"),
+        ("frigate", "arc-flow"),
+        ("cable-hazard", "miqp"),
+        ("cable-budget", "cohort-flow"),
+        ("pump-seal", "choose-age"),
+        ("pump-seal", "renewal-lp"),
+        ("gas-pipes", "choose-age"),
+        ("five-failures", "choose-age"),
+        ("transformers", "assignment"),
+    ],
+)
+def test_a_kinds_page_has_every_part_of_its_plain_model(name, method):
+    problem = example(name)
+    model = wearout.formulate(problem, method).model
+    page = (ROOT / f"docs/kinds/{problem.kind}.md").read_text("utf-8")
+    section = page.partition("\n## The model\n")[2].partition("\n## ")[0]
+    parts = [part.name for part in model.component_objects(descend_into=False)]
+    assert [part for part in parts if not re.search(rf"\b{part}\b", section)] == []
+
+
+def test_each_public_name_is_documented():
+    text = "".join((ROOT / "docs" / page).read_text("utf-8") for page in ("api.md", "extending.md"))
+    assert [name for name in wearout.__all__ if not re.search(rf"[`.(]{name}\b", text)] == []

@@ -1,0 +1,116 @@
+"""A program that was written against a release keeps working. The saved surfaces are never regenerated."""
+
+import json
+from pathlib import Path
+
+import pyomo.environ as pyo
+import pytest
+from pytest import approx
+from released.surface import surface
+from support import checked, example
+
+import wearout
+from wearout.solvers.core.registry import get_kind
+
+RELEASES = sorted(Path(__file__).parent.glob("*.json"))
+METHODS = {
+    "condition": "occupancy value-function backward-induction policy-iteration lagrangian-bound",
+    "upgrade": "arc-flow compact overhaul-recursion refined-grid",
+    "upgrade-portfolio": "arc-flow compact priced-core lagrangian-bound",
+    "hazard-fit": "interval-qp miqp exact-search interval-descent",
+    "population": "cohort-flow backward-induction lagrangian-bound",
+    "age-replacement": "renewal-lp choose-age closed-form weibull-newton global-search",
+    "uncertain-lifetime": "renewal-lp choose-age sections global-search",
+    "nonparametric": "renewal-lp choose-age step-search",
+    "lifetime-fit": "newton simplex profile evolution",
+    "fleet": "assignment priced-core lagrangian",
+}
+
+
+def breaks(released, present, path=""):
+    """Everything that has gone or changed, and everything new that a caller would have to give."""
+    for name, before in released.items():
+        if name not in present:
+            yield f"{path}{name} has gone"
+        elif isinstance(before, dict):
+            yield from breaks(before, present[name], f"{path}{name}.")
+        elif present[name] != before:
+            yield f"{path}{name} was {before!r}, and is {present[name]!r}"
+    for name in present.keys() - released.keys():
+        if isinstance(present[name], dict) and present[name].get("required") is True:
+            yield f"{path}{name} is new, and required"
+
+
+@pytest.mark.parametrize("release", RELEASES, ids=lambda path: path.stem)
+def test_names_arguments_and_flags_stay(release):
+    assert list(breaks(json.loads(release.read_text("utf-8")), surface())) == []
+
+
+def test_a_break_would_be_noticed():
+    released = {"solve": {"gap": {"required": False, "position": 1}, "check": {}}}
+    present = {"solve": {"gap": {"required": False, "position": 2}, "seed": {"required": True}, "verify": {}}}
+    assert list(breaks(released, present)) == [
+        "solve.gap.position was 1, and is 2",
+        "solve.check has gone",
+        "solve.seed is new, and required",
+    ]
+
+
+@pytest.mark.parametrize("kind", METHODS)
+def test_methods_keep_their_names(kind):
+    assert set(METHODS[kind].split()) <= {method.name for method in get_kind(kind).methods}
+
+
+@pytest.mark.parametrize(
+    ("name", "method", "components"),
+    [
+        ("air-breaker", "occupancy", ["share[1,old,good,0.0,maintain]", "spend[1]"]),
+        ("radar-upgrade", "arc-flow", ["MOMENTS", "upgrade[1]", "time[1]", "upgrade_count"]),
+        ("radar-upgrade", "compact", ["MOMENTS", "upgrade[1]", "time[1]", "upgrade_count"]),
+        ("frigate", "arc-flow", ["system[radar].upgrade[1]", "system[radar].upgrade_count", "stop[1]"]),
+        ("cable-hazard", "interval-qp", ["steady_rate", "slope"]),
+        ("cable-hazard", "miqp", ["steady_rate", "slope"]),
+        ("cable-budget", "cohort-flow", ["cable[cable].keep[0,0,0]", "cable[cable].replace[0,0,0]", "spend[0]"]),
+        ("pump-seal", "renewal-lp", ["keep[0]", "replace[0]", "age[0]", "failure_rate"]),
+        ("pump-seal", "choose-age", ["replace[0]", "age[0]"]),
+    ],
+)
+def test_components_keep_their_names(name, method, components):
+    model = wearout.formulate(example(name), method).model
+    assert [component for component in components if model.find_component(component) is None] == []
+
+
+def test_cable_by_cohort_is_the_models_own_variables():
+    built = wearout.formulate(example("cable-budget", horizon=3, budget=None))
+    cable = built.model.cable["cable"]
+    in_year_0 = [cable.replace[year, cohort, past] for year, cohort, past in cable.replace if year == 0]
+    built.model.a_tenth = pyo.Constraint(expr=sum(in_year_0) == 0.1)
+    solution = checked(built).solution
+    assert solution.schedule.years[0].length_replaced == approx(solution.types[0].length / 10)
+
+
+def test_shadow_prices_reach_a_plugins_details(monkeypatch):
+    monkeypatch.setattr("wearout.models.core.kinds._added", {})
+    monkeypatch.setattr("wearout.solvers.core.registry._kinds", {})
+
+    class Stock(wearout.Problem):
+        kind: str = "stock"
+
+        def cost(self, plan):
+            return -3 * plan
+
+    class Worth(wearout.Solution):
+        worth: float
+
+    def build(problem):
+        model = pyo.ConcreteModel()
+        model.sold = pyo.Var(bounds=(0, 10))
+        model.in_stock = pyo.Constraint(["spares"], rule=lambda model, _: model.sold <= 2)
+        model.cost = pyo.Objective(expr=-3 * model.sold)
+        return wearout.Built(model, lambda: model.sold.value, priced=("in_stock",))
+
+    def explain(problem, outcome, warnings):
+        return Worth(worth=outcome.details["in_stock"]["spares"])
+
+    wearout.register_kind(wearout.Kind(Stock, Worth, [wearout.Formulation("lp", build)], explain))
+    assert wearout.solve(Stock()).solution.worth == approx(3)

@@ -1,0 +1,175 @@
+"""Sweeps, sensitivity, generators, workers and benchmarks."""
+
+import json
+
+import pytest
+from pytest import approx
+from support import ROOT, example, quick, refusal, run, strict
+
+import wearout
+from wearout.cli.values import parse_vary
+from wearout.models.core import kinds
+
+
+def test_sweep_over_nested_keys():
+    rows = wearout.sweep(example("pump-seal"), {"lifetime.shape": [-1, 1, 3], "failure_cost": [1000, 2000]})
+    assert rows["status"] == ["invalid"] * 2 + ["optimal"] * 4
+    assert rows[3].decision == "run to failure"
+    alone = quick(example("pump-seal", lifetime=wearout.Weibull(shape=3, scale=1000)))
+    assert (rows[5].objective, rows[5]["solution.replacement_age"]) == approx((alone.objective, alone.plan))
+    refusal(lambda: wearout.sweep(example("pump-seal"), {"lifetime.shap": [1]}), "did you mean 'shape'")
+
+
+def test_vary_values():
+    arguments = ["a=1,2.5,inf", "b=0.1:0.3:0.1", "c=[1,2],[3]", "d=age,block", "e=2:4", "f=max(t, 1)"]
+    assert list(parse_vary(arguments).values()) == [
+        [1, 2.5, float("inf")],
+        [0.1, 0.2, 0.3],
+        [[1, 2], [3]],
+        ["age", "block"],
+        [2, 3, 4],
+        ["max(t, 1)"],
+    ]
+    for bad in ("a", "a=1:2:0", "a=3:1", "a=0:1e12"):
+        refusal(lambda bad=bad: parse_vary([bad]))
+
+
+def test_sensitivity_ranks_and_gives_regret():
+    problem = example("pump-seal")
+    base, *rows = wearout.sensitivity(problem, 0.5, check=False)
+    assert [row.parameter for row in rows[::2]] == [
+        "lifetime.scale",
+        "lifetime.shape",
+        "preventive_cost",
+        "failure_cost",
+    ]
+    assert rows[0].cost_change == approx(base.objective)  # half the life, twice the cost
+    dearer = problem.replace(failure_cost=3000)
+    assert rows[-1].regret == approx(dearer.cost(quick(problem).plan) - quick(dearer).objective)
+    assert rows[-1].decision_changes
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "air-breaker",
+        "radar-upgrade",
+        "frigate",
+        "cable-budget",
+        "gas-pipes",
+        "five-failures",
+        "pump-table",
+        "transformers",
+    ],
+)
+def test_sensitivity_of_each_kind(name):
+    smaller = {
+        "frigate": {"step": 10},
+        "cable-budget": {"horizon": 3},
+        "transformers": {"horizon": 2},
+        "radar-upgrade": {"breakpoints": ()},
+    }
+    rows = wearout.sensitivity(example(name, **smaller.get(name, {})), 0.1, check=False)[1:]
+    assert set(rows["status"]) == {"optimal"}
+    assert rows[0].cost_change or rows[1].cost_change
+    assert all(row.regret is None or (row.regret > 0) == row.decision_changes for row in rows)
+
+
+@pytest.mark.parametrize("kind", kinds.BUILT_IN)
+def test_generators_are_seeded_and_solvable(kind):
+    size = 1 if kind in ("upgrade-portfolio", "population") else 12
+    first, again, other = (wearout.solve(wearout.generate(kind, size, seed), check=False) for seed in (1, 1, 2))
+    assert first.status == "optimal"
+    assert first.objective == again.objective != other.objective
+
+
+def test_results_do_not_depend_on_the_workers():
+    from distributed import LocalCluster
+
+    alone = wearout.simulate_nonparametric((1,), runs=60, seed=3)
+    with wearout.executor(jobs=2) as pool:
+        assert wearout.simulate_nonparametric((1,), runs=60, seed=3, executor=pool) == alone
+    with LocalCluster(
+        n_workers=2,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address=None,
+        worker_dashboard_address="127.0.0.1:0",
+    ) as cluster:
+        done = run("simulate", "--case", 1, "--runs", 60, "--seed", 3, "--json", "--dask", cluster.scheduler_address)
+    assert strict(done.stdout)["estimates"] == list(alone["estimates"])
+
+
+PLUGIN = """
+import os, time, wearout
+def crash(problem, settings): os._exit(9)
+def hang(problem, settings): time.sleep(1000)
+def lazy(problem, settings): return wearout.Outcome(problem.last_age, problem.cost(problem.last_age))
+for method in (crash, hang, lazy):
+    wearout.register_method("nonparametric", wearout.Reference(method.__name__, method))
+"""
+
+
+def test_bench_survives_crashes_and_hangs(folder):
+    (folder / "trouble.py").write_text(PLUGIN)
+    arguments = [
+        "bench",
+        "--generate",
+        "nonparametric",
+        "--size",
+        30,
+        "--plugin",
+        "trouble.py",
+        "--time-limit",
+        1,
+        "--jobs",
+        2,
+        "--json",
+    ]
+    runs = {row["method"]: row for row in strict(run(*arguments, code=4).stdout)["runs"]}
+    assert [runs[name]["status"] for name in ("crash", "hang", "lazy", "choose-age")] == [
+        "crashed",
+        "timed-out",
+        "wrong",
+        "optimal",
+    ]
+    model = runs["choose-age"]
+    assert (
+        min(
+            model[key]
+            for key in ("variables", "constraints", "nonzeros", "build_seconds", "solve_seconds", "peak_megabytes")
+        )
+        > 0
+    )
+    assert (model["error"], model["relaxation_gap"]) == approx((0, 0), abs=1e-6)
+
+
+def test_bench_resumes(folder):
+    arguments = [
+        "bench",
+        "--generate",
+        "refurbishment",
+        "--size",
+        5,
+        "--size",
+        9,
+        "--plugin",
+        ROOT / "examples/new_kind.py",
+        "--out",
+        "b",
+    ]
+    assert "4 of 4" in run(*arguments).stderr
+    before = json.loads((folder / "b/runs.json").read_text())
+    journal = folder / "b/journal.jsonl"
+    journal.write_text(journal.read_text()[:-25])  # as if it had been stopped while writing its last run
+    assert "1 of 1" in run(*arguments).stderr
+    after = json.loads((folder / "b/runs.json").read_text())
+    assert after["runs"][:3] == before["runs"][:3]
+    assert [row["solved"] for row in after["summary"]] == [2, 2]
+    assert "highspy" in after["versions"]
+    assert {path.name for path in (folder / "b").iterdir()} >= {
+        "runs.csv",
+        "summary.csv",
+        "performance-profile.png",
+        "scaling.png",
+    }

@@ -1,0 +1,54 @@
+"""The answers of `upgrade-portfolio`, against enumeration."""
+
+from itertools import combinations, product
+
+from hypothesis import given
+from pytest import approx
+from support import checked, every_method, example, randoms
+from upgrade.curves import A, random_curve
+
+import wearout
+
+
+def test_frigate():
+    result = checked(example("frigate"))
+    assert result.objective == approx(120.153629)
+    assert max(result.solution.stops["work"]) <= 4
+    assert "over capacity" in result.solution.separate_plans_conflict
+
+
+@given(randoms)
+def test_portfolio_matches_enumeration(random):
+    systems = [
+        {
+            "name": name,
+            "price": random.uniform(1, 4),
+            "work": random.integers(1, 3),
+            "cycle_cost": random_curve(random, shape),
+        }
+        | [{}, {"age": 5}, {"max_upgrades": 1}, {"min_gap": 10}, {"forbidden": [(5, 15)]}][random.integers(5)]
+        for name, shape in [("a", "convex"), ("b", "smooth steps")]
+    ]
+    limits = [{}, {"capacity": 2}, {"budget": 4}][random.integers(3)]
+    problem = wearout.UpgradePortfolio(
+        horizon=30, step=7, overhauls=[10], off_overhaul_penalty=random.uniform(0, 4), systems=systems, **limits
+    )
+    costs = []
+    for plan in product([times for n in range(7) for times in combinations(problem.moments, n)], repeat=2):
+        try:
+            costs.append(problem.cost(plan))
+        except wearout.InfeasiblePlan:
+            continue
+    results = every_method(problem)
+    assert results.pop("lagrangian-bound").bound <= min(costs) + 1e-9
+    for result in results.values():
+        assert result.objective == approx(min(costs))
+        assert result.status == "optimal"
+        assert result.solution.saving is None or result.solution.saving >= -1e-6
+
+
+def test_a_shared_stop_is_paid_once():
+    twins = [{"name": name, "price": 4, "cycle_cost": A} for name in "ab"]
+    result = checked(wearout.UpgradePortfolio(horizon=30, step=5, off_overhaul_penalty=2, systems=twins))
+    assert result.objective == approx(2 * 27.3080583 + 2)
+    assert result.solution.saving == approx(0, abs=1e-9)
