@@ -1,6 +1,8 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
+# `make test KIND=fleet` runs that kind's tests alone, with fewer random draws.
+ONE_KIND = $(if $(KIND),tests/$(subst -,_,$(KIND)) --hypothesis-profile quick)
 
 .PHONY: demo test lint benchmark
 
@@ -8,7 +10,7 @@ demo: $(VENV)/.installed
 	$(BIN)/wearout solve instances/examples/air-breaker.toml
 
 test: $(VENV)/.installed-dev
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto --dist worksteal $(ONE_KIND)
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

@@ -16,6 +16,7 @@ settings.register_profile(
     phases=[Phase.explicit, Phase.generate],  # most draws are seeds, which shrinking cannot simplify
     suppress_health_check=list(HealthCheck),
 )
+settings.register_profile("quick", settings.get_profile("wearout"), max_examples=3)
 settings.load_profile("wearout")
 os.environ["MPLBACKEND"] = "agg"
 pytest.register_assert_rewrite("figures", "support")
