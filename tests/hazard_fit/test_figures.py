@@ -3,6 +3,7 @@
 from itertools import pairwise
 
 import numpy as np
+import pytest
 from figures import assert_every_figure, columns
 from pytest import approx
 from scipy import optimize, stats
@@ -79,3 +80,13 @@ def test_the_poisson_objective_is_the_least_deviance():
     assert result.objective == approx(found.fun)
     assert result.plan == approx(tuple(found.x), rel=1e-5)
     assert result.solution.flat_objective == approx(deviance([FAILURES.sum() / EXPOSURE.sum(), 0, 0]))
+
+
+@pytest.mark.parametrize(("slope", "weak"), [(0.002, True), (0.02, False)])
+def test_a_rise_that_the_scatter_could_explain_earns_a_warning(slope, weak):
+    ages = np.arange(12.0)
+    rates = 0.1 + slope * np.maximum(ages - 6, 0) + 0.01 * (-1) ** ages
+    result = checked(wearout.HazardFit(data={"age": ages, "hazard": rates}))
+    gain_in_variances = (np.var(rates) * 12 - result.objective) / (result.objective / 9)
+    assert (gain_in_variances < 6) == weak
+    assert any("is weak" in warning for warning in result.warnings) == weak

@@ -1,10 +1,13 @@
 """Every figure of a `nonparametric` result, from the next unit's six equally likely intervals."""
 
 import numpy as np
+import pytest
 from figures import assert_every_figure
 from pytest import approx
 from scipy import optimize
 from support import checked, example
+
+import wearout
 
 # The upper survival puts each interval's chance at its older end, and the lower at its younger.
 LONG_LIVES = np.array([4, 6, 10, 11, 15, np.inf])
@@ -46,3 +49,10 @@ def test_every_figure():
             },
         },
     )
+
+
+@pytest.mark.parametrize("failures", [[4, 6, 10, 11, 15], [2, 5, 6, 11, 15], [3, 5, 10, 11, 15], [2, 6, 9]])
+def test_ages_that_differ_by_a_third_earn_a_warning(failures):
+    result = checked(wearout.Nonparametric(preventive_cost=1, failure_cost=10, failures=failures))
+    younger, older = sorted([result.solution.lower.replacement_age, result.solution.upper.replacement_age])
+    assert any("very different" in warning for warning in result.warnings) == (younger < 2 / 3 * older)
