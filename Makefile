@@ -4,13 +4,16 @@ BIN = $(VENV)/bin
 # `make test KIND=fleet` runs that kind's tests alone, with fewer random draws.
 ONE_KIND = $(if $(KIND),tests/$(subst -,_,$(KIND)) --hypothesis-profile quick)
 
-.PHONY: demo test lint benchmark
+.PHONY: demo test soak lint benchmark
 
 demo: $(VENV)/.installed
 	$(BIN)/wearout solve instances/examples/air-breaker.toml
 
 test: $(VENV)/.installed-dev
 	$(BIN)/pytest -q -n auto --dist worksteal $(ONE_KIND)
+
+soak: $(VENV)/.installed-dev
+	PYTHONPATH=tests $(BIN)/python -P -m soak.run $(SOAK)
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

@@ -62,6 +62,7 @@ from .solvers.core.plugins import load_plugin as load_plugin
 from .solvers.core.registry import register_kind as register_kind, register_method as register_method
 from .solvers.core.solve import formulate as formulate
 from .solvers.upgrade.breakpoints import breakpoints as breakpoints
+from .solvers.verification.checks import Recosting as Recosting, Simulation as Simulation
 from .studies.bench.runs import bench as bench
 from .studies.core.executors import executor as executor
 from .studies.core.sensitivity import sensitivity as sensitivity

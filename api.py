@@ -14,6 +14,7 @@ def solve(
     solver: str = "highs",
     time_limit: float | None = None,
     gap: float | None = None,
+    verify: bool | None = None,
 ) -> Result[Plan, SolutionT]:
     """Solve a problem and cross-check the answer. Neither a disagreement nor an infeasible problem raises.
 
@@ -24,10 +25,14 @@ def solve(
         solver: The Pyomo solver for formulations.
         time_limit: Seconds for each method; 30 unless given.
         gap: The relative gap at which a MILP may stop; the kind's default unless given.
+        verify: Whether to simulate the plan, or cost it again, from the problem's raw definition. Unless given,
+            that goes with `check` wherever it takes about a second or less.
 
     Raises:
         InputError: If an option cannot be used, or data in the problem have no fit.
         ModelError: If the chosen formulation's model is one that the solver would refuse or get wrong.
     """
-    answer = find_answer(problem, method=method, check=check, solver=solver, time_limit=time_limit, gap=gap)
+    answer = find_answer(
+        problem, method=method, check=check, solver=solver, time_limit=time_limit, gap=gap, verify=verify
+    )
     return Result(**vars(answer))

@@ -21,7 +21,7 @@ def portfolio_model(form: UpgradeForm, problem: UpgradePortfolio, offered: Array
     # A system that is over a limit on its own has no cycle that ends in an upgrade, so its size does not matter.
     takes = [np.minimum(limit.takes, limit.most) for limit in problem.stop_limits.values()]
 
-    model = new_model("upgrade portfolio")
+    model = new_model("upgrade portfolio", np.isfinite(links).sum())
     model.SYSTEMS = pyo.Set(initialize=[system.name for system in problem.systems])
     model.MOMENTS = pyo.RangeSet(len(problem.moments))
     model.LIMITS = pyo.Set(initialize=list(problem.stop_limits))

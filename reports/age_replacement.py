@@ -37,6 +37,7 @@ def view(solution: AgeReplacementSolution, objective: float, units: Units) -> Pa
         amount = units.rate
         cost = f"a cost of {amount(objective)}"
         cost_axis = units.money_axis("Cost", per_time=True)
+    per_time = solution.criterion != "discounted"
     assumptions = [_POLICIES[solution.policy], _CRITERIA[solution.criterion]]
     figures = []
     if solution.saving:
@@ -48,7 +49,7 @@ def view(solution: AgeReplacementSolution, objective: float, units: Units) -> Pa
         planned = f"{statuses.count('replace'):,} of {counted(len(statuses), 'asset')}"
         headline = f"Plan the replacement of {planned}, for {cost} in all."
         plot = Plot("Best ages", partial(_draw_ages, solution.assets, units))
-        return Page(headline, figures, [Shown("Assets", solution.assets, brief=True)], [plot], assumptions)
+        return Page(headline, figures, [Shown("Assets", solution.assets, brief=True)], [plot], assumptions, per_time)
 
     if solution.replacement_age is None:
         headline = f"Run to failure, for {cost}: {solution.reason}."
@@ -60,7 +61,7 @@ def view(solution: AgeReplacementSolution, objective: float, units: Units) -> Pa
         Shown("Ages to draw by lot", solution.mix, brief=True),
         Shown("Cost at other ages", solution.curve[_EVERY_NTH_AGE - 1 :: _EVERY_NTH_AGE], brief=True),
     ]
-    return Page(headline, figures, tables, [cost_plot(solution, objective, cost_axis, units)], assumptions)
+    return Page(headline, figures, tables, [cost_plot(solution, objective, cost_axis, units)], assumptions, per_time)
 
 
 def _when(solution: AgeReplacementSolution) -> str:

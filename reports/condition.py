@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..models.condition.solution import ConditionSolution
+from ..models.core import tolerances
 from ..models.core.arrays import Array
 from ..models.data.rows import Row, Rows, rows_where
 from .core.drawing import GREY, PALETTE
@@ -31,8 +32,10 @@ _ASSUMPTIONS = [
 
 def view(solution: ConditionSolution, objective: float, units: Units) -> Page:
     now = solution.tree[0].decision
+    is_capped = min(solution.first_decision_costs.values()) < objective - tolerances.AGREEMENT * abs(objective)
+    aside = ", caps aside" if is_capped else ""
     figures = [
-        (f"With {name} now instead", f"{units.money(cost)} ({cost - objective:+,.4g})")
+        (f"With {name} now instead{aside}", f"{units.money(cost)} ({cost - objective:+,.4g})")
         for name, cost in solution.first_decision_costs.items()
         if name != now
     ]

@@ -28,6 +28,7 @@ def view(solution: NonparametricSolution, objective: float, units: Units) -> Pag
             "No form of distribution is assumed: only that the next unit is exchangeable with the observed ones.",
             "The recommendation minimises the upper cost, which is the cautious choice.",
         ],
+        per_time=True,
     )
 
 

@@ -33,4 +33,5 @@ def view(solution: UncertainLifetimeSolution, objective: float, units: Units) ->
         ],
         plots=[cost_plot(solution, objective, units.money_axis("Cost", per_time=True), units)],
         assumptions=[_MIXING[solution.mixing], "Costs are long-run rates, without discounting."],
+        per_time=True,
     )

@@ -14,7 +14,7 @@ from ...models.core import tolerances
 from ..core.algebra import solved_values
 from ..core.built import Built
 from ..core.pyomo_types import PyomoExpression, PyomoIndex, PyomoModel
-from .sets import by_layer, model_on
+from .sets import by_layer, graph_in_time, model_on
 
 _NO_SHARE = 1e-13  # a share below this is the solver's rounding
 
@@ -24,7 +24,7 @@ def occupancy(problem: Condition) -> Built[Policy]:
 
     Over an infinite horizon it is the discounted frequency, scaled by 1 − β so that the shares sum to 1.
     """
-    graph = problem.graph()
+    graph = graph_in_time(problem)
     beta = problem.chain.discount
     carried = beta if problem.infinite else 1.0
     entering = 1 - beta if problem.infinite else 1.0

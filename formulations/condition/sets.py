@@ -9,9 +9,17 @@ import pyomo.environ as pyo
 from ...models.condition.chain import Chain
 from ...models.condition.graph import Choice, State
 from ...models.condition.layer import Layer
+from ...models.condition.problem import Condition
 from ...models.core.arrays import Array
 from ..core.algebra import new_model, parameter
+from ..core.clock import require_time_for
 from ..core.pyomo_types import PyomoModel
+
+
+def graph_in_time(problem: Condition) -> networkx.DiGraph:
+    """The graph takes about as long to build as a model on it."""
+    require_time_for(2 * sum(layer.option_count for layer in problem.chain.layers))
+    return problem.graph()
 
 
 def model_on(graph: networkx.DiGraph, name: str) -> PyomoModel:

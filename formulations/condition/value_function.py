@@ -8,7 +8,7 @@ from ...models.condition.layer import Policy
 from ...models.condition.problem import Condition
 from ..core.built import Built
 from ..core.pyomo_types import PyomoExpression, PyomoIndex, PyomoModel
-from .sets import by_layer, model_on
+from .sets import by_layer, graph_in_time, model_on
 
 _UNSEEN_CHANCE = 1e-11  # beneath the solver's notice, and beneath the tolerance of the comparison
 _LEAST_UNIT = 1e-6  # as a share of the dearest choice, for when most choices cost nothing
@@ -16,7 +16,7 @@ _LEAST_UNIT = 1e-6  # as a share of the dearest choice, for when most choices co
 
 def value_function(problem: Condition) -> Built[Policy]:
     """worth[stage, technology, condition, age] is the cost to go, in units of a typical choice's cost."""
-    graph = problem.graph()
+    graph = graph_in_time(problem)
     beta = problem.chain.discount
     model = model_on(graph, "condition value function")
     sizes = np.abs([model.cost[choice] for choice in model.CHOICES])
@@ -46,4 +46,5 @@ def value_function(problem: Condition) -> Built[Policy]:
         slack = np.array([row.uslack() for row in model.no_decision_is_cheaper.values()])
         return [layer.cheapest(own) for layer, own in by_layer(problem.chain, slack)]
 
-    return Built(model, read, cost=lambda: unit * model.worth[graph.graph["start"]].value)
+    model.present_value = pyo.Expression(expr=unit * model.worth[graph.graph["start"]])
+    return Built(model, read, cost=lambda: model.present_value(), to_maximise=model.present_value)

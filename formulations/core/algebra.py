@@ -9,12 +9,14 @@ from pyomo.core.expr import LinearExpression
 
 from ...models.core import limits
 from ...models.core.arrays import Array
+from .clock import require_time_for
 from .pyomo_types import PyomoComponent, PyomoExpression, PyomoModel, PyomoVariable
 
 
 def new_model(name: str, variables: float = 0) -> PyomoModel:
-    """An empty model, after refusing one that would not fit in memory."""
+    """An empty model, after refusing one that would not fit in memory or in the time."""
     limits.require_at_most(variables, limits.MODEL_VARIABLES, "model variables", "use another method")
+    require_time_for(variables)
     return pyo.ConcreteModel(name)
 
 

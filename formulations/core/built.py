@@ -10,6 +10,9 @@ from .pyomo_types import PyomoComponent, PyomoExpression, PyomoIndex, PyomoModel
 
 Status = Literal["optimal", "feasible", "infeasible", "no-answer"]
 
+Prices = dict[str, dict[PyomoIndex, float]]
+"""For each priced constraint and index: the fall in cost per unit more on its right-hand side."""
+
 
 @dataclass(frozen=True)
 class Solved:
@@ -18,11 +21,13 @@ class Solved:
     status: Status
     objective: float | None = None
     bound: float | None = None
-    prices: dict[str, dict[PyomoIndex, float]] = field(default_factory=dict)
-    """Shadow prices. For each priced constraint and index: the fall in cost per unit more on its right-hand side."""
+    prices: Prices = field(default_factory=dict)
+    """One set of shadow prices. Where several rows bind at once, others are as valid."""
     statistics: dict[str, float] = field(default_factory=dict)
     gap: float = 0.0
     """The relative gap that the user asked for."""
+    prices_if_loosened: dict[tuple[str, PyomoIndex], Prices] = field(default_factory=dict)
+    """By constraint and index: the prices once that row has a little more room. Its own is the true gain from more."""
 
 
 @dataclass
@@ -53,6 +58,12 @@ class Built(Generic[Plan]):
     """Set by `formulate`: the problem, the method, and the model as it was before any edit."""
     by_products: Callable[[Solved], Sequence[object]] | None = None
     """Reads typed records for the outcome's `by_products` from the solver's verdict."""
+    loosened: bool = False
+    """Whether `Solved.prices_if_loosened` is wanted for the priced constraints, which takes a solve for each row."""
+    refuses_edits: bool = False
+    """Whether the model's indices mean nothing to the user. `on_edit` is then the reason for the refusal."""
+    to_maximise: PyomoExpression = None
+    """For a dual model: what an exported file maximises, so that its optimum is the problem's."""
 
     @property
     def objective(self) -> PyomoComponent:

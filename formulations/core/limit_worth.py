@@ -19,11 +19,9 @@ class LimitWorth:
 
 
 def read_limit_worth(limits_by_constraint: Mapping[str, str], solved: Solved) -> list[LimitWorth]:
-    """The shadow prices of constraints that are indexed by year, if the solver gave any."""
-    if not solved.prices:
-        return []
-    by_limit = {}
-    for constraint, limit in limits_by_constraint.items():
-        for year, shadow_price in solved.prices[constraint].items():
-            by_limit[limit, year] = shadow_price
+    """The worth of constraints that are indexed by year, as far as the solver gave it."""
+    by_limit = {
+        (limits_by_constraint[constraint], year): prices[constraint][year]
+        for (constraint, year), prices in solved.prices_if_loosened.items()
+    }
     return [LimitWorth(by_limit)]

@@ -69,4 +69,4 @@ def assignment(fleet: Fleet) -> Built[FleetPlan]:
     def read() -> FleetPlan:
         return solved_values(model.replace).reshape(len(ids), -1).argmax(1)
 
-    return Built(model, read, priced=tuple(_LIMITS), by_products=partial(read_limit_worth, _LIMITS))
+    return Built(model, read, priced=tuple(_LIMITS), loosened=True, by_products=partial(read_limit_worth, _LIMITS))

@@ -13,7 +13,10 @@ from ..core.algebra import dot, new_model, solved_values
 from ..core.built import Built
 from ..core.pyomo_types import PyomoExpression, PyomoModel
 
-_WARNING = "This model holds only the choices that were open before the edit; the assignment formulation holds all."
+_NO_EDITS = (
+    "the priced-core model cannot be edited: it holds only some choices, for numbered groups of like assets; "
+    'edit the one from formulate(problem, "assignment"), or split the register'
+)
 
 
 def core_model(fleet: Fleet, offered: Array, start: Array | None = None) -> Built[FleetPlan]:
@@ -65,4 +68,4 @@ def core_model(fleet: Fleet, offered: Array, start: Array | None = None) -> Buil
         taken[choices] = solved_values(model.replace)
         return options.groups.plan_from(taken)
 
-    return Built(model, read, warm_start=start is not None, on_edit=_WARNING)
+    return Built(model, read, warm_start=start is not None, on_edit=_NO_EDITS, refuses_edits=True)

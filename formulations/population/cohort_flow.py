@@ -87,7 +87,7 @@ def cohort_flow(problem: Population) -> Built[Schedule]:
 
     _add_views_by_cohort(model, states)
     read = partial(_schedule, problem, model, states)
-    return Built(model, read, priced=tuple(_LIMITS), by_products=partial(read_limit_worth, _LIMITS))
+    return Built(model, read, priced=tuple(_LIMITS), loosened=True, by_products=partial(read_limit_worth, _LIMITS))
 
 
 def _just_laid(state: CableState) -> bool:

@@ -10,7 +10,7 @@ from ..data.rows import Rows
 class ConditionSolution(Solution):
     first_decision: str
     first_decision_costs: dict[str, float]
-    """The present value of taking each allowed decision now, and following the policy afterwards."""
+    """The present value of taking each allowed decision now, and the best ones afterwards, caps aside."""
     randomised: bool
     """Whether the policy draws lots in some state, as it may have to under caps."""
     oldest_age: float | None

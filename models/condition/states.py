@@ -8,6 +8,10 @@ import numpy as np
 from ..core.arrays import Array
 from .inputs import ConditionInputs
 
+FIRST_PERIODS = 256
+"""How far ahead ages are told apart at first, where an infinite horizon would call for too many."""
+
+_FEW_PERIODS = 2_000
 _SHOWN_AGES = 40  # ages that behave alike are lumped, but not below this many periods
 _DISCOUNTED_AWAY = 28  # as rate × time: over an infinite horizon, ages count until discounting leaves 1e-12
 _MOST_PERIODS = 1e15  # keeps the count an exact whole number, for the size limit to refuse
@@ -21,7 +25,12 @@ class States:
         self.conditions = list(inputs.conditions)
         self.period = inputs.period
         start_age = round(inputs.start.age / inputs.period)
-        reachable = start_age + _periods_ahead(inputs) + 1
+        ahead = periods_ahead(inputs)
+        self.provisional = (
+            inputs.infinite and not inputs.max_age and _has_curves_in_age(inputs) and ahead > _FEW_PERIODS
+        )
+        """Whether older ages may matter too. Solving finds out, and sets `max_age` if they do."""
+        reachable = start_age + (FIRST_PERIODS if self.provisional else ahead) + 1
         self.age_count = _ages_to_tell_apart(inputs, start_age, reachable)
         self.lumped = inputs.infinite or self.age_count < reachable
         """Whether an asset can outlive the last age."""
@@ -57,7 +66,11 @@ class States:
         return self.technologies[technology], self.conditions[condition]
 
 
-def _periods_ahead(inputs: ConditionInputs) -> int:
+def _has_curves_in_age(inputs: ConditionInputs) -> bool:
+    return any(technology.hazards for technology in inputs.technologies.values()) or inputs.costs_depend_on("age")
+
+
+def periods_ahead(inputs: ConditionInputs) -> int:
     if inputs.stages == "infinite":
         return math.ceil(min(_DISCOUNTED_AWAY / (inputs.rate * inputs.period), _MOST_PERIODS))
     return inputs.stages
@@ -67,8 +80,7 @@ def _ages_to_tell_apart(inputs: ConditionInputs, start_age: int, reachable: int)
     technologies = inputs.technologies.values()
     rows = [row for technology in technologies for row in technology.transitions.values()]
     longest_list = max((len(chances) for row in rows for chances in row.values()), default=1)
-    has_curves_in_age = any(technology.hazards for technology in technologies) or inputs.costs_depend_on("age")
-    if not has_curves_in_age:
+    if not _has_curves_in_age(inputs):
         wanted = max(start_age + 1, 0 if inputs.infinite else _SHOWN_AGES)
     elif inputs.max_age:
         wanted = math.ceil(inputs.max_age / inputs.period) + 1

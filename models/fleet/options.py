@@ -26,6 +26,8 @@ class ChoiceCosts:
     """[group], money: the cost if neither the asset nor a successor is ever replaced early."""
     successor_age: Array
     """[group], years: the age at which each successor is replaced; infinite for never."""
+    successor_value: Array
+    """[group], money: the cost of a new unit's line of successors, from when it starts."""
 
 
 @dataclass(frozen=True)
@@ -60,6 +62,7 @@ def _choice_costs(fleet: FleetInputs, groups: Groups) -> ChoiceCosts:
         cost_at_horizon=np.empty(len(groups)),
         run_to_failure_cost=np.empty(len(groups)),
         successor_age=np.empty(len(groups)),
+        successor_value=np.empty(len(groups)),
     )
     for position, name in enumerate(fleet.class_names):
         members = np.flatnonzero(groups.class_of == position)
@@ -87,6 +90,7 @@ def _fill(costs: ChoiceCosts, rows: Array, groups: Groups, life: DiscountedLife,
     costs.cost_at_horizon[rows] = left_to_fail + extra_costs[:, -1]
     costs.later[rows] = later.time
     costs.successor_age[rows] = successors.age
+    costs.successor_value[rows] = successors.value
 
     level = life.lifetime.cumulative_hazard
     costs.survival[rows] = np.exp(level(ages[:, None]) - level(ages[:, None] + years))

@@ -41,13 +41,18 @@ class FitSettings(Data):
             raise ValueError("data: there is no failure in the records, so no lifetime has a finite estimate")
         if (records.lower <= records.entry).all():
             raise ValueError("data: no unit is known to have worked past its entry, so failure rates are unbounded")
-        first_failure = records.upper.min()
-        if self.distribution != "exponential" and records.lower.max() <= first_failure:
+        if self.distribution not in ("exponential", "best") and not self.shows_spread:
             raise ValueError(
-                f"data: every failure can have been at age {first_failure:g}, and no unit is known to have lasted "
-                'longer, so the spread has no finite estimate; add records, or use distribution = "exponential"'
+                f"data: every failure can have been at age {records.upper.min():g}, and no unit is known to have "
+                'lasted longer, so the spread has no finite estimate; add records, or use distribution = "exponential"'
             )
         return self
+
+    @property
+    def shows_spread(self) -> bool:
+        """Whether some unit outlived a failure. If none did, only the exponential has a finite estimate."""
+        records = self.data.observations
+        return bool(records.lower.max() > records.upper.min())
 
 
 class LifetimeFit(FitSettings, Problem[Lifetime, LifetimeFitSolution]):

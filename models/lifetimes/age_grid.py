@@ -15,6 +15,7 @@ from .cost_curve import CostCurve, Renewal
 _HIDDEN_SAVING = 1e-8  # the share of the cost that a cell may still hide
 _SAME_AGE = 1e-6  # ages closer than this share would turn rounding error into curvature
 _MOST_PASSES = 12
+_MOST_DOUBTFUL = 1000  # so many cells in doubt at once are rounding error, which splitting only multiplies
 _PARTS = 6
 _STEEPEST = 100  # no cost moves by this factor within a cell
 
@@ -79,7 +80,7 @@ def _refined(curve: CostCurve, ages: Array, corners: Array, never: float) -> tup
         best = min(costs.min(), never)
         floors = _floors(ages, costs, corners, best)
         doubtful = floors < best - _HIDDEN_SAVING * abs(best)
-        if passes == _MOST_PASSES or not doubtful.any():
+        if passes == _MOST_PASSES or not doubtful.any() or doubtful.sum() > _MOST_DOUBTFUL:
             return ages, max(best - floors.min(), 0.0)
         ages = _split(ages, doubtful, _PARTS)
         passes += 1

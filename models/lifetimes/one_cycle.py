@@ -34,20 +34,23 @@ class OneCycle(Unit):
         powers = (1, 2) if self.variance_weight else (1,)
         return {power: Integral(partial(moment_density, power), self.knots) for power in powers}
 
-    def _blend(self, moments: dict[int, Array]) -> Array:
-        mean = moments[1]
+    def _blend(self, of_failures: dict[int, Array], if_planned: Numbers, level: Numbers) -> Array:
+        """From the failures' part of each moment, a planned end's cost per time, and the cumulative hazard there."""
+        of_planned = if_planned * np.exp(-level)
+        mean = of_failures[1] + of_planned
         if not self.variance_weight:
             return mean
-        variance = moments[2] - mean**2
+        # The mean square less the squared mean, multiplied out: where failures are rare, the two are nearly equal.
+        from_planned = of_planned * (if_planned * -np.expm1(-level) - 2 * of_failures[1])
+        variance = of_failures[2] - of_failures[1] ** 2 + from_planned
         return (1 - self.variance_weight) * mean + self.variance_weight * variance
 
     def _at(self, ages: Array) -> Array:
+        of_failures = {power: failed(ages) for power, failed in self.failure_moments.items()}
         if_planned = self.discounted(self.preventive_cost, ages) / ages
-        survival = self.lifetime.survival(ages)
-        moments = {power: failed(ages) + if_planned**power * survival for power, failed in self.failure_moments.items()}
-        return self._blend(moments)
+        return self._blend(of_failures, if_planned, self.lifetime.cumulative_hazard(ages))
 
     @cached_property
     def run_to_failure_cost(self) -> Numbers:
         with np.errstate(invalid="ignore"):
-            return self._blend({power: failed.total for power, failed in self.failure_moments.items()})
+            return self._blend({power: failed.total for power, failed in self.failure_moments.items()}, 0.0, np.inf)

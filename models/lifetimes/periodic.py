@@ -5,22 +5,20 @@ from functools import cached_property
 
 import numpy as np
 
-from ..core import tolerances
 from ..core.arrays import Array, Numbers, scalar
 from ..data.curves import Curve
 from ..data.quadrature import Integral
 from .age_policy import AgePolicy
 from .cost_curve import Renewal, Terms
 from .knots import merge_knots
-from .lifetime import Lifetime
+from .renewal_function import renewal_function
 from .unit import Unit
 
 _DISCOUNTED_AWAY = 60  # as rate × age
 _MOST_REPAIRS = 1e9  # no period is searched that would hold more than this
 _CONVERGED = 1e-9  # the share of the discounted repairs that may still lie beyond the last knot
 
-_PADDING = 8  # how many times longer the FFT is than the series
-_WRAP_AROUND = 1e-13  # what damping leaves of the terms that the FFT wraps around
+_ENOUGH_TO_SCALE = 1e-4  # fewer discounted failures than this are mostly the rounding error of a difference
 
 
 class _Periodic(Unit, Renewal):
@@ -83,7 +81,7 @@ class Block(_Periodic):
 
     @cached_property
     def _settled(self) -> float:
-        """The age from which renewals are taken to come at their long-run rate."""
+        """The age from which the rate of renewals changes only slowly."""
         return min(10 * scalar(self.lifetime.mean_life()), 200 * scalar(self.lifetime.quantile(0.5)))
 
     def _life_knots(self) -> Array:
@@ -92,7 +90,7 @@ class Block(_Periodic):
 
     @cached_property
     def _renewals(self) -> Callable[[Array], Array]:
-        return renewal_function(self.lifetime, self._settled)
+        return renewal_function(self.lifetime, self._settled, reach=self.knots.max())
 
     def _discounted_renewals(self, ages: Array) -> Array:
         return self._renewals(ages) * self.discount(ages)
@@ -101,46 +99,20 @@ class Block(_Periodic):
     def _integral(self) -> Integral:
         return Integral(self._discounted_renewals, self.knots)
 
+    def _discounted_failures(self, ages: Array) -> Array:
+        """By parts, ∫ e⁻ʳᵗ dM = M e⁻ʳᵀ + r ∫ M e⁻ʳᵗ dt."""
+        return self._discounted_renewals(ages) + self.rate * self._integral(ages)
+
+    @cached_property
+    def _correction(self) -> float:
+        """Over all time the discounted failures are known exactly. Any shortfall from that would pass for a saving."""
+        exact = scalar(AgePolicy(self.lifetime, 1.0, 1.0, self.rate).run_to_failure_cost)
+        return exact / scalar(self._discounted_failures(self.knots[:, -1:])) if exact > _ENOUGH_TO_SCALE else 1.0
+
     def _failure_costs(self, ages: Array) -> Array:
-        failures = self._discounted_renewals(ages)
-        if self.rate:  # by parts, ∫ e⁻ʳᵗ dM = M e⁻ʳᵀ + r ∫ M e⁻ʳᵗ dt
-            failures = failures + self.rate * self._integral(ages)
+        failures = self._correction * self._discounted_failures(ages) if self.rate else self._renewals(ages)
         return self.discounted(self.failure_cost, np.zeros(1)) * failures
 
     @cached_property
     def run_to_failure_cost(self) -> Numbers:
         return AgePolicy(self.lifetime, self.preventive_cost, self.failure_cost, self.rate).run_to_failure_cost
-
-
-def renewal_function(lifetime: Lifetime, end: float, cells: int = 2**14) -> Callable[[Array], Array]:
-    """M(t), the expected failures by t when each brings a new unit: the solution of M = F + F ∗ M.
-
-    Two step sizes cancel the leading error. Only M − F is interpolated, which keeps full relative precision at
-    small t. Beyond `end`, renewals come at their long-run rate.
-    """
-    from scipy.interpolate import CubicSpline
-
-    fine = _later_failures(lifetime, end, 2 * cells)[::2]
-    coarse = _later_failures(lifetime, end, cells)
-    later_failures = CubicSpline(np.linspace(0, end, cells + 1), (4 * fine - coarse) / 3)
-
-    def renewals(ages: Array) -> Array:
-        within = np.minimum(ages, end)
-        first = lifetime.failure_probability(within)
-        most_later = first**2 / np.maximum(1 - first, tolerances.TINY)  # F² + F³ + …
-        later = np.clip(later_failures(within), 0, most_later)
-        return first + later + (ages - within) / lifetime.mean_life()
-
-    return renewals
-
-
-def _later_failures(lifetime: Lifetime, end: float, cells: int) -> Array:
-    """M − F at each cell's edge. Midpoint sums make the equation a division of power series, done by FFT."""
-    failed = lifetime.failure_probability(np.linspace(0, end, 2 * cells + 1))
-    first_failures = np.diff(failed[::2])
-    kernel = np.diff(1 - failed[1::2], prepend=0)
-    length = _PADDING * cells
-    damping = _WRAP_AROUND ** (np.arange(cells) / length)
-    quotient = np.fft.rfft(first_failures * damping, length) / np.fft.rfft(kernel * damping, length)
-    all_failures = np.fft.irfft(quotient)[:cells] / damping
-    return np.append(0, np.cumsum(all_failures - first_failures))

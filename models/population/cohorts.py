@@ -100,6 +100,13 @@ class Cohorts:
         present_value = (spend + self.failure_cost * counts) @ self.discounts[:-1] - terminal_value
         return Flows(lengths, spend, counts, terminal_value, present_value, removed)
 
+    def a_year_on(self, stock: Array, share: Array, year: int) -> Array:
+        """The stock after a year in which these shares of it are replaced. Both are [cohort, past failures]."""
+        after = stock - stock * share
+        after[self.laid_in(year), 0] += (stock * share).sum()
+        self._move_failed(after, year)
+        return after
+
     def _move_failed(self, stock: Array, year: int) -> None:
         """Move a year's failed segments one or two counts on. Those at the last count stay there."""
         failed = stock[..., :-1] * self.failing_share[year, :, :-1]

@@ -103,11 +103,16 @@ class Population(Cable, Discounted[Schedule, PopulationSolution]):
     def _cost_of_replacing_all(self) -> float:
         return sum(cohorts.replacement_cost * cohorts.length for cohorts in self.cohorts)
 
-    def excess(self, use: Array) -> Array:
-        """Where [..., year, (spend, failures)] is over its cap by more than the solver's tolerance."""
+    @cached_property
+    def slack(self) -> Array:
+        """[year, (budget, failures)]: how far the solver's rounding may take a schedule over each cap."""
         most_failures = sum(cohorts.failure_rate.max() * cohorts.length for cohorts in self.cohorts)
         most = np.array([self._cost_of_replacing_all, most_failures])
-        return use > self.caps * (1 + tolerances.SOLVER_SLACK) + _SHARE_ROUNDING * most
+        return tolerances.SOLVER_SLACK * self.caps + _SHARE_ROUNDING * most
+
+    def excess(self, use: Array) -> Array:
+        """Where [..., year, (spend, failures)] is over its cap by more than that."""
+        return use > self.caps + self.slack
 
     def flows(self, plan: Schedule) -> list[Flows]:
         """What a schedule leads to, for each type of cable."""

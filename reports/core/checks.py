@@ -3,20 +3,9 @@
 from ...models.data.rows import Rows
 from ...solvers.core.answer import Answer, Fit, Run
 from .page import KeyFigure, Page
-from .words import Units, number, percent
+from .words import Units, number
 
 _NO_GAP = 1e-12  # a gap below this is rounding error, and is shown as 0
-
-
-def verdict(answer: Answer) -> str:
-    if not answer.agrees:
-        return "THE METHODS DISAGREE. Do not rely on this answer."
-    if answer.objective is None:
-        return "There is no plan to check."
-    agreement = f"{answer.answered} methods agree" if answer.answered > 1 else "One method ran, with no cross-check"
-    if answer.status == "optimal":
-        return f"{agreement}; the plan is optimal within the tolerances shown."
-    return f"{agreement}; the plan is feasible, and within {percent(answer.gap)} of the optimum."
 
 
 def run_table(answer: Answer) -> Rows:

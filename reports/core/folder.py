@@ -6,13 +6,14 @@ from pathlib import Path
 
 from ...models.data.rows import Rows
 from ...solvers.core.answer import Answer
-from .checks import all_figures, verdict
+from .checks import all_figures
 from .context import Context, versions
 from .drawing import image
 from .files import Content, strict_json
 from .html import report_html
 from .page import Page, Plot
 from .sheets import csv_bytes, write_workbook
+from .verdict import verdict
 
 
 def report_files(
@@ -23,7 +24,7 @@ def report_files(
         ("Recommendation", page.headline),
         *all_figures(answer, page, context.units),
         ("Objective", answer.objective),
-        ("Cross-check", verdict(answer)),
+        ("Cross-check", verdict(answer, page, context.units)),
         *(("Warning", warning) for warning in answer.warnings),
     ]
     sheets = {"summary": Rows.of({"item": item, "value": value} for item, value in facts), **tables}

@@ -7,10 +7,11 @@ from jinja2 import Environment, FileSystemLoader, StrictUndefined
 from markupsafe import Markup
 
 from ...solvers.core.answer import Answer
-from .checks import all_figures, run_table, verdict
+from .checks import all_figures, run_table
 from .context import Context
 from .drawing import image
 from .page import Page
+from .verdict import verdict
 from .words import cell, heading, safe
 
 
@@ -39,7 +40,7 @@ def _render(answer: Answer, page: Page, context: Context, whole: bool, most_rows
         context=context,
         figures=all_figures(answer, page, context.units),
         runs=run_table(answer),
-        verdict=verdict(answer),
+        verdict=verdict(answer, page, context.units),
         cell=cell,
         heading=heading,
         whole=whole,

@@ -42,3 +42,5 @@ class Page:
     tables: Sequence[Shown] = ()
     plots: Sequence[Plot] = ()
     assumptions: Sequence[str] = ()
+    per_time: bool = False
+    """Whether the objective is a cost per unit of time."""

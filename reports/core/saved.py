@@ -7,9 +7,10 @@ from typing import Any
 
 from pydantic import TypeAdapter, ValidationError
 
+from ...models.core import tolerances
 from ...models.core.errors import InputError
 from ...models.core.messages import explain
-from ...solvers.core.answer import Fit, Run
+from ...solvers.core.answer import Fit, Run, Verification
 from ...solvers.core.registry import get_kind
 from .context import Context
 from .result import RESULT_FORMAT, Result
@@ -37,6 +38,7 @@ def _result_from(saved: dict[str, Any]) -> Result:
         raise InputError(f"its format is {saved['format']!r}, and this wearout reads {RESULT_FORMAT}; upgrade wearout")
     solution_class = get_kind(saved["kind"]).solution
     figure = TypeAdapter(float | None).validate_python
+    runs = TypeAdapter(tuple[Run, ...]).validate_python(saved["runs"])
     return Result(
         kind=saved["kind"],
         status=saved["status"],
@@ -45,11 +47,25 @@ def _result_from(saved: dict[str, Any]) -> Result:
         gap=figure(saved["gap"]),
         method=saved["method"],
         solution=None if saved["solution"] is None else solution_class.model_validate(saved["solution"]),
-        runs=TypeAdapter(tuple[Run, ...]).validate_python(saved["runs"]),
+        runs=runs,
+        confirmed_bound=figure(saved.get("confirmed_bound")),
+        confirmed_gap=figure(saved["confirmed_gap"]) if "confirmed_gap" in saved else _confirmed_gap_of(runs),
+        verification=TypeAdapter(Verification | None).validate_python(saved.get("verification")),
+        solver=TypeAdapter(str | None).validate_python(saved.get("solver")),
         warnings=TypeAdapter(tuple[str, ...]).validate_python(saved["warnings"]),
         fits=TypeAdapter(tuple[Fit, ...]).validate_python(saved["fits"]),
         saved_context=Context(**{name: saved[name] for name in Context.model_fields}),
     )
+
+
+def _confirmed_gap_of(runs: tuple[Run, ...]) -> float | None:
+    """For a file without the field. A run's tolerance holds any allowance for its grid."""
+    gaps = [
+        run.gap + max(run.tolerance - tolerances.AGREEMENT, 0)
+        for run in runs
+        if run.family == "reference" and run.agrees and run.bound is not None and run.gap is not None
+    ]
+    return min(gaps, default=None)
 
 
 def rebuilt_html(result: Result) -> str:

@@ -9,9 +9,10 @@ from rich.text import Text
 
 from ...models.data.rows import Rows
 from ...solvers.core.answer import Answer
-from .checks import all_figures, run_table, verdict
+from .checks import all_figures, run_table
 from .context import Context
 from .page import Page
+from .verdict import verdict
 from .words import cell, heading, safe
 
 _MOST_ROWS = 30
@@ -66,7 +67,7 @@ def print_result(console: Console, answer: Answer, page: Page, context: Context)
         if brief and len(rows):
             print_table(console, rows, title, _MOST_ROWS)
     print_table(console, run_table(answer), "Cross-check")
-    console.print(verdict(answer), style="green" if answer.agrees else "bold red")
+    console.print(safe(verdict(answer, page, context.units)), style="green" if answer.agrees else "bold red")
 
 
 def as_text(answer: Answer, page: Page, context: Context) -> str:

@@ -7,14 +7,14 @@ from contextlib import contextmanager
 from dataclasses import replace
 
 import pyomo.environ as pyo
-from pyomo.common.errors import ApplicationError, PyomoException
-from pyomo.contrib.solver.common.util import NoDualsError
 
 from ...formulations.core.built import Solved
-from ...formulations.core.pyomo_types import PyomoComponent, PyomoIndex, PyomoModel, PyomoVariable
+from ...formulations.core.pyomo_types import PyomoModel, PyomoVariable
 from ...models.core.errors import ModelError
 from ..core.methods import Settings
-from .backends import Reply, Stop, find_solver, is_highs
+from .backends import find_solver, is_highs
+from .prices import with_prices
+from .reply import Reply, Request
 from .scaling import Scaled, scale
 from .standard_form import StandardForm, standard_form
 
@@ -28,6 +28,7 @@ def optimise(
     priced: tuple[str, ...] = (),
     warm_start: bool = False,
     least_gap: float = 0.0,
+    loosened: bool = False,
 ) -> Solved:
     """Solve a model. Its variables then hold the plan, with integers rounded, or None if there is none.
 
@@ -35,35 +36,34 @@ def optimise(
         priced: The constraints whose shadow prices are wanted. With integers, they are the LP relaxation's.
         warm_start: Whether the integer variables hold a plan to start from.
         least_gap: A gap that is enough, even if the settings ask for less.
+        loosened: Whether to find those prices again with each priced row loosened a little.
     """
     with _ONE_AT_A_TIME:
         form = standard_form(model)
         if is_highs(settings.solver):
             _refuse_beyond_highs(form)
-        start = [variable.value for variable in form.integers] if warm_start else None
-        relaxed_prices = {}
+        start = _starting_values(form) if warm_start else None
+        relaxation = Solved("no-answer")
         if form.integers and priced:
             with relaxed(form.integers):
-                relaxed_prices = optimise(model, settings, priced).prices
+                relaxation = optimise(model, settings, priced, loosened=loosened)
         _clear_values(model)
 
         scaled = scale(form)
         if scaled.contradicted:
             return Solved("infeasible", statistics=form.size())
         if not form.variables:
-            return Solved("optimal", form.objective.constant, form.objective.constant, statistics=form.size())
+            solved = Solved("optimal", form.objective.constant, form.objective.constant, statistics=form.size())
+            return with_prices(solved, model, scaled, Reply("optimal", duals=[]), priced, loosened)
         gap = max(settings.gap, least_gap)
-        reply = _call_solver(form, scaled, settings, gap, start)
-        solved = _verdict(form, scaled, reply, gap)
-        if solved.status == "infeasible":
-            return solved
-
-        prices = {}
+        request = Request(max(settings.remaining(), _LEAST_SECONDS), gap, _absolute_gap(form, scaled, gap), start)
+        reply = find_solver(settings.solver)(scaled, request)
+        solved = replace(_verdict(form, scaled, reply, gap), gap=settings.gap)
         if form.integers and solved.objective is not None:
-            prices = relaxed_prices
-        elif solved.status == "optimal":
-            prices = _shadow_prices(model, scaled, reply, priced)
-        return replace(solved, prices=prices, gap=settings.gap)
+            return replace(solved, prices=relaxation.prices, prices_if_loosened=relaxation.prices_if_loosened)
+        if solved.status == "optimal" and priced:
+            return with_prices(solved, model, scaled, reply, priced, loosened)
+        return solved
 
 
 @contextmanager
@@ -100,20 +100,10 @@ def _clear_values(model: PyomoModel) -> None:
             variable.value = None
 
 
-def _call_solver(
-    form: StandardForm, scaled: Scaled, settings: Settings, gap: float, start: list[float] | None
-) -> Reply:
-    stop = Stop(max(settings.remaining(), _LEAST_SECONDS), gap, _absolute_gap(form, scaled, gap))
-    starting = list(zip(form.integers, start, strict=True)) if start else []
-    for variable, value in starting:
-        variable.value = value
-    try:
-        return find_solver(settings.solver)(scaled.model, stop)
-    except (PyomoException, ApplicationError, NotImplementedError) as error:
-        raise ModelError(f"{settings.solver} cannot solve this model ({error}); choose another solver") from None
-    finally:
-        for variable, _ in starting:
-            variable.value = None
+def _starting_values(form: StandardForm) -> list[float | None] | None:
+    if any(variable.value is None for variable in form.integers):
+        return None
+    return [None if variable.is_continuous() else variable.value for variable in form.variables]
 
 
 def _absolute_gap(form: StandardForm, scaled: Scaled, gap: float) -> float:
@@ -139,12 +129,12 @@ def _verdict(form: StandardForm, scaled: Scaled, reply: Reply, gap: float) -> So
     bound = None
     if reply.bound is not None and math.isfinite(reply.bound):
         bound = reply.bound * scaled.cost_unit + form.objective.constant
-    if reply.load is None:
+    if reply.values is None:
         return Solved("no-answer", bound=bound, statistics=statistics)
 
-    reply.load()
-    for variable in form.integers:
-        variable.set_value(round(variable.value or 0), skip_validation=True)
+    for variable, value in zip(form.variables, reply.values, strict=True):
+        value = value or 0.0
+        variable.set_value(value if variable.is_continuous() else round(value), skip_validation=True)
     objective = form.objective.value()
     if ending != "optimal":
         return Solved("feasible", objective, bound, statistics=statistics)
@@ -153,22 +143,3 @@ def _verdict(form: StandardForm, scaled: Scaled, reply: Reply, gap: float) -> So
     elif bound is None:
         bound = objective - gap * abs(objective)
     return Solved("optimal", objective, bound, statistics=statistics)
-
-
-def _shadow_prices(
-    model: PyomoModel, scaled: Scaled, reply: Reply, names: tuple[str, ...]
-) -> dict[str, dict[PyomoIndex, float]]:
-    if not names or reply.duals is None:
-        return {}
-    try:
-        duals = reply.duals()
-    except (NoDualsError, NotImplementedError):
-        return {}
-
-    def shadow_price(constraint: PyomoComponent) -> float:
-        if constraint not in scaled.rows:
-            return 0.0
-        twin, unit = scaled.rows[constraint]
-        return 0.0 - duals.get(twin, 0.0) * scaled.cost_unit / unit  # from 0.0, which leaves no negative zero
-
-    return {name: {index: shadow_price(row) for index, row in model.component(name).items()} for name in names}

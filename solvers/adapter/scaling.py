@@ -8,12 +8,8 @@ what scaling cannot mend is refused. The copy shares its variables with the user
 import math
 import statistics
 from dataclasses import dataclass
-from typing import NamedTuple
 
-import pyomo.environ as pyo
-
-from ...formulations.core.algebra import dot, new_model
-from ...formulations.core.pyomo_types import PyomoComponent, PyomoExpression, PyomoModel
+from ...formulations.core.pyomo_types import PyomoComponent, PyomoVariable
 from ...models.core import tolerances
 from ...models.core.errors import ModelError
 from .standard_form import ModelRow, StandardForm
@@ -25,62 +21,49 @@ _LEAST_COST_UNIT = 1e-6  # as a share of the largest cost
 _CONSTANT_ROUNDING = 1e-9  # by how much of its constant a row without variables may miss its bounds
 
 
-class ScaledRow(NamedTuple):
-    twin: PyomoComponent
-    unit: float
-    """What the user's row was divided by."""
-
-
 @dataclass(frozen=True)
 class Scaled:
-    model: PyomoModel
+    """No row has a constant, and each has a variable."""
+
+    variables: list[PyomoVariable]
+    objective: ModelRow
     cost_unit: float
-    rows: dict[PyomoComponent, ScaledRow]
-    """For each of the user's constraints that has variables."""
+    """What the user's objective was divided by."""
+    rows: list[ModelRow]
+    row_units: list[float]
+    """Likewise, for each row."""
+    special_sets: list[PyomoComponent]
     contradicted: bool
     """Whether a row without variables fails, which makes the model infeasible."""
 
 
 def scale(form: StandardForm) -> Scaled:
-    model = new_model("scaled")
-    if form.variables:
-        model.variables = pyo.Reference(form.variables)
-    model.rows = pyo.ConstraintList()
-    rows = {}
+    rows = []
+    row_units = []
     contradicted = False
     for row in form.rows:
         if any(row.coefficients) or row.products:
-            rows[row.component] = _add_row(model, row)
+            row_units.append(_unit_of(row))
+            rows.append(_divided(row, row_units[-1], SMALLEST_COEFFICIENT))
         else:
             slack = _CONSTANT_ROUNDING * abs(row.constant)
             contradicted |= not row.lower - slack <= row.constant <= row.upper + slack
-    for number, members in enumerate(form.special_sets):
-        model.add_component(f"special_set_{number}", _copy_of_special_set(members))
 
     costs = _sizes(form.objective) or [1.0]
     # The median, so that one forbidding cost does not push all the others below the tolerance.
     cost_unit = _power_of_two(max(statistics.median(costs), max(costs) * _LEAST_COST_UNIT))
-    model.cost = pyo.Objective(expr=_body(form.objective, cost_unit, smallest=0.0))
-    return Scaled(model, cost_unit, rows, contradicted)
+    objective = _divided(form.objective, cost_unit, smallest=0.0)
+    return Scaled(form.variables, objective, cost_unit, rows, row_units, form.special_sets, contradicted)
 
 
-def _add_row(model: PyomoModel, row: ModelRow) -> ScaledRow:
+def _unit_of(row: ModelRow) -> float:
     bounds = [row.lower - row.constant, row.upper - row.constant]
     side = min((abs(bound) for bound in bounds if bound), default=math.inf)
     largest = max(_sizes(row))
     # A small right-hand side must stay above the feasibility tolerance.
     unit = _power_of_two(max(min(largest, side), largest * _LEAST_ROW_UNIT))
     _check(row, unit, side)
-    body = _body(row, unit, SMALLEST_COEFFICIENT)
-    lower, upper = (bound / unit if math.isfinite(bound) else None for bound in bounds)
-    is_equation = row.lower == row.upper
-    return ScaledRow(model.rows.add(body == lower if is_equation else (lower, body, upper)), unit)
-
-
-def _copy_of_special_set(members: PyomoComponent) -> PyomoComponent:
-    variables = [variable for variable, _ in members.get_items()]
-    weights = [weight for _, weight in members.get_items()]
-    return pyo.SOSConstraint(rule=lambda _: (variables, weights), sos=members.level)
+    return unit
 
 
 def _sizes(row: ModelRow) -> list[float]:
@@ -94,13 +77,18 @@ def _power_of_two(size: float) -> float:
     return math.ldexp(1.0, exponent - 1)
 
 
-def _body(row: ModelRow, unit: float, smallest: float) -> PyomoExpression:
+def _divided(row: ModelRow, unit: float, smallest: float) -> ModelRow:
     kept = [(coefficient, variable) for coefficient, variable in row.terms() if abs(coefficient) > smallest * unit]
-    linear = dot([coefficient / unit for coefficient, _ in kept], [variable for _, variable in kept])
-    if not row.products:
-        return linear
     products = [term for term in row.products if abs(term.coefficient) > SMALLEST_COEFFICIENT * unit]
-    return linear + sum(term.coefficient / unit * term.first * term.second for term in products)
+    return ModelRow(
+        component=row.component,
+        coefficients=tuple(coefficient / unit for coefficient, _ in kept),
+        variables=tuple(variable for _, variable in kept),
+        products=tuple(term._replace(coefficient=term.coefficient / unit) for term in products),
+        constant=0.0,
+        lower=(row.lower - row.constant) / unit,
+        upper=(row.upper - row.constant) / unit,
+    )
 
 
 def _check(row: ModelRow, unit: float, side: float) -> None:

@@ -11,6 +11,7 @@ from ..core.methods import Formulation, Reference, above
 from ..search.best_age import best_ages
 from .formulas import closed_form, has_closed_form, suits_newton, weibull_newton
 from .references import by_formula, global_search
+from .simulation import simulation
 from .summary import explain
 
 
@@ -54,6 +55,7 @@ KIND = Kind(
     AgeReplacement,
     AgeReplacementSolution,
     explain=explain,
+    verifier=simulation,
     recommended_age=_recommended_age,
     diagnose=_diagnose,
     methods=[

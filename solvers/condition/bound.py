@@ -4,44 +4,75 @@ import numpy as np
 
 from ...models.condition.layer import Layer, Policy
 from ...models.condition.problem import Condition
+from ...models.core import tolerances
 from ...models.core.arrays import Array
 from ..core.methods import Outcome, Settings
-from ..search.lagrangian import LEAST_EXPONENT, best_bound
+from ..search.lagrangian import LEAST_EXPONENT
+from ..search.mixing import Charge, Response, best_mix
 
 _TEMPERATURES = np.geomspace(0.03, 1e-6, 6)  # as shares of a typical stage's cost
 _LEAST_USE = 1e-12  # stands in for the use of a cap that nothing uses
 
 
-def lagrangian_bound(problem: Condition, settings: Settings) -> Outcome[Policy]:
-    """Price each stage's caps, and solve the uncapped problem that remains by backward induction."""
-    chain = problem.chain
-    caps = np.column_stack(list(problem.caps.values()))  # [stage, cap]
-    uses = [np.column_stack([chain.use(layer, cap) for cap in problem.caps]) for layer in chain.layers]
-    discounts = chain.discount ** np.arange(1, chain.stages + 1)
+class _PricedProblem:
+    """Each stage's caps have a price, and backward induction solves the uncapped problem that remains."""
 
-    def dual(flat_prices: Array, temperature: float) -> tuple[float, Array]:
-        shadow_prices = flat_prices.reshape(caps.shape)
-        values = np.zeros(len(chain.layers[-1].following))
+    def __init__(self, problem: Condition) -> None:
+        self.chain = problem.chain
+        self.caps = np.column_stack(list(problem.caps.values()))
+        """[stage, cap]."""
+        self.uses = [
+            np.column_stack([self.chain.use(layer, cap) for cap in problem.caps]) for layer in self.chain.layers
+        ]
+        """For each stage, as [option, cap]."""
+        self.discounts = self.chain.discount ** np.arange(1, self.chain.stages + 1)
+
+    def flows(self, charge: Charge) -> tuple[float, list[Array]]:
+        """The least charge and, for each stage, the chance of each option."""
+        shadow_prices = charge.shadow_prices.reshape(self.caps.shape)
+        values = np.zeros(len(self.chain.layers[-1].following))
         policy = []
-        for stage in reversed(range(chain.stages)):
-            layer = chain.layers[stage]
-            costs = discounts[stage] * layer.option_cost + uses[stage] @ shadow_prices[stage] + layer.expected(values)
-            values, weights = _soft_min_by_state(layer, costs, temperature * discounts[stage])
+        for stage in reversed(range(self.chain.stages)):
+            layer = self.chain.layers[stage]
+            own_costs = charge.cost_weight * self.discounts[stage] * layer.option_cost
+            costs = own_costs + self.uses[stage] @ shadow_prices[stage] + layer.expected(values)
+            values, weights = _soft_min_by_state(layer, costs, charge.temperature * self.discounts[stage])
             policy.append(weights)
+        chances = self.chain.at_start()
+        flows = []
+        for layer, weights in zip(self.chain.layers, reversed(policy), strict=True):
+            flows.append(layer.flow(chances, weights))
+            chances = layer.advance(flows[-1])
+        return float(values[0]), flows
 
-        chances = chain.at_start()
-        used = []
-        for layer, weights, use in zip(chain.layers, reversed(policy), uses, strict=True):
-            flow = layer.flow(chances, weights)
-            used.append(flow @ use)
-            chances = layer.advance(flow)
-        return float(values[0] - (shadow_prices * caps).sum()), (np.array(used) - caps).ravel()
+    def respond(self, charge: Charge) -> Response:
+        least, flows = self.flows(charge)
+        costs = [flow @ layer.option_cost for flow, layer in zip(flows, self.chain.layers, strict=True)]
+        used = np.array([flow @ use for flow, use in zip(flows, self.uses, strict=True)])
+        value = least - float(charge.shadow_prices @ self.caps.ravel())
+        return Response(value, float(self.discounts @ costs), (used - self.caps).ravel())
 
-    typical_cost = float(np.abs(chain.layers[0].option_cost).mean()) or 1.0
-    largest_use = np.max([np.abs(use).max(0) for use in uses], axis=0)
-    units = typical_cost * discounts[:, None] / np.maximum(largest_use, _LEAST_USE)
-    bound = best_bound(dual, units.ravel(), typical_cost * _TEMPERATURES, settings)
-    return Outcome(bound=bound.value, status="no-answer")
+    def mixed_policy(self, parts: list[tuple[Charge, float]]) -> Policy:
+        """Policies mix by their flows: in each state, each counts by its chance of being there."""
+        totals = [np.zeros(layer.option_count) for layer in self.chain.layers]
+        for charge, share in parts:
+            _, flows = self.flows(charge)
+            totals = [total + share * flow for total, flow in zip(totals, flows, strict=True)]
+        policy = []
+        for layer, total in zip(self.chain.layers, totals, strict=True):
+            in_state = layer.total_by_state(total)[layer.option_state]
+            policy.append(np.where(in_state > tolerances.TINY, total / np.maximum(in_state, tolerances.TINY), 0))
+        return policy
+
+
+def lagrangian_bound(problem: Condition, settings: Settings) -> Outcome[Policy]:
+    priced = _PricedProblem(problem)
+    typical_cost = float(np.abs(problem.chain.layers[0].option_cost).mean()) or 1.0
+    largest_use = np.array([np.abs(use).max(0) for use in priced.uses])  # [stage, cap]
+    units = typical_cost * priced.discounts[:, None] / np.maximum(largest_use.max(0), _LEAST_USE)
+    slack = tolerances.SOLVER_SLACK * largest_use
+    mix = best_mix(priced.respond, units.ravel(), slack.ravel(), typical_cost * _TEMPERATURES, settings)
+    return mix.outcome(priced.mixed_policy, settings)
 
 
 def _soft_min_by_state(layer: Layer, costs: Array, temperature: float) -> tuple[Array, Array]:

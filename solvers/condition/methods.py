@@ -3,14 +3,17 @@
 import numpy as np
 
 from ...formulations.core.built import Built
+from ...models.condition.chain import SPEND
 from ...models.condition.layer import Policy
 from ...models.condition.problem import Condition
 from ...models.condition.solution import ConditionSolution
 from ..core.kind import Kind
 from ..core.methods import Formulation, Reference, above
+from .ages import with_enough_ages
 from .backward_induction import backward_induction
 from .bound import lagrangian_bound
 from .policy import policy_iteration
+from .simulation import simulation
 from .summary import explain
 
 _MOST_CHOICES = 60_000
@@ -44,10 +47,20 @@ def _too_large_for_a_model(problem: Condition) -> str | None:
     return None
 
 
+def _diagnose(problem: Condition) -> str:
+    keys = ["max_spend" if cap is SPEND else f"max_probability.{cap}" for cap in problem.caps]
+    if not keys:
+        return "The problem has no caps, so it is what was added to the model that cannot be met."
+    return f"No policy keeps to {' and '.join(keys)}; raise {'one of them' if len(keys) > 1 else 'it'}."
+
+
 KIND = Kind(
     Condition,
     ConditionSolution,
     explain=explain,
+    diagnose=_diagnose,
+    prepare=with_enough_ages,
+    verifier=simulation,
     methods=[
         Formulation(
             "occupancy",
@@ -78,7 +91,7 @@ KIND = Kind(
             "lagrangian-bound",
             lagrangian_bound,
             exact=False,
-            summary="lower bound under caps",
+            summary="lower bound under caps, and a policy that keeps to them",
             unsuitable=lambda problem: None if problem.capped else "there are no caps to price",
         ),
     ],

@@ -35,7 +35,7 @@ def explain(problem: Condition, outcome: Outcome[Policy], warnings: list[str]) -
     if listed < chain.stages:
         warnings.append(f"The policy table stops after stage {listed:,}, to keep it to a usable size.")
 
-    first = stages[0]
+    first, *_ = complete(chain, [np.zeros(len(weights)) for weights in policy]) if problem.capped else stages
 
     def name_of(option: int) -> str:
         return problem.decisions[first.layer.option_decision[option]].name

@@ -1,7 +1,7 @@
 """What solving a problem gives: the answer, and the runs that vouch for it."""
 
 from dataclasses import dataclass, field
-from typing import Generic
+from typing import Generic, Literal
 
 from ...formulations.core.built import Status
 from ...models.core.problem import Plan, Problem, SolutionT
@@ -26,6 +26,24 @@ class Run:
     seconds: float
     note: str | None = None
     statistics: dict[str, float] = field(default_factory=dict)
+
+
+VerificationStatus = Literal["agrees", "disagrees", "inconclusive", "skipped"]
+
+
+@dataclass(frozen=True)
+class Verification:
+    """The chosen plan's cost again, from the problem's raw definition and with none of the methods' cost code."""
+
+    method: Literal["simulation", "recosting"] | None
+    """None if neither could be carried out."""
+    status: VerificationStatus
+    estimate: float | None = None
+    standard_error: float | None = None
+    draws: int | None = None
+    note: str | None = None
+    """Why it is inconclusive, or was skipped."""
+    seconds: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -59,11 +77,19 @@ class Answer(Generic[Plan, SolutionT]):
     """The decisions, in the form that `problem.cost` takes."""
     problem: Problem[Plan, SolutionT] | None = field(default=None, repr=False, compare=False)
     """The problem as it was solved, with fitted parameters in place of data."""
+    confirmed_bound: float | None = field(default=None, kw_only=True)
+    """The best lower bound that does not rest on a formulation."""
+    confirmed_gap: float | None = field(default=None, kw_only=True)
+    """The relative distance from that bound."""
+    verification: Verification | None = field(default=None, kw_only=True)
+    solver: str | None = field(default=None, kw_only=True)
+    """The solver's name, if a formulation ran."""
 
     @property
     def agrees(self) -> bool:
-        """Whether no run contradicts another."""
-        return all(run.agrees for run in self.runs)
+        """Whether no run contradicts another, and the verification does not contradict the cost."""
+        refuted = self.verification is not None and self.verification.status == "disagrees"
+        return all(run.agrees for run in self.runs) and not refuted
 
     @property
     def answered(self) -> int:

@@ -56,9 +56,21 @@ def best_attempt(problem: Problem, attempts: Sequence[Attempt]) -> Attempt | Non
     costs = [attempt.cost for attempt in attempts if attempt.cost is not None]
     if not costs:
         return None
-    highest_tie = min(costs) + tolerances.NEGLIGIBLE_SAVING * scale_of(problem, min(costs))
-    tied = [attempt for attempt in attempts if attempt.cost is not None and attempt.cost <= highest_tie]
+    scale = scale_of(problem, min(costs))
+
+    def handicapped_cost(attempt: Attempt) -> float:
+        """A bounding method's plan is a patchwork, so it must win by more than the solver's rounding."""
+        assert attempt.cost is not None
+        return attempt.cost + (tolerances.AGREEMENT / 2 * scale if _only_bounds(attempt) else 0)
+
+    with_plans = [attempt for attempt in attempts if attempt.cost is not None]
+    highest_tie = min(map(handicapped_cost, with_plans)) + tolerances.NEGLIGIBLE_SAVING * scale
+    tied = [attempt for attempt in with_plans if handicapped_cost(attempt) <= highest_tie]
     return min(tied, key=lambda attempt: (attempt.outcome.allowance > 0, attempt.method.family != "reference"))
+
+
+def _only_bounds(attempt: Attempt) -> bool:
+    return isinstance(attempt.method, Reference) and not attempt.method.exact
 
 
 def cross_check(problem: Problem, attempts: Sequence[Attempt], best: Attempt | None, wanted_gap: float) -> Answer:
@@ -69,10 +81,9 @@ def cross_check(problem: Problem, attempts: Sequence[Attempt], best: Attempt | N
     judged = [attempt if attempt is best else _bound_alone(attempt) for attempt in attempts]
     runs = tuple(_run(attempt, best.cost, scale, wanted_gap) for attempt in judged)
     trusted = [attempt for attempt, run in zip(attempts, runs, strict=True) if run.agrees]
-
-    bounds = [attempt.bound_on_problem for attempt in trusted if attempt.bound_on_problem is not None]
-    bound = min(max(bounds), best.cost) if bounds else None
+    bound = _best_bound(trusted, best.cost)
     gap = None if bound is None else (best.cost - bound) / scale
+    confirmed_bound = _best_bound([attempt for attempt in trusted if attempt.method.family == "reference"], best.cost)
     proven = any(attempt.outcome.status == "optimal" for attempt in trusted) or (gap is not None and gap <= wanted_gap)
     return Answer(
         kind=problem.kind,
@@ -85,7 +96,14 @@ def cross_check(problem: Problem, attempts: Sequence[Attempt], best: Attempt | N
         runs=runs,
         plan=best.outcome.plan,
         problem=problem,
+        confirmed_bound=confirmed_bound,
+        confirmed_gap=None if confirmed_bound is None else (best.cost - confirmed_bound) / scale,
     )
+
+
+def _best_bound(attempts: Sequence[Attempt], best_cost: float) -> float | None:
+    bounds = [attempt.bound_on_problem for attempt in attempts if attempt.bound_on_problem is not None]
+    return min(max(bounds), best_cost) if bounds else None
 
 
 def _without_a_plan(problem: Problem, attempts: Sequence[Attempt], wanted_gap: float) -> Answer:
@@ -105,8 +123,8 @@ def _without_a_plan(problem: Problem, attempts: Sequence[Attempt], wanted_gap: f
 
 
 def _bound_alone(attempt: Attempt) -> Attempt:
-    """A bounding method's spare plan is only a fallback. Once beaten, the method stands or falls by its bound."""
-    if isinstance(attempt.method, Reference) and not attempt.method.exact and attempt.cost is not None:
+    """A bounding method's plan is there to refute a dearer one. Once beaten, it stands or falls by its bound."""
+    if _only_bounds(attempt) and attempt.cost is not None:
         return replace(attempt, outcome=Outcome(bound=attempt.bound, status="no-answer"), cost=None)
     return attempt
 

@@ -5,6 +5,7 @@ import time
 from dataclasses import replace
 
 from ...formulations.core.built import Built, Solved
+from ...formulations.core.clock import time_allowed
 from ...models.core.arrays import finite
 from ...models.core.errors import TooLarge
 from ...models.core.problem import Plan, Problem
@@ -27,7 +28,7 @@ def build_model(method: Formulation, problem: Problem, settings: Settings) -> tu
         trial = next(search)
         while True:
             out_of_time = settings.remaining() <= 0
-            solved = optimise(trial.model, settings, trial.priced, trial.warm_start, trial.trial_gap)
+            solved = optimise(trial.model, settings, trial.priced, trial.warm_start, trial.trial_gap, trial.loosened)
             trial = search.send(solved)
             if out_of_time:
                 raise TooLarge(f"its search did not end within {settings.time_limit:g} s")
@@ -38,7 +39,8 @@ def build_model(method: Formulation, problem: Problem, settings: Settings) -> tu
 
 def run_formulation(method: Formulation, problem: Problem, settings: Settings) -> Outcome:
     started = time.perf_counter()
-    built, solved = build_model(method, problem, settings)
+    with time_allowed(settings.remaining()):
+        built, solved = build_model(method, problem, settings)
     return solve_model(built, settings, solved, build_seconds=time.perf_counter() - started)
 
 
@@ -47,7 +49,7 @@ def solve_model(
 ) -> Outcome[Plan]:
     """Solve a built model, unless that is done, and read its plan."""
     started = time.perf_counter()
-    solved = solved or optimise(built.model, settings, built.priced, built.warm_start)
+    solved = solved or optimise(built.model, settings, built.priced, built.warm_start, loosened=built.loosened)
     solved = _for_the_problem(built, solved, settings)
     plan = None if solved.objective is None else built.read()
     seconds = {"build_seconds": build_seconds, "solve_seconds": time.perf_counter() - started}

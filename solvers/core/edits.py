@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ...formulations.core.built import Built
 from ...models.core import tolerances
-from ...models.core.errors import InputError
+from ...models.core.errors import InputError, ModelError
 from ...models.core.problem import Problem
 from ..adapter.snapshot import Snapshot
 from .attempts import attempt, attempt_all
@@ -37,11 +37,14 @@ def origin_of(built: Built, method: str | None = None) -> Origin:
 def attempt_built(built: Built, references: Sequence[Method], settings: Settings, warnings: list[str]) -> list[Attempt]:
     origin = origin_of(built)
     edit = Snapshot.of(built.model).edit_since(origin.snapshot)
+    if edit != "none" and built.refuses_edits:
+        raise ModelError(built.on_edit)
     own = attempt(origin.problem, origin.method, partial(solve_model, built), settings)
     if edit == "none":
         return [own, *attempt_all(origin.problem, references, settings, warnings)]
     if built.on_edit:
         warnings.append(built.on_edit)
+        own = _as_partial(own)
     own = _as_edited(own, origin, warnings)
     if edit == "changed" or built.cost:
         warnings.append("Skipped the references: the model's costs or rules were changed, so they do not apply.")
@@ -54,6 +57,12 @@ def _as_bound(reference: Attempt) -> Attempt:
     """Added constraints can only raise the cost, so the old optimum is a lower bound, and its plan is void."""
     outcome = Outcome(bound=reference.bound_on_problem, status="no-answer", statistics=reference.outcome.statistics)
     return Attempt(reference.method, outcome, reference.seconds)
+
+
+def _as_partial(own: Attempt) -> Attempt:
+    """The choices that a model leaves out may be just those that the edit calls for, so it proves nothing."""
+    status = "no-answer" if own.outcome.plan is None else "feasible"
+    return replace(own, outcome=replace(own.outcome, status=status, bound=None))
 
 
 def _as_edited(own: Attempt, origin: Origin, warnings: list[str]) -> Attempt:

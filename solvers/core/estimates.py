@@ -58,7 +58,12 @@ class Estimate:
     @property
     def disagreements(self) -> list[Run]:
         """A fit whose methods disagree puts the whole result in doubt."""
-        return [replace(run, method=f"{self.key}: {run.method}") for run in self.answer.runs if not run.agrees]
+        if self.answer.agrees:
+            return []
+        runs = [run for run in self.answer.runs if not run.agrees]
+        if not runs:
+            runs = [replace(self.answer.runs[0], agrees=False, note="a re-costing contradicts its objective")]
+        return [replace(run, method=f"{self.key}: {run.method}") for run in runs]
 
     def fit(self, kind: Kind, problem: Problem) -> Fit:
         ages = self._recommended_ages(kind, problem)

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Generic
+from typing import Any, Generic
 
 from ...models.core import kinds, tolerances
 from ...models.core.errors import InputError
 from ...models.core.messages import nearest
 from ...models.core.problem import Solution
 from ...models.data.keys import KeyPath
+from ..verification.checks import Check
 from .methods import FAMILY_NAMES, Method, Outcome, ProblemT
 
 
@@ -28,6 +29,10 @@ class Kind(Generic[ProblemT]):
     """Says what makes an infeasible problem so."""
     recommended_age: Callable[[ProblemT, KeyPath], float] | None = None
     """The best replacement age that goes with the lifetime at a key; shows the effect of a fit's error."""
+    verifier: Callable[[ProblemT, Any, float], Check] | None = None
+    """From a problem, its plan and that plan's cost to a `Simulation` or a `Recosting` that shares no cost code."""
+    prepare: Callable[[ProblemT, list[str]], ProblemT] | None = None
+    """Settles what every method must share, such as how far ages are followed. It may append warnings."""
 
     @property
     def name(self) -> str:

@@ -53,6 +53,8 @@ class Outcome(Generic[Plan]):
     statistics: dict[str, float] = field(default_factory=dict)
     by_products: Sequence[object] = ()
     """Typed records for the solution, which `by_product` finds by their class."""
+    settings: Settings = field(default_factory=Settings, compare=False)
+    """For a kind's `explain`: the user's solver, and a time limit of its own."""
 
     def by_product(self, form: type[ByProduct]) -> ByProduct | None:
         """The last record of this class, if there is one."""
@@ -87,6 +89,8 @@ class Formulation(_Method[ProblemT]):
     name: str
     build: Callable[[ProblemT], Built | Search]
     """A built-in one imports its module, and Pyomo with it, only when it is called."""
+    too_large_to_edit: Callable[[ProblemT], str | None] | None = field(default=None, kw_only=True)
+    """What `formulate` asks in place of `oversized`, for a model worth editing even where another is quicker."""
 
 
 @dataclass(frozen=True)
@@ -97,7 +101,7 @@ class Reference(_Method[ProblemT]):
     name: str
     run: Callable[[ProblemT, Settings], Outcome]
     exact: bool = True
-    """False for a method that promises only a lower bound."""
+    """False for a method that promises only a lower bound. It should offer a good plan too, to refute a poor one."""
 
 
 Method = Formulation[ProblemT] | Reference[ProblemT]

@@ -23,6 +23,16 @@ def pick(kind: Kind, problem: Problem, name: str) -> Method:
     return _first_that_fits(suitable, problem)
 
 
+def pick_to_edit(kind: Kind, problem: Problem) -> Method:
+    """The first formulation that is practical. Each kind lists its complete models before any partial one."""
+    for method in kind.methods:
+        if isinstance(method, Formulation) and not method.unsuitable(problem):
+            objection = method.too_large_to_edit or method.oversized
+            if not objection(problem):
+                return method
+    return pick(kind, problem, "formulation")
+
+
 def select(kind: Kind, problem: Problem, first: Method | None, check: bool, warnings: list[str]) -> list[Method]:
     """One formulation and every applicable reference, or a single method when `check` is off.
 

@@ -1,22 +1,24 @@
 """Solving a problem of any registered kind: fit, choose the methods, run them, cross-check, and explain."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 from typing import TypedDict
 
 from ...formulations.core.built import Built
-from ...models.core.errors import InputError
+from ...models.core import tolerances
+from ...models.core.errors import InfeasiblePlan, InputError
 from ...models.core.problem import Plan, Problem, SolutionT
 from ...models.data.keys import source_notes
-from .answer import Answer
+from .answer import Answer, Verification
 from .attempts import attempt_all
-from .comparison import Attempt, best_attempt, cross_check
+from .comparison import Attempt, best_attempt, cross_check, scale_of
 from .estimates import fit_parts
 from .kind import Kind
 from .methods import DEFAULT_TIME_LIMIT, FAMILY_NAMES, Formulation, Outcome, Settings
 from .registry import get_kind
-from .selection import pick, select
+from .remarks import remarks
+from .selection import pick, pick_to_edit, select
 
 _LONGEST_TIME_LIMIT = 1e9  # seconds; solvers refuse infinity
 
@@ -29,6 +31,7 @@ class SolveOptions(TypedDict, total=False):
     solver: str
     time_limit: float | None
     gap: float | None
+    verify: bool | None
 
 
 def find_answer(
@@ -39,6 +42,7 @@ def find_answer(
     solver: str = "highs",
     time_limit: float | None = None,
     gap: float | None = None,
+    verify: bool | None = None,
 ) -> Answer[Plan, SolutionT]:
     """All the work of `wearout.solve`, which describes the arguments."""
     if isinstance(given, Built):
@@ -46,12 +50,15 @@ def find_answer(
 
         problem, estimates, first, _ = origin_of(given, method)
     else:
-        problem, estimates = fit_parts(_checked(given), find_answer)
+        check_options(given, method=method, solver=solver, time_limit=time_limit, gap=gap)
+        problem, estimates = fit_parts(given, partial(find_answer, solver=solver, time_limit=time_limit))
         first = pick(get_kind(problem.kind), problem, method) if method else None
     kind = get_kind(problem.kind)
     settings = _settings(kind, solver, time_limit, gap)
     warnings = source_notes(problem) + problem.cautions()
     warnings += [warning for estimate in estimates for warning in estimate.warnings]
+    if kind.prepare and not isinstance(given, Built):
+        problem = kind.prepare(problem, warnings)
 
     methods = select(kind, problem, first, check, warnings)
     if isinstance(given, Built):
@@ -63,11 +70,14 @@ def find_answer(
 
     best = best_attempt(problem, attempts)
     answer = cross_check(problem, attempts, best, settings.gap)
-    warnings += _remarks(kind, problem, answer, check)
-    solution = kind.explain(problem, _to_explain(best, attempts), warnings) if best else None
+    if verify or (check and verify is None):
+        answer = _verified(kind, problem, answer, replace(settings), always=bool(verify))
+    warnings += remarks(kind, problem, answer, check)
+    solution = kind.explain(problem, _to_explain(best, attempts, replace(settings)), warnings) if best else None
     return replace(
         answer,
         solution=solution,
+        solver=solver if any(run.family == "formulation" for run in answer.runs) else None,
         runs=answer.runs + tuple(run for estimate in estimates for run in estimate.disagreements),
         warnings=tuple(dict.fromkeys(warnings)),
         fits=tuple(estimate.fit(kind, problem) for estimate in estimates),
@@ -79,16 +89,18 @@ def formulate(problem: Problem[Plan], method: str = "formulation", *, solver: st
 
     Args:
         problem: Any lifetime in it that is given as data is fitted first.
-        method: A formulation's name, or "formulation" for the default one.
+        method: A formulation's name, or "formulation" for the complete model wherever that is practical.
         solver: The Pyomo solver for any trial models that the formulation needs.
     """
     from ..adapter.snapshot import Snapshot
     from .driver import build_model
     from .edits import Origin
 
-    problem, estimates = fit_parts(_checked(problem), find_answer)
+    problem, estimates = fit_parts(_checked(problem), partial(find_answer, solver=solver))
     kind = get_kind(problem.kind)
-    chosen = pick(kind, problem, method)
+    if kind.prepare:
+        problem = kind.prepare(problem, [])
+    chosen = pick_to_edit(kind, problem) if method == "formulation" else pick(kind, problem, method)
     if not isinstance(chosen, Formulation):
         raise InputError(f"{chosen.name!r} is a reference method and has no model; choose a formulation")
     built, _ = build_model(chosen, problem, _settings(kind, solver))
@@ -110,6 +122,7 @@ def check_options(
     solver: str = "highs",
     time_limit: float | None = None,
     gap: float | None = None,
+    verify: bool | None = None,
 ) -> None:
     """Refuse options that `solve` would refuse for every problem of this kind."""
     kind = get_kind(_checked(problem).kind)
@@ -140,25 +153,35 @@ def _settings(kind: Kind, solver: str, time_limit: float | None = None, gap: flo
     )
 
 
-def _to_explain(best: Attempt, attempts: Sequence[Attempt]) -> Outcome:
+def _verified(kind: Kind, problem: Problem, answer: Answer, settings: Settings, always: bool) -> Answer:
+    from ..verification.judging import verify
+
+    if answer.objective is None:
+        return answer
+    scale = scale_of(problem, answer.objective)
+    if kind.verifier is None:
+        verification = Verification(None, "skipped", note="this kind has no verifier") if always else None
+    elif not _is_costed_by(problem, answer.plan, answer.objective):
+        verification = Verification(None, "skipped", note="the edited model's cost is not the problem's")
+    else:
+        make_check = partial(kind.verifier, problem, answer.plan, answer.objective)
+        verification = verify(make_check, answer.objective, scale, settings, always)
+    answer = replace(answer, verification=verification)
+    return answer if answer.agrees else replace(answer, status="feasible")
+
+
+def _is_costed_by(problem: Problem, plan: object, objective: float) -> bool:
+    try:
+        return abs(problem.cost(plan) - objective) <= tolerances.AGREEMENT * scale_of(problem, objective)
+    except InfeasiblePlan:
+        return False
+
+
+def _to_explain(best: Attempt, attempts: Sequence[Attempt], settings: Settings) -> Outcome:
     """The best outcome at its true cost, with what every method found on the way. Its own findings come last."""
     details = {}
     by_products = []
     for each in [*attempts, best]:
         details |= each.outcome.details
         by_products += each.outcome.by_products
-    return replace(best.outcome, objective=best.cost, details=details, by_products=by_products)
-
-
-def _remarks(kind: Kind, problem: Problem, answer: Answer, check: bool) -> list[str]:
-    remarks = [f"Methods disagree: {run.method}: {run.note}." for run in answer.runs if not run.agrees]
-    if answer.status == "infeasible":
-        remarks.append(kind.diagnose(problem) if kind.diagnose else "No plan meets all the limits; relax one.")
-    elif answer.status == "no-answer":
-        remarks.append("No method found a plan. Raise the time limit, or choose a method that gives plans.")
-    elif answer.status == "feasible" and answer.agrees:
-        distance = math.inf if answer.gap is None else answer.gap
-        remarks.append(f"The plan is not proven best: it may cost up to {distance:.3%} more than the optimum.")
-    if check and answer.objective is not None and answer.answered < 2:
-        remarks.append("Only one method gave an answer. Its plan was re-costed, but not cross-checked.")
-    return remarks
+    return replace(best.outcome, objective=best.cost, details=details, by_products=by_products, settings=settings)

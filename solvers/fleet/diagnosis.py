@@ -10,6 +10,8 @@ from ...models.fleet.problem import Fleet
 
 def diagnose(fleet: Fleet) -> str:
     """Name the smallest set of years that its required assets overfill, even at their cheapest."""
+    if not fleet.must_replace:
+        return "Every asset may wait, so it is what was added to the model that cannot be met."
     options = fleet.options
     ids = np.array(list(fleet.must_replace), object)
     groups = options.groups.of_asset[[fleet.positions[asset] for asset in ids]]

@@ -12,6 +12,7 @@ from ..core.kind import Kind
 from ..core.methods import Formulation, Reference, above
 from .diagnosis import diagnose
 from .reference import lagrangian
+from .simulation import simulation
 from .summary import explain
 
 _DEFAULT_GAP = 1e-4  # a tighter one takes far longer to prove
@@ -48,6 +49,7 @@ KIND = Kind(
     Fleet,
     FleetSolution,
     explain=explain,
+    verifier=simulation,
     gap=_DEFAULT_GAP,
     diagnose=diagnose,
     recommended_age=_recommended_age,
@@ -57,6 +59,7 @@ KIND = Kind(
             _assignment,
             summary="MILP with a binary for each asset and year",
             oversized=lambda fleet: above(len(fleet.register) * fleet.horizon, 1_500, "asset-years"),
+            too_large_to_edit=lambda fleet: above(len(fleet.register) * fleet.horizon, 1_000_000, "asset-years"),
         ),
         Formulation(
             "priced-core",

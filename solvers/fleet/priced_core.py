@@ -10,13 +10,13 @@ from functools import partial
 import numpy as np
 
 from ...formulations.core.built import Search
-from ...formulations.core.limit_worth import LimitWorth
 from ...formulations.fleet.core import core_model
 from ...models.fleet.inputs import FleetPlan
 from ...models.fleet.problem import Fleet
 from ..search.cores import bound_with_core
 from .first_plan import first_plan
 from .pricing import price_limits
+from .worth import limit_worth
 
 _FIRST_CORE = 400  # choices beyond each group's best
 _GROWTH = 4
@@ -26,17 +26,18 @@ def priced_core(fleet: Fleet) -> Search[FleetPlan]:
     options = fleet.options
     allowed = np.isfinite(options.allowed_cost)
     cannot_wait = ~allowed[:, -1:]
+    least_choice = np.where(cannot_wait, allowed, np.arange(fleet.horizon + 1) == fleet.horizon)
     if cannot_wait.any():  # if these assets do not fit even when all others wait, no plan does
-        only_later = np.arange(fleet.horizon + 1) == fleet.horizon
-        alone = core_model(fleet, np.where(cannot_wait, allowed, only_later))
+        alone = core_model(fleet, least_choice)
         solved = yield alone
         if solved.status == "infeasible":
             return alone
 
     pricing = price_limits(fleet)
-    worth = LimitWorth(fleet.by_limit(pricing.shadow_prices))
     start = first_plan(fleet, pricing)
     cutoffs = np.sort(pricing.reduced_costs[allowed])[len(options.groups) :]
+    nearly_tied = pricing.reduced_costs <= cutoffs[:_FIRST_CORE].max(initial=0)
+    worth = yield from limit_worth(fleet, nearly_tied | (least_choice if start is None else start > 0))
     size = _FIRST_CORE
     while True:
         cutoff = cutoffs[size] if size < len(cutoffs) else np.inf

@@ -2,16 +2,17 @@
 
 import numpy as np
 
-from ...formulations.core.limit_worth import LimitWorth
 from ...models.core.arrays import Array, chunks
 from ...models.fleet.inputs import FleetPlan
 from ...models.fleet.problem import Fleet
 from ..core.methods import Outcome, Settings
 from ..search.lagrangian import best_bound, soft_min
+from .required import place_required
 
 # As shares of a typical preventive cost.
 _TEMPERATURES = np.array([3e-2, 3e-3, 3e-4, 3e-5])
 _LARGE = 200_000  # choices, from which only the first two temperatures are used, each for fewer iterations
+_SUM_ROUNDING = 1e-12
 _LEAST_USE = 1e-100  # stands in for the use of an asset that is sure to have failed
 
 
@@ -38,14 +39,28 @@ def lagrangian(fleet: Fleet, settings: Settings) -> Outcome[FleetPlan]:
         bound = best_bound(dual, units, typical_cost * _TEMPERATURES[:2], settings, iterations=60)
     else:
         bound = best_bound(dual, units, typical_cost * _TEMPERATURES, settings, iterations=150)
-    worth = LimitWorth(fleet.by_limit(bound.shadow_prices))
-
-    plan = _repaired(fleet, _priced(fleet, bound.shadow_prices, groups.of_asset))
+    priced = _priced(fleet, bound.shadow_prices, groups.of_asset)
+    plan = _repaired(fleet, priced)
     if plan is None:
-        return Outcome(bound=bound.value, status="no-answer", by_products=[worth])
+        placing = place_required(fleet, priced)
+        if placing.years is None:
+            return (
+                Outcome(status="infeasible") if placing.exhaustive else Outcome(bound=bound.value, status="no-answer")
+            )
+        plan = _repaired(fleet, _pinned(priced, placing.years))
+    if plan is None:
+        return Outcome(bound=bound.value, status="no-answer")
     cost = float(options.cost[groups.of_asset, plan].sum())
     proven = cost - bound.value <= settings.gap * cost
-    return Outcome(plan, cost, bound.value, "optimal" if proven else "feasible", by_products=[worth])
+    return Outcome(plan, cost, bound.value, "optimal" if proven else "feasible")
+
+
+def _pinned(priced: Array, years: dict[int, int]) -> Array:
+    """The priced costs, with these assets allowed only these years."""
+    pinned = priced.copy()
+    for row, year in years.items():
+        pinned[row, np.arange(pinned.shape[1]) != year] = np.inf
+    return pinned
 
 
 def _priced(fleet: Fleet, shadow_prices: Array, rows: slice | Array) -> Array:
@@ -71,6 +86,7 @@ def _repaired(fleet: Fleet, priced: Array) -> FleetPlan | None:
             if np.isinf(priced[put_off, plan[put_off]]).any():
                 return None
         savings = priced[np.arange(len(plan)), plan] - options.allowed_cost[group, year]
+        savings[np.isinf(priced[:, year])] = 0
         _fill_room(plan, year, savings, uses, caps)
     return plan
 
@@ -78,6 +94,7 @@ def _repaired(fleet: Fleet, priced: Array) -> FleetPlan | None:
 def _overflow(plan: FleetPlan, year: int, priced: Array, use: Array, cap: float) -> Array:
     """The assets to put off so that a year fits one limit: those that lose least by it, per unit of the limit."""
     planned = np.flatnonzero(plan == year)
+    cap *= 1 + _SUM_ROUNDING
     if use[planned].sum() <= cap:
         return planned[:0]
     losses = priced[planned, year + 1 :].min(1) - priced[planned, year]

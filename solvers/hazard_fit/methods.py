@@ -10,6 +10,7 @@ from ..core.kind import Kind
 from ..core.methods import Formulation, Reference, above
 from .descent import interval_descent
 from .exact import exact_search
+from .recosting import recosting
 from .summary import explain
 
 
@@ -37,6 +38,7 @@ KIND = Kind(
     HazardFit,
     HazardFitSolution,
     explain=explain,
+    verifier=recosting,
     methods=[
         Formulation(
             "interval-qp",

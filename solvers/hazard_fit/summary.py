@@ -8,16 +8,17 @@ from ...models.data.rows import Rows
 from ...models.hazard_fit.hinge import Hinge, Points
 from ...models.hazard_fit.problem import HazardFit
 from ...models.hazard_fit.solution import HazardFitSolution
-from ..core.methods import Outcome
+from ..core.methods import Outcome, Settings
 from .exact import exact_fit
 
 _CHI_SQUARED_95 = 6  # with two degrees of freedom: the slope and the onset
+_FEWEST_RESAMPLES = 200
 
 
 def explain(problem: HazardFit, outcome: Outcome[Hinge], warnings: list[str]) -> HazardFitSolution:
     hinge, _ = outcome.plan_and_cost()
     points = problem.points
-    intervals = _intervals(problem, hinge)
+    intervals = _intervals(hinge, _resampled_fits(problem, outcome.settings, warnings))
     warnings += _doubts(problem, hinge, intervals)
     return HazardFitSolution(
         steady_rate=hinge.steady_rate,
@@ -31,14 +32,22 @@ def explain(problem: HazardFit, outcome: Outcome[Hinge], warnings: list[str]) ->
     )
 
 
-def _intervals(problem: HazardFit, hinge: Hinge) -> Rows:
-    """Percentiles of the fit over seeded resamples of the rows."""
+def _resampled_fits(problem: HazardFit, settings: Settings, warnings: list[str]) -> list[Hinge]:
+    """The fit to each seeded resample of the rows, as far as there is time. Too few for percentiles count as none."""
     data = problem.data
     random = np.random.default_rng(problem.seed)
     draws = []
-    for _ in range(problem.bootstrap):
+    for done in range(problem.bootstrap):
+        if settings.remaining() < 0:
+            fate = "the intervals rest on those" if done >= _FEWEST_RESAMPLES else "the intervals are skipped"
+            warnings.append(f"The time limit allowed {done:,} of {problem.bootstrap:,} resamples, so {fate}.")
+            return draws if done >= _FEWEST_RESAMPLES else []
         rows = random.integers(len(data), size=len(data))
         draws.append(exact_fit(problem, Points.pooled(data.age[rows], problem.row_weights[rows], data.rates[rows])))
+    return draws
+
+
+def _intervals(hinge: Hinge, draws: list[Hinge]) -> Rows:
 
     parameters = [
         ("steady_rate", hinge.steady_rate, [draw.steady_rate for draw in draws]),

@@ -17,6 +17,7 @@ SMOOTH_FAMILIES = ("weibull", "exponential", "gamma", "loglogistic", "lognormal"
 FIRST_STEP = 1e-4
 """For finite differences, until the curvature is known."""
 
+_WIDER_STARTS = (-8, -4, -2, -1, 1, 2, 4, 8)
 _IN_TIME_UNITS = ("scale", "median")
 _MOST_EXPONENT = 200
 _UNDERFLOW = 700
@@ -30,8 +31,9 @@ _STEP_RANGE = (1e-9, 1e-3)
 
 
 class NoEstimate(InputError):
-    def __init__(self, family: str) -> None:
-        super().__init__(
+    @classmethod
+    def of(cls, family: str) -> "NoEstimate":
+        return cls(
             f"data: a {family} lifetime has no finite estimate: the likelihood of these failures keeps rising "
             'towards the edge of the family; try distribution = "best"'
         )
@@ -93,6 +95,13 @@ class Coordinates:
         """The negative log-likelihood."""
         return self.likelihood(self.lifetime(point))
 
+    def start(self) -> Array:
+        """The origin or, if the records are too widely spread to be possible there, the best point along an axis."""
+        origin = np.zeros(len(self.names))
+        if np.isfinite(self.misfit(origin)):
+            return origin
+        return min((step * axis for axis in np.eye(len(origin)) for step in _WIDER_STARTS), key=self.misfit)
+
     def derivatives(self, point: Array, steps: Array) -> Derivatives:
         """By central differences."""
         here = self.misfit(point)
@@ -110,11 +119,11 @@ class Coordinates:
         rough = self.derivatives(point, np.full(len(point), FIRST_STEP))
         _, gradient, hessian = self.derivatives(point, steps_for(rough.hessian))
         if not np.isfinite(hessian).all() or np.abs(point).max() > _FARTHEST:
-            raise NoEstimate(self.family)
+            raise NoEstimate.of(self.family)
         if np.linalg.eigvalsh(hessian)[0] < _LEAST_CURVATURE:
-            raise NoEstimate(self.family)
+            raise NoEstimate.of(self.family)
         if gradient @ np.linalg.solve(hessian, gradient) > _MOST_GAIN:
-            raise NoEstimate(self.family)
+            raise NoEstimate.of(self.family)
         return hessian
 
 

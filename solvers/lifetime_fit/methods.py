@@ -9,6 +9,7 @@ from ..core.methods import Reference, above
 from .coordinates import SMOOTH_FAMILIES
 from .kinked import evolution, profile
 from .ranking import fit_smooth
+from .recosting import recosting
 from .smooth import newton, simplex
 from .summary import explain
 
@@ -33,6 +34,7 @@ KIND = Kind(
     LifetimeFit,
     LifetimeFitSolution,
     explain=explain,
+    verifier=recosting,
     methods=[
         Reference("newton", partial(fit_smooth, newton), summary="Newton's method", unsuitable=_needs_smooth),
         Reference(

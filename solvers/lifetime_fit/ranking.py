@@ -1,6 +1,7 @@
 """Fitting the smooth family that was asked for or, for "best", each of them in turn."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -36,15 +37,16 @@ def fit_smooth(fit: Callable[[Coordinates], SmoothFit], problem: LifetimeFit, se
     fits = {}
     ranking = []
     for family in SMOOTH_FAMILIES:
-        try:
-            fits[family] = fit(Coordinates(problem.likelihood, family))
-        except NoEstimate:
+        if problem.shows_spread or family == "exponential":
+            with suppress(NoEstimate):
+                fits[family] = fit(Coordinates(problem.likelihood, family))
+        if family not in fits:
             ranking.append(Ranked(family, None, np.inf))
         else:
             misfit = problem.cost(fits[family].lifetime)
             ranking.append(Ranked(family, -misfit, aic_of(fits[family].lifetime, misfit)))
     if not fits:
-        raise NoEstimate("parametric")
+        raise NoEstimate.of("parametric")
     ranking.sort(key=lambda ranked: ranked.aic)
     best = fits[ranking[0].family]
     return Outcome(best.lifetime, problem.cost(best.lifetime), by_products=[best, Ranking(ranking)])

@@ -28,7 +28,7 @@ def newton(coordinates: Coordinates) -> SmoothFit:
     """Damped Newton steps, until the next promises no gain."""
     if coordinates.family == "weibull" and not len(coordinates.likelihood.intervals.counts):
         return _weibull_profile(coordinates)
-    point = np.zeros(len(coordinates.names))
+    point = coordinates.start()
     steps = np.full(len(point), FIRST_STEP)
     for _ in range(_MOST_STEPS):
         here = coordinates.derivatives(point, steps)
@@ -88,7 +88,7 @@ def _weibull_profile(coordinates: Coordinates) -> SmoothFit:
             shape = (low + high) / 2
         else:
             shape *= 2
-    raise NoEstimate("weibull")
+    raise NoEstimate.of("weibull")
 
 
 def _log_moments(log_ages: Array, counts: Array, shape: float, terms: Array) -> tuple[float, float, float]:
@@ -107,7 +107,7 @@ def simplex(coordinates: Coordinates) -> SmoothFit:
     """Nelder-Mead, which uses no derivatives, restarted once so that it cannot end on a collapsed simplex."""
     from scipy.optimize import minimize
 
-    point = np.zeros(len(coordinates.names))
+    point = coordinates.start()
     for size in _SIMPLEX_SIZES:
         options = {
             "initial_simplex": point + size * np.vstack([np.zeros(len(point)), np.eye(len(point))]),

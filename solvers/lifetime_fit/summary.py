@@ -18,6 +18,7 @@ _Z_95 = 1.959964
 _NUDGE = 1e-5  # in standard errors, for the derivative of the parameters in the coordinates
 _CONTOUR_POINTS = 24
 _FEW_FAILURES = 10
+_FAR_BEYOND = 2  # as a multiple of the oldest age
 _MOST_SURVIVAL_ROWS = 400
 
 
@@ -34,6 +35,9 @@ def explain(problem: LifetimeFit, outcome: Outcome[Lifetime], warnings: list[str
     failures = problem.likelihood.failures
     if failures < _FEW_FAILURES:
         warnings.append(f"The fit rests on only {failures:g} failures; its intervals are rough.")
+    if problem.distribution == "best" and not problem.shows_spread:
+        warnings.append("No unit outlived a failure, so only the exponential has an estimate. It assumes no wear-out.")
+    warnings += _far_beyond_the_data(problem.data.observations, lifetime)
     return LifetimeFitSolution(
         distribution=family,
         parameters=parameters,
@@ -49,6 +53,18 @@ def explain(problem: LifetimeFit, outcome: Outcome[Lifetime], warnings: list[str
         survival=_survival_table(problem.data.observations, lifetime),
         confidence_contour=contour,
     )
+
+
+def _far_beyond_the_data(records: Observations, lifetime: Lifetime) -> list[str]:
+    oldest = max(records.lower.max(), records.upper[records.failed].max())
+    mean_life = scalar(lifetime.mean_life())
+    if mean_life <= _FAR_BEYOND * oldest:
+        return []
+    figure = f"of {mean_life:.4g}" if np.isfinite(mean_life) else "is infinite, and so"
+    return [
+        f"The fitted mean life {figure} lies far beyond the oldest age in the data, {oldest:.4g}. "
+        "It rests on the family's shape alone: do not rely on the fit at such ages."
+    ]
 
 
 def _uncertainty(fit: SmoothFit, lifetime: Lifetime) -> tuple[Rows, Rows]:

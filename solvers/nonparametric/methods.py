@@ -6,6 +6,7 @@ from ...models.nonparametric.problem import Nonparametric
 from ...models.nonparametric.solution import NonparametricSolution
 from ..core.kind import Kind
 from ..core.methods import Formulation, Reference, above
+from .simulation import simulation
 from .step_search import step_search
 from .summary import explain
 
@@ -32,6 +33,7 @@ KIND = Kind(
     Nonparametric,
     NonparametricSolution,
     explain=explain,
+    verifier=simulation,
     methods=[
         Formulation("renewal-lp", _renewal_lp, summary="LP over age cells of the upper cost", oversized=_too_many_ages),
         Formulation("choose-age", _choose_age, summary="MILP that picks one age", oversized=_too_many_ages),

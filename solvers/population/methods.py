@@ -8,6 +8,7 @@ from ...models.population.solution import PopulationSolution
 from ..core.kind import Kind
 from ..core.methods import Formulation, Reference, above
 from .references import backward_induction, lagrangian_bound
+from .simulation import simulation
 from .summary import explain
 
 
@@ -18,12 +19,14 @@ def _cohort_flow(problem: Population) -> Built[Schedule]:
 
 
 def _too_many_states(problem: Population) -> str | None:
-    if problem.limited:  # then no other method gives a plan
+    if problem.limited:  # then no other method is exact
         return None
     return above(sum(cohorts.failure_rate.size for cohorts in problem.cohorts), 100_000, "states")
 
 
 def _diagnose(problem: Population) -> str:
+    if problem.max_yearly_failures is None:
+        return "Replacing nothing keeps to any budget, so it is what was added to the model that cannot be met."
     fewest = 0.0
     for cohorts in problem.cohorts:
         rates = cohorts.failure_rate[0]
@@ -41,6 +44,7 @@ KIND = Kind(
     Population,
     PopulationSolution,
     explain=explain,
+    verifier=simulation,
     diagnose=_diagnose,
     methods=[
         Formulation(
@@ -59,7 +63,7 @@ KIND = Kind(
             "lagrangian-bound",
             lagrangian_bound,
             exact=False,
-            summary="lower bound under yearly limits",
+            summary="lower bound under yearly limits, and a schedule that keeps to them",
             unsuitable=lambda problem: None if problem.limited else "there are no limits to price",
         ),
     ],

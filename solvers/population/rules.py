@@ -1,6 +1,7 @@
 """The simple (max_failures, max_age) rules for `population`, and the best of them."""
 
 import math
+from dataclasses import replace
 from itertools import product
 from typing import NamedTuple
 
@@ -17,6 +18,8 @@ NEVER_REPLACE = 0
 """The first rule of every type."""
 
 _SAME_COST = 1e-12  # among rules within this share of the least cost, the simplest wins
+_STEPS_IN_A_SECOND = 3e7  # of one state through one year under one rule
+_ALWAYS_ALLOWED = 0.5  # seconds
 
 
 class RuleLimits(NamedTuple):
@@ -27,11 +30,11 @@ class RuleLimits(NamedTuple):
 
 
 class Rules:
-    """Every rule for one type, simulated. Simpler rules come first."""
+    """The rules for one type, simulated. Simpler rules come first."""
 
-    def __init__(self, cohorts: Cohorts) -> None:
+    def __init__(self, cohorts: Cohorts, age_step: int = 1) -> None:
         self.cohorts = cohorts
-        age_limits = [math.inf, *range(int(cohorts.ages[-2].max()), 0, -1)]
+        age_limits = [math.inf, *range(int(cohorts.ages[-2].max()) // age_step * age_step, 0, -age_step)]
         failure_limits = [math.inf, *range(cohorts.most_failures, 0, -1)]
         self.max_age, self.max_failures = np.array(list(product(age_limits, failure_limits))).T
         failed_too_often = np.arange(cohorts.most_failures + 1) >= self.max_failures[:, None, None]
@@ -52,11 +55,25 @@ class Rules:
         return RuleLimits(_whole(self.max_failures[rule]), _whole(self.max_age[rule]))
 
 
+def rules_in_time(problem: Population, settings: Settings, warnings: list[str]) -> list[Rules]:
+    """Every rule of each type or, if those would take too long, every so many ages."""
+    steps = sum(
+        cohorts.failure_rate.size * (cohorts.most_failures + 1) * cohorts.ages.max() for cohorts in problem.cohorts
+    )
+    age_step = math.ceil(steps / _STEPS_IN_A_SECOND / max(settings.remaining(), _ALWAYS_ALLOWED))
+    if age_step > 1:
+        warnings.append(
+            f"To keep to the time limit, the simple rules were tried only with a max_age that is a multiple of "
+            f"{age_step}. Raise the limit to try them all."
+        )
+    return [Rules(cohorts, age_step) for cohorts in problem.cohorts]
+
+
 def _whole(limit: ArrayLike) -> int | None:
     return None if limit == math.inf else int(scalar(limit))
 
 
-def choose_rules(problem: Population, rules: list[Rules], warnings: list[str]) -> list[int] | None:
+def choose_rules(problem: Population, rules: list[Rules], settings: Settings, warnings: list[str]) -> list[int] | None:
     """Each type's rule in the cheapest set that fits the yearly limits. None if none that replaces does."""
     fitting = [np.flatnonzero(~problem.excess(own.flows.use).any((1, 2))) for own in rules]
     pairs = list(zip(rules, fitting, strict=True))
@@ -70,17 +87,21 @@ def choose_rules(problem: Population, rules: list[Rules], warnings: list[str]) -
     picks = [int(np.argmax(cost <= cost.min() + _SAME_COST * abs(cost.min()))) for cost in costs]
     together = np.sum([use[pick] for use, pick in zip(uses, picks, strict=True)], axis=0)
     if problem.excess(together).any():
-        picks = _cheapest_together(costs, uses, problem.caps, warnings)
+        picks = _cheapest_together(costs, uses, problem.caps, settings, warnings)
     if picks is None:
         return None
     return [int(fit[pick]) for fit, pick in zip(fitting, picks, strict=True)]
 
 
-def _cheapest_together(costs: list[Array], uses: list[Array], caps: Array, warnings: list[str]) -> list[int] | None:
+def _cheapest_together(
+    costs: list[Array], uses: list[Array], caps: Array, settings: Settings, warnings: list[str]
+) -> list[int] | None:
     from ...formulations.population.rule_choice import rule_choice
     from ..core.driver import solve_model
 
-    outcome = solve_model(rule_choice(costs, uses, caps), Settings(gap=tolerances.AGREEMENT))
+    outcome = solve_model(rule_choice(costs, uses, caps), replace(settings, gap=tolerances.AGREEMENT))
     if outcome.status == "feasible":
         warnings.append("The rules shown fit the limits, but the search for cheaper ones ran out of time.")
+    elif outcome.status == "no-answer":
+        warnings.append("The search for rules that fit the limits together ran out of time, so none are shown.")
     return outcome.plan

@@ -66,12 +66,10 @@ def best_bound(
     scale = abs(best.value) or 1.0
 
     def descent(point: Array, temperature: float) -> tuple[float, Array]:
+        if settings.remaining() < 0:  # a level answer ends even a line search at once
+            return -best.value / scale, np.zeros(len(point))
         value, gradient = dual(point * units, temperature)
         return -value / scale, -gradient * units / scale
-
-    def stop_in_time(_: Array) -> None:
-        if settings.remaining() < 0:
-            raise StopIteration
 
     for temperature in temperatures:
         point = minimize(
@@ -82,7 +80,6 @@ def best_bound(
             method="L-BFGS-B",
             bounds=[(0, _MOST_PRICE)] * len(units),
             options={"maxiter": iterations, "maxfun": 2 * iterations, **_CLIMB},
-            callback=stop_in_time,
         ).x
         best = max(best, bound_at(point), key=lambda bound: bound.value)
         if settings.remaining() < 0:

@@ -8,6 +8,7 @@ from ..core.kind import Kind
 from ..core.methods import Formulation, Outcome, Reference, Settings
 from ..search.best_age import optimum
 from .sections import sections, why_no_sections
+from .simulation import simulation
 from .summary import explain
 
 
@@ -40,6 +41,7 @@ KIND = Kind(
     UncertainLifetime,
     UncertainLifetimeSolution,
     explain=explain,
+    verifier=simulation,
     recommended_age=_recommended_age,
     methods=[
         Formulation(

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...models.core.errors import InputError
+from ...models.core.errors import InputError, TooLarge
 from ...models.data.rows import Rows
 from ...models.upgrade.problem import Upgrade
 from ..core.methods import Settings
@@ -52,18 +52,23 @@ def breakpoints(problem: Upgrade, key: str) -> Rows:
     """
     if not isinstance(problem, Upgrade) or key not in ("price", "off_overhaul_penalty"):
         raise InputError("breakpoints are for an upgrade problem's price or off_overhaul_penalty")
+    return breakpoints_in_time(problem, key, Settings(time_limit=math.inf))
+
+
+def breakpoints_in_time(problem: Upgrade, key: str, settings: Settings) -> Rows:
+    """Raises TooLarge when the time is up."""
     if key == "price":
-        start = _lowest_price(problem)
+        start = _lowest_price(problem, settings)
         last = _Line(0, problem.cost([]), [])
     else:
-        start = _Start(_best_line(problem, key, 0.0), solved_at=0.0, holds_from=0.0)
-        last = _best_line(problem, key, math.inf)
+        start = _Start(_best_line(problem, key, 0.0, settings), solved_at=0.0, holds_from=0.0)
+        last = _best_line(problem, key, math.inf, settings)
 
     def envelope_after(left: _Line, right: _Line) -> list[_Line]:
         if left.slope <= right.slope:
             return []
         if left.slope > right.slope + 1:
-            middle = _best_line(problem, key, max(left.meets(right), start.solved_at))
+            middle = _best_line(problem, key, max(left.meets(right), start.solved_at), settings)
             if right.slope < middle.slope < left.slope:
                 return envelope_after(left, middle) + envelope_after(middle, right)
         return [right]
@@ -77,23 +82,27 @@ def breakpoints(problem: Upgrade, key: str) -> Rows:
     )
 
 
-def _best_line(problem: Upgrade, key: str, value: float) -> _Line:
+def _best_line(problem: Upgrade, key: str, value: float, settings: Settings) -> _Line:
+    if settings.remaining() < 0:
+        raise TooLarge(f"they were not found within {settings.time_limit:g} s")
     varied = problem.replace(**{key: value})
     reference = refined_grid if why_no_recursion(varied) else overhaul_recursion
-    times, _ = reference(varied, Settings()).plan_and_cost()
+    times, _ = reference(varied, settings).plan_and_cost()
     slope = len(times) if key == "price" else int((~varied.at_overhaul(times)).sum())
     from_key = slope * value if slope else 0  # the value may be infinite
     return _Line(slope, varied.cost(times) - from_key, list(times))
 
 
-def _lowest_price(problem: Upgrade) -> _Start:
+def _lowest_price(problem: Upgrade, settings: Settings) -> _Start:
     """Lower the price towards the salvage value, which it must stay above, until plans have too many upgrades."""
     salvage = max(0.0, -problem.cycle.at_zero)
     price = problem.price
-    line = _best_line(problem, "price", price)
+    line = _best_line(problem, "price", price, settings)
     for share in _PRICE_SHARES.tolist():
         lower_price = salvage + share * (problem.price - salvage)
-        lower_line = _best_line(problem, "price", lower_price)
+        if len(line.times) > _MOST_UPGRADES:
+            return _Start(line, solved_at=price, holds_from=price)
+        lower_line = _best_line(problem, "price", lower_price, settings)
         if len(lower_line.times) > _MOST_UPGRADES:
             return _Start(line, solved_at=price, holds_from=price)
         price = lower_price

@@ -39,12 +39,18 @@ class _Steps(NamedTuple):
     cost: Array
 
 
-def best_even_count(cycle: CycleCost, span: float, price: float) -> int:
-    """Algorithm 1: for a convex curve, the first count after which N price + (N + 1) C(span / (N + 1)) rises."""
+def best_even_count(cycle: CycleCost, span: float, price: float, enough: float) -> int:
+    """Algorithm 1: for a convex curve, the first count after which N price + (N + 1) C(span / (N + 1)) rises.
+
+    Args:
+        enough: The count beyond which the caller has no use for the answer.
+    """
     for most in (64, 4096, MOST_UPGRADES):
         rises = np.diff(_even_costs(cycle, span, price, most + 1)) >= 0
         if rises.any():
             return int(rises.argmax())
+        if enough <= most:
+            return most
     raise InputError(f"the best plan has more than {MOST_UPGRADES:,} upgrades; check price and the units of the costs")
 
 

@@ -5,6 +5,7 @@ from ...models.upgrade.problem import Upgrade, UpgradePlan
 from ...models.upgrade.solution import UpgradeSolution
 from ..core.kind import Kind
 from ..core.methods import Formulation, Reference, above
+from .recosting import recosting
 from .recursion import overhaul_recursion, why_no_recursion
 from .refined_grid import refined_grid
 from .summary import explain
@@ -33,6 +34,7 @@ KIND = Kind(
     Upgrade,
     UpgradeSolution,
     explain=explain,
+    verifier=recosting,
     methods=[
         Formulation(
             "arc-flow",

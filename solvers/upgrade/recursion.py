@@ -120,11 +120,11 @@ def _convex_cuts(problem: Upgrade, span: float, price: float, starts_plan: bool,
 def _counts_worth_trying(problem: Upgrade, span: float, price: float) -> Sequence[int]:
     if problem.overhauls_only:
         return [0]
-    best = best_even_count(problem.cycle, span, price)
+    allowed = math.inf if problem.max_upgrades is None else problem.max_upgrades
+    if problem.min_gap:
+        allowed = min(allowed, span // problem.min_gap + 2)
+    best = best_even_count(problem.cycle, span, price, enough=allowed)
     if not _has_options(problem):
         return [best]
     # Beyond twice the best count, leaving out every other upgrade would be allowed and cheaper.
-    most = 2 * best + 2
-    if problem.max_upgrades is not None:
-        most = min(most, problem.max_upgrades)
-    return range(most + 1)
+    return range(int(min(2 * best + 2, allowed)) + 1)

@@ -3,12 +3,12 @@
 import numpy as np
 
 from ...models.core.arrays import Array
-from ...models.core.errors import InfeasiblePlan
+from ...models.core.errors import InfeasiblePlan, TooLarge
 from ...models.data.rows import Rows
 from ...models.upgrade.problem import Upgrade, UpgradePlan
 from ...models.upgrade.solution import UpgradeSolution
-from ..core.methods import Outcome
-from .breakpoints import breakpoints
+from ..core.methods import Outcome, Settings
+from .breakpoints import breakpoints_in_time
 from .shape import shape_of
 
 _SHOWN_LENGTHS = 201
@@ -29,9 +29,19 @@ def explain(problem: Upgrade, outcome: Outcome[UpgradePlan], warnings: list[str]
         curve_shape=shape_of(cycle).name,
         overhauls=sorted(problem.overhauls),
         cycles=_cycle_table(problem, times),
-        breakpoints=Rows.of(row for key in problem.breakpoints for row in breakpoints(problem, key)),
+        breakpoints=_breakpoint_table(problem, outcome.settings, warnings),
         curve=Rows(length=lengths, cycle_cost=cycle(lengths)),
     )
+
+
+def _breakpoint_table(problem: Upgrade, settings: Settings, warnings: list[str]) -> Rows:
+    rows = []
+    for key in problem.breakpoints:
+        try:
+            rows += breakpoints_in_time(problem, key, settings)
+        except TooLarge as error:
+            warnings.append(f"Skipped the breakpoints of {key}: {error}.")
+    return Rows.of(rows)
 
 
 def _given_plan_cost(problem: Upgrade, warnings: list[str]) -> float | None:

@@ -1,11 +1,14 @@
 """The reference for `upgrade-portfolio`. It uses nothing of `priced-core`."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ...models.core.arrays import Array
 from ...models.upgrade_portfolio import PortfolioPlan, UpgradePortfolio
 from ..core.methods import Outcome, Settings
 from ..search.lagrangian import best_bound, soft_min
+from .good_plan import good_plan
 
 _TEMPERATURES = np.array([0.1, 0.02, 0.004, 0.001])  # as shares of a typical system's cost of churn
 
@@ -25,6 +28,8 @@ def lagrangian_bound(problem: UpgradePortfolio, settings: Settings) -> Outcome[P
     shares = shares.reshape(-1, systems)
     room = np.array([float(limit.most > 0) for limit in stop_limits])
 
+    stop_shares = np.zeros(moments)  # of the last smoothed relaxation
+
     def dual(shadow_prices: Array, temperature: float) -> tuple[float, Array]:
         on_count, on_stop, on_limit = np.split(shadow_prices, [systems, systems + systems * moments])
         on_stop = on_stop.reshape(systems, moments)
@@ -35,14 +40,19 @@ def lagrangian_bound(problem: UpgradePortfolio, settings: Settings) -> Outcome[P
         if_stopping = penalties - on_stop.sum(0) - room @ on_limit
         of_stops, choices = soft_min(np.column_stack([if_stopping, np.zeros(moments)]), temperature)
         stops = choices[:, 0]
+        if temperature:
+            stop_shares[:] = stops
         excesses = [upgrades.sum(1) - most_upgrades, upgrades - stops, shares @ upgrades - np.outer(room, stops)]
         value = of_systems + of_stops.sum() - on_count @ most_upgrades
         return float(value), np.concatenate([excess.ravel() for excess in excesses])
 
     typical = float(np.median([cycle.cost_of_churn for cycle in problem.cycles]))
     units = typical * np.repeat([0.1, 1.0, 2.0], [systems, systems * moments, len(shares) * moments])
-    bound = best_bound(dual, units, typical * _TEMPERATURES, settings, iterations=60)
-    return Outcome(bound=bound.value, status="no-answer")
+    climb = replace(settings, time_limit=settings.remaining() / 2)
+    bound = best_bound(dual, units, typical * _TEMPERATURES, climb, iterations=60)
+    plan, cost = good_plan(problem, stop_shares, settings)
+    proven = cost - bound.value <= settings.gap * abs(cost)
+    return Outcome(plan, cost, bound.value, "optimal" if proven else "feasible")
 
 
 def _soft_paths(links: Array, charges: Array, temperature: float) -> tuple[float, Array]:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...formulations.core.clock import seconds_left
 from ...models.core.arrays import Array
 from ...models.upgrade_portfolio import UpgradePortfolio
 
@@ -37,6 +38,7 @@ def good_stops(problem: UpgradePortfolio) -> list[int]:
     even_sets = dict.fromkeys(_evenly_spaced(problem, free, count) for count in cycle_counts)
     best = min((_estimate(problem, stops, no_prices) for stops in even_sets), key=lambda estimate: estimate.cost)
 
+    time_for_the_solver = seconds_left() / 2
     tries = 0
     improved = True
     while improved:
@@ -44,7 +46,7 @@ def good_stops(problem: UpgradePortfolio) -> list[int]:
         for stop in sorted(best.stops - free):
             for stops in _neighbours(best.stops, stop, moments):
                 tries += 1
-                if tries > _MOST_TRIES:
+                if tries > _MOST_TRIES or seconds_left() < time_for_the_solver:
                     return sorted(best.stops)
                 guess = best.shadow_prices.copy()
                 guess[:, list(stops - best.stops)] = best.shadow_prices[:, [stop]]

@@ -7,6 +7,7 @@ from ...models.upgrade_portfolio import PortfolioPlan, UpgradePortfolio, Upgrade
 from ..core.kind import Kind
 from ..core.methods import Formulation, Reference, above
 from .bound import lagrangian_bound
+from .recosting import recosting
 from .summary import explain
 
 
@@ -38,11 +39,13 @@ KIND = Kind(
     UpgradePortfolio,
     UpgradePortfolioSolution,
     explain=explain,
+    verifier=recosting,
     methods=[
         Formulation(
             "arc-flow",
             _arc_flow,
             summary="MILP with a binary for each possible cycle",
+            too_large_to_edit=lambda problem: above(np.isfinite(problem.links).sum(), 1_000_000, "possible cycles"),
             oversized=_too_many_cycles,
         ),
         Formulation(
@@ -56,6 +59,11 @@ KIND = Kind(
             _priced_core,
             summary="arc flow on the cycles that prices leave open, from a good start",
         ),
-        Reference("lagrangian-bound", lagrangian_bound, exact=False, summary="lower bound from priced shortest paths"),
+        Reference(
+            "lagrangian-bound",
+            lagrangian_bound,
+            exact=False,
+            summary="lower bound from priced shortest paths, and a plan by local search",
+        ),
     ],
 )

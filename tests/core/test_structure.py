@@ -21,7 +21,7 @@ KINDS = {kind.replace("-", "_") for kind in kinds.BUILT_IN}
 LISTINGS = {
     "models": KINDS | {"core", "data", "lifetimes"},
     "formulations": KINDS - {"lifetime_fit"} | {"core"},
-    "solvers": KINDS | {"core", "adapter", "search"},
+    "solvers": KINDS | {"core", "adapter", "search", "verification"},
     "instances": {"readers", "generators", "examples"},
     "reports": KINDS | {"core"},
 }

@@ -1,0 +1,97 @@
+"""How far an answer is confirmed, and by what, in plain words."""
+
+from collections.abc import Callable
+
+from ...models.core import tolerances
+from ...solvers.core.answer import Answer, Verification
+from .page import Page
+from .words import Units, number
+
+_SOLVER_NAMES = {"highs": "HiGHS", "scip": "SCIP", "glpk": "GLPK", "cbc": "CBC", "gurobi": "Gurobi", "cplex": "CPLEX"}
+
+_Amount = Callable[[float | None], str]
+
+
+def verdict(answer: Answer, page: Page, units: Units) -> str:
+    if not answer.agrees:
+        return "THE METHODS DISAGREE. Do not rely on this answer."
+    if answer.objective is None:
+        return _without_a_plan(answer)
+    amount = units.rate if page.per_time else units.money
+    sentences = [_of_optimality(answer, amount)]
+    if answer.verification:
+        sentences.append(_of_cost(answer.verification, amount))
+    return " ".join(sentences)
+
+
+def _solver(answer: Answer) -> str:
+    return _SOLVER_NAMES.get(answer.solver, answer.solver) if answer.solver else "The solver"
+
+
+def _without_a_plan(answer: Answer) -> str:
+    finders = {run.family for run in answer.runs if run.status == "infeasible"}
+    if finders == {"formulation", "reference"}:
+        return f"{_solver(answer)} finds that no plan exists; an independent method confirms it."
+    if finders == {"formulation"}:
+        return f"{_solver(answer)} finds that no plan exists; no independent method has confirmed that."
+    if finders:
+        return "One method finds that no plan exists, with no cross-check."
+    return "There is no plan to check."
+
+
+def _of_optimality(answer: Answer, amount: _Amount) -> str:
+    if answer.answered < 2:
+        return f"One method ran, with no cross-check; {_own_claim(answer)}."
+    model = next((run for run in answer.runs if run.family == "formulation" and run.bound is not None), None)
+    if model is None or model.gap is None:
+        if any(run.family == "formulation" and run.objective is not None for run in answer.runs):
+            return f"{_solver(answer)} proves no bound; {_confirmation(answer, amount, 'puts the plan')}."
+        return f"{answer.answered} independent methods agree; {_own_claim(answer)}."
+    if model.status != "optimal":
+        claim = f"proves this within {_share(model.gap)} of the optimum"
+    elif model.gap > tolerances.AGREEMENT:
+        claim = f"proves this optimal to within {_share(max(model.gap, answer.gap or 0))}"
+    else:
+        claim = "proves this optimal"
+    return f"{_solver(answer)} {claim}; {_confirmation(answer, amount, 'confirms it to')}."
+
+
+def _own_claim(answer: Answer) -> str:
+    if answer.gap is None:
+        return "the plan is feasible, and no bound on the optimum is known"
+    if answer.gap <= tolerances.AGREEMENT:
+        return "the plan is optimal"
+    return f"the plan is within {_share(answer.gap)} of the optimum"
+
+
+def _confirmation(answer: Answer, amount: _Amount, verb: str) -> str:
+    if answer.confirmed_gap is None:
+        return "no independent bound is known"
+    if answer.confirmed_gap <= tolerances.AGREEMENT:
+        return "an independent method confirms that it is optimal"
+    text = f"an independent method {verb} within {_share(answer.confirmed_gap)}"
+    if answer.confirmed_bound is None or answer.objective is None:
+        return text
+    return f"{text} ({amount(_rounded(answer.objective - answer.confirmed_bound))})"
+
+
+def _of_cost(verification: Verification, amount: _Amount) -> str:
+    if verification.status == "skipped":
+        return f"The cost was not verified: {verification.note}."
+    if verification.method == "recosting":
+        return "Costing the plan again from the raw inputs gives the same."
+    if verification.estimate is None:
+        return f"The cost could not be verified: {verification.note}."
+    error = number(verification.standard_error, 2)
+    figure = f"{amount(verification.estimate)} (standard error {error})"
+    if verification.status == "agrees":
+        return f"A simulation bears out its cost, at {figure}."
+    return f"A simulation gives {figure}, which settles nothing: {verification.note}."
+
+
+def _rounded(value: float) -> float:
+    return float(f"{value:.2g}")
+
+
+def _share(share: float) -> str:
+    return f"{number(_rounded(100 * share))}%"

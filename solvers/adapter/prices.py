@@ -1,0 +1,40 @@
+"""From the solver's duals to shadow prices in the user's units."""
+
+from dataclasses import replace
+
+from ...formulations.core.built import Prices, Solved
+from ...formulations.core.pyomo_types import PyomoComponent, PyomoModel
+from .reply import Duals, Reply
+from .scaling import Scaled
+
+
+def with_prices(
+    solved: Solved, model: PyomoModel, scaled: Scaled, reply: Reply, names: tuple[str, ...], loosened: bool
+) -> Solved:
+    """The verdict on an LP, with the prices of the named constraints if the solver gave any."""
+    if reply.duals is None:
+        return solved
+    position_of = {id(row.component): position for position, row in enumerate(scaled.rows)}
+
+    def shadow_price(row: PyomoComponent, duals: Duals) -> float:
+        position = position_of.get(id(row))
+        if position is None:
+            return 0.0
+        return 0.0 - duals[position] * scaled.cost_unit / scaled.row_units[position]  # 0.0 leaves no negative zero
+
+    def prices_from(duals: Duals) -> Prices:
+        constraints = {name: model.component(name) for name in names}
+        return {
+            name: {index: shadow_price(row, duals) for index, row in constraint.items()}
+            for name, constraint in constraints.items()
+        }
+
+    prices = prices_from(reply.duals)
+    if_loosened = {}
+    for name in names if loosened else ():
+        for index, row in model.component(name).items():
+            if prices[name][index] <= 0:  # a price can only fall as its row is loosened
+                if_loosened[name, index] = prices
+            elif duals := reply.duals_if_loosened(position_of[id(row)]):
+                if_loosened[name, index] = prices_from(duals)
+    return replace(solved, prices=prices, prices_if_loosened=if_loosened)

@@ -1,0 +1,156 @@
+"""Every solver but HiGHS, through Pyomo's current interfaces or its older ones."""
+
+import logging
+import math
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import pyomo.environ as pyo
+from pyomo.common.errors import ApplicationError, PyomoException
+from pyomo.contrib.solver.common.factory import SolverFactory
+from pyomo.contrib.solver.common.util import NoDualsError
+
+from ...formulations.core.algebra import dot
+from ...formulations.core.pyomo_types import PyomoComponent, PyomoExpression, PyomoModel
+from ...models.core.errors import InputError, ModelError
+from .reply import LOOSENING, Duals, Reply, Request
+from .scaling import Scaled
+from .standard_form import ModelRow
+
+PyomoSolver = Any
+"""A solver object, its factory, or what it returns."""
+
+_Call = Callable[[PyomoModel, Request], Reply]
+
+_ALIASES = {"scip": "scip_direct", "gurobi": "gurobi_direct"}
+_SCIP_OPTIONS = {"numerics/feastol": 1e-9}  # well inside the tolerance of the cross-check
+_OLDER_GAP_OPTIONS = {"cbc": "ratioGap", "glpk": "mipgap", "cplex": "mipgap"}
+_ENDINGS = {"convergenceCriteriaSatisfied": "optimal", "provenInfeasible": "infeasible"}
+
+
+def pyomo_solver(name: str) -> Callable[[Scaled, Request], Reply]:
+    """The solver of that name, after refusing one that is not installed."""
+    current = _ALIASES.get(name, name)
+    factory: PyomoSolver = SolverFactory
+    logging.disable(logging.WARNING)  # Pyomo logs a traceback, to standard output, for an unknown name
+    try:
+        if current in factory and factory(current).available():
+            return partial(_solve, name, partial(_call_current, current))
+        if name.isidentifier() and name in pyo.SolverFactory and pyo.SolverFactory(name).available(False):
+            return partial(_solve, name, partial(_call_older, name))
+    finally:
+        logging.disable(logging.NOTSET)
+    fix = "run `pip install pyscipopt`" if name == "scip" else "install it so that Pyomo finds it"
+    raise InputError(f"the solver {name!r} is not available; {fix}, or use highs, which comes with wearout")
+
+
+def _solve(name: str, call: _Call, scaled: Scaled, request: Request) -> Reply:
+    deadline = time.perf_counter() + request.seconds
+
+    def solve_once(scaled: Scaled, request: Request) -> Reply:
+        """The copy shares its variables with the user's model, so their values are put back."""
+        before = [variable.value for variable in scaled.variables]
+        _set_values(scaled, list(request.start or [None] * len(before)))
+        try:
+            return call(_copy_of(scaled), request)
+        except (PyomoException, ApplicationError, NotImplementedError, ValueError) as error:
+            raise ModelError(f"{name} cannot solve this model ({error}); choose another solver") from None
+        finally:
+            _set_values(scaled, before)
+
+    def duals_if_loosened(position: int) -> Duals | None:
+        seconds = deadline - time.perf_counter()
+        if seconds <= 0:
+            return None
+        rows = list(scaled.rows)
+        rows[position] = rows[position]._replace(upper=rows[position].upper + LOOSENING)
+        return solve_once(replace(scaled, rows=rows), request._replace(seconds=seconds)).duals
+
+    return solve_once(scaled, request)._replace(duals_if_loosened=duals_if_loosened)
+
+
+def _set_values(scaled: Scaled, values: list[float | None]) -> None:
+    for variable, value in zip(scaled.variables, values, strict=True):
+        variable.set_value(value, skip_validation=True)
+
+
+def _copy_of(scaled: Scaled) -> PyomoModel:
+    model: PyomoModel = pyo.ConcreteModel("scaled")
+    model.variables = pyo.Reference(scaled.variables)
+    model.rows = pyo.ConstraintList()
+    for row in scaled.rows:
+        lower, upper = (bound if math.isfinite(bound) else None for bound in (row.lower, row.upper))
+        model.rows.add(_body(row) == lower if row.lower == row.upper else (lower, _body(row), upper))
+    for number, members in enumerate(scaled.special_sets):
+        model.add_component(f"special_set_{number}", _copy_of_special_set(members))
+    model.cost = pyo.Objective(expr=_body(scaled.objective))
+    return model
+
+
+def _body(row: ModelRow) -> PyomoExpression:
+    linear = dot(row.coefficients, row.variables)
+    return linear + sum(term.coefficient * term.first * term.second for term in row.products)
+
+
+def _copy_of_special_set(members: PyomoComponent) -> PyomoComponent:
+    variables = [variable for variable, _ in members.get_items()]
+    weights = [weight for _, weight in members.get_items()]
+    return pyo.SOSConstraint(rule=lambda _: (variables, weights), sos=members.level)
+
+
+def _values_in(model: PyomoModel) -> list[float | None]:
+    return [variable.value for variable in model.variables.values()]
+
+
+def _by_row(model: PyomoModel, duals: Mapping[PyomoComponent, float]) -> Duals:
+    return [duals.get(row, 0.0) for row in model.rows.values()]
+
+
+def _call_current(name: str, model: PyomoModel, request: Request) -> Reply:
+    factory: PyomoSolver = SolverFactory
+    solver = factory(name)  # a new one, so that no option or clock carries over
+    extras: dict[str, float] = {}
+    if "rel_gap" in solver.config:
+        extras |= {"rel_gap": request.relative_gap, "abs_gap": request.absolute_gap}
+    if request.start and "warmstart_discrete_vars" in solver.config:
+        extras["warmstart_discrete_vars"] = True
+    results = solver.solve(
+        model,
+        load_solutions=False,
+        raise_exception_on_nonoptimal_result=False,
+        time_limit=request.seconds,
+        solver_options=_SCIP_OPTIONS if "scip" in name else {},
+        **extras,
+    )
+    ending = str(results.termination_condition.name)
+    reply = Reply(
+        ending=_ENDINGS.get(ending, ending),
+        bound=results.objective_bound,
+        nodes=max(getattr(results.extra_info, "mip_node_count", 0), 0),
+    )
+    if results.solution_status.name not in ("optimal", "feasible"):
+        return reply
+    results.solution_loader.load_vars()
+    try:
+        duals = _by_row(model, results.solution_loader.get_duals())
+    except (NoDualsError, NotImplementedError):
+        duals = None
+    return reply._replace(values=_values_in(model), duals=duals)
+
+
+def _call_older(name: str, model: PyomoModel, request: Request) -> Reply:
+    solver: PyomoSolver = pyo.SolverFactory(name)
+    if name in _OLDER_GAP_OPTIONS:
+        solver.options[_OLDER_GAP_OPTIONS[name]] = request.relative_gap
+    continuous = all(variable.is_continuous() for variable in model.variables.values())
+    if continuous:
+        model.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
+    results = solver.solve(model, load_solutions=False, timelimit=math.ceil(request.seconds))
+    ending = str(results.solver.termination_condition)
+    if not len(results.solution):
+        return Reply(ending)
+    model.solutions.load_from(results)
+    return Reply(ending, _values_in(model), duals=_by_row(model, model.dual) if continuous else None)

@@ -1,0 +1,31 @@
+"""The warnings that follow from the cross-check itself."""
+
+from ...models.core.problem import Problem
+from .answer import Answer
+from .kind import Kind
+
+
+def remarks(kind: Kind, problem: Problem, answer: Answer, check: bool) -> list[str]:
+    found = [f"Methods disagree: {run.method}: {run.note}." for run in answer.runs if not run.agrees]
+    verification = answer.verification
+    if verification and verification.status == "disagrees":
+        error = f" ± {verification.standard_error:.2g}" if verification.standard_error else ""
+        found.append(
+            f"Methods disagree: {verification.method}: from the problem's raw definition the plan costs "
+            f"{verification.estimate:.9g}{error}, and not {answer.objective:.9g}."
+        )
+    if answer.status == "infeasible":
+        found.append(kind.diagnose(problem) if kind.diagnose else "No plan meets all the limits; relax one.")
+    elif answer.status == "no-answer":
+        found.append("No method found a plan. Raise the time limit, or choose a method that gives plans.")
+    elif answer.status == "feasible" and answer.agrees:
+        found.append(f"The plan is not proven best: {_distance(answer.gap)}.")
+    if check and answer.objective is not None and answer.answered < 2:
+        found.append("Only one method gave an answer. Its plan was re-costed, but not cross-checked.")
+    return found
+
+
+def _distance(gap: float | None) -> str:
+    if gap is None:
+        return "no lower bound on the optimum is known"
+    return f"it may cost up to {gap:.3%} more than the optimum"

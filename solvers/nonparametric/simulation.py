@@ -1,0 +1,55 @@
+"""A `nonparametric` plan, simulated with the lives of the lower survival function, which gives the upper cost."""
+
+from collections import Counter
+
+import numpy as np
+
+from ...models.core.arrays import Array, Numbers
+from ...models.lifetimes.cost_curve import SingleAge
+from ...models.nonparametric.problem import Nonparametric
+from ..verification.checks import Simulation
+from ..verification.cycles import ReplaceAtAge, fixed, simulate_line
+from ..verification.lives import Life
+
+
+class _ShortestLife(Life):
+    """The next unit is as likely to end in one gap between failures as in another. Each gap counts at its start."""
+
+    def __init__(self, failures: Counter[float], censorings: Counter[float]) -> None:
+        at_risk = failures.total() + censorings.total()
+        survival = at_risk / (at_risk + 1)
+        ages = [0.0]
+        survivals = [survival]
+        for age in sorted(failures.keys() | censorings.keys()):
+            after_failures = at_risk - failures[age]
+            remaining = max(after_failures - censorings[age], 0)
+            survival *= (after_failures + 1) / at_risk * remaining / (remaining + 1)
+            ages.append(age)
+            survivals.append(survival)
+            at_risk = remaining
+        self._ages = np.array(ages)
+        self._levels = -np.log([*survivals[:-1], 0])
+
+    def level(self, ages: Numbers) -> Array:
+        return np.append(0, self._levels)[np.searchsorted(self._ages, ages)]
+
+    def age_at(self, levels: Array) -> Array:
+        return self._ages[np.searchsorted(self._levels, levels)]
+
+
+def simulation(problem: Nonparametric, plan: SingleAge, cost: float) -> Simulation:
+    failures = Counter(problem.failures)
+    censorings = Counter(problem.censored)
+    if problem.data is not None:
+        records = problem.data.observations
+        for age, failed, count in zip(records.lower.tolist(), records.failed, records.counts.tolist(), strict=True):
+            (failures if failed else censorings)[age] += count
+    del censorings[0.0]  # a unit that never ran says nothing
+    policy = ReplaceAtAge(
+        life=_ShortestLife(failures, censorings),
+        preventive_cost=fixed(problem.preventive_cost),
+        failure_cost=fixed(problem.failure_cost),
+        planned_age=plan,
+        opportunity_rate=problem.opportunity_rate,
+    )
+    return simulate_line(policy, cost)

@@ -1,0 +1,41 @@
+"""The two ways in which a kind can cost a plan again."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...models.core.arrays import Array
+from ...models.core.errors import WearoutError
+
+
+class Unverifiable(WearoutError):
+    """The plan's cost is beyond what the check can work out. The message says why."""
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """Independent random draws whose mean is the plan's cost. Making one should take no time until it is drawn from."""
+
+    draw: Callable[[np.random.Generator, int], Array]
+    """From a source of random numbers and a count to that many draws. Rare, costly events must not be rare in them."""
+    work: float = 1.0
+    """The effort of one draw, in simulated lives, of which a second holds some millions."""
+    most_draws: int = 200_000
+    """More than this would add nothing worth having."""
+    least_batch: int = 1
+    """The fewest draws to make in one call, where a call's own cost is most of the time."""
+    doubt: str | None = None
+    """Why no sample can be trusted, as when the variance is infinite."""
+
+
+@dataclass(frozen=True)
+class Recosting:
+    """The plan's cost by plain arithmetic."""
+
+    cost: float
+    error: float = 0.0
+    """How far that may be from the true cost, beyond rounding."""
+
+
+Check = Simulation | Recosting

@@ -1,0 +1,250 @@
+"""Every lifetime a second time, from its parameters alone: by SciPy's distributions, or by its textbook formula.
+
+A level is a cumulative hazard. A life ends when its level reaches a standard exponential draw.
+"""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ...models.core import tolerances
+from ...models.core.arrays import Array, Numbers
+from ...models.data.elementwise import bisect
+from ...models.lifetimes import distributions
+from ...models.lifetimes.field import Mixture
+from ...models.lifetimes.from_scipy import FrozenDistribution, SciPyLifetime
+from ...models.lifetimes.lifetime import Lifetime, Remaining
+from ...models.lifetimes.weibull import Weibull
+from .checks import Unverifiable
+
+_DEEPEST_LEVEL = 700  # SciPy's survival functions underflow beyond it
+_EFFORT_OF_A_SEARCH = 15
+
+
+class Failures(NamedTuple):
+    ages: Array
+    weights: Numbers = 1.0
+    """How much likelier each is in truth than it was in the draw."""
+
+
+class Life:
+    effort: float = 1.0
+    """The time that one life takes to draw, beside a Weibull's."""
+
+    @property
+    def effort_of_age_at(self) -> float:
+        return self.effort
+
+    def level(self, ages: Numbers) -> Array:
+        raise NotImplementedError
+
+    def hazard(self, ages: Array) -> Array:
+        raise NotImplementedError
+
+    def age_at(self, levels: Array) -> Array:
+        raise NotImplementedError
+
+    def failures(
+        self, random: np.random.Generator, levels: Array, age_now: Numbers = 0.0, weighted: bool = True
+    ) -> Failures:
+        """The ages at which units that work now have gone through these further levels.
+
+        Args:
+            weighted: Whether rare kinds of unit may be drawn more often than is true, and weighted down.
+        """
+        return Failures(np.maximum(self.age_at(self.level(age_now) + levels), age_now))
+
+
+@dataclass
+class _Weibull(Life):
+    shape: Numbers
+    scale: Numbers
+
+    def level(self, ages: Numbers) -> Array:
+        return np.power(ages / self.scale, self.shape)
+
+    def hazard(self, ages: Array) -> Array:
+        return self.shape * np.power(ages / self.scale, self.shape - 1) / self.scale
+
+    def age_at(self, levels: Array) -> Array:
+        return self.scale * np.power(levels, 1 / self.shape)
+
+
+@dataclass
+class _Gompertz(Life):
+    initial_rate: Numbers
+    growth: Numbers
+
+    def level(self, ages: Numbers) -> Array:
+        return self.initial_rate * np.expm1(self.growth * ages) / self.growth
+
+    def hazard(self, ages: Array) -> Array:
+        return self.initial_rate * np.exp(self.growth * ages)
+
+    def age_at(self, levels: Array) -> Array:
+        return np.log1p(self.growth * levels / self.initial_rate) / self.growth
+
+
+@dataclass
+class _Hinge(Life):
+    steady_rate: Numbers
+    slope: Numbers
+    onset: Numbers
+
+    def level(self, ages: Numbers) -> Array:
+        return self.steady_rate * ages + self.slope / 2 * np.maximum(ages - self.onset, 0) ** 2
+
+    def hazard(self, ages: Array) -> Array:
+        return self.steady_rate + self.slope * np.maximum(ages - self.onset, 0)
+
+    def age_at(self, levels: Array) -> Array:
+        beyond = np.maximum(levels - self.steady_rate * self.onset, 0)
+        mean_hazard = (self.steady_rate + np.sqrt(self.steady_rate**2 + 2 * self.slope * beyond)) / 2
+        return np.where(beyond > 0, self.onset + beyond / mean_hazard, levels / self.steady_rate)
+
+
+@dataclass
+class _FromSciPy(Life):
+    """Cut at age 0."""
+
+    frozen: FrozenDistribution
+    effort: float = 2.0
+
+    def level(self, ages: Numbers) -> Array:
+        return self.frozen.logsf(0) - self.frozen.logsf(ages)
+
+    def hazard(self, ages: Array) -> Array:
+        return np.exp(self.frozen.logpdf(ages) - self.frozen.logsf(ages))
+
+    def age_at(self, levels: Array) -> Array:
+        uncut = levels - self.frozen.logsf(0)
+        if uncut.max(initial=0) > _DEEPEST_LEVEL:
+            raise Unverifiable("the plan reaches ages too far into the lifetime's tail to simulate")
+        young = uncut < 1
+        from_below = self.frozen.ppf(np.where(young, -np.expm1(-uncut), 0))
+        from_above = self.frozen.isf(np.where(young, 1, np.exp(-uncut)))
+        return np.maximum(np.where(young, from_below, from_above), 0)
+
+
+@dataclass
+class _Shifted(Life):
+    whole: Life
+    age: float
+
+    def level(self, ages: Numbers) -> Array:
+        return self.whole.level(self.age + ages) - self.whole.level(self.age)
+
+    def hazard(self, ages: Array) -> Array:
+        return self.whole.hazard(self.age + ages)
+
+    def age_at(self, levels: Array) -> Array:
+        return np.maximum(self.whole.age_at(self.whole.level(self.age) + levels) - self.age, 0)
+
+
+@dataclass
+class _UsersOwn(Life):
+    """A class that the user wrote is its own raw definition."""
+
+    lifetime: Lifetime
+    effort: float = 20.0
+
+    def level(self, ages: Numbers) -> Array:
+        return self.lifetime.cumulative_hazard(ages)
+
+    def hazard(self, ages: Array) -> Array:
+        return self.lifetime.hazard(ages)
+
+    def age_at(self, levels: Array) -> Array:
+        return self.lifetime.age_at(levels)
+
+
+class MixedLife(Life):
+    def __init__(self, parts: Sequence[Life], shares: Sequence[float]) -> None:
+        self.parts = parts
+        self.log_shares = np.log(shares) - math.log(sum(shares))
+        self.effort = max(part.effort for part in parts) + len(parts)
+
+    @property
+    def effort_of_age_at(self) -> float:
+        return _EFFORT_OF_A_SEARCH * self.effort
+
+    def _log_survivors(self, ages: Numbers) -> Array:
+        """[..., part]: the log of the share of all new units that are of this part and reach each age."""
+        return self.log_shares - np.stack([part.level(ages) for part in self.parts], -1)
+
+    def _shares_at(self, ages: Numbers) -> Array:
+        return np.exp(self._log_survivors(ages) + self.level(ages)[..., None])
+
+    def level(self, ages: Numbers) -> Array:
+        return -np.logaddexp.reduce(self._log_survivors(ages), -1)
+
+    def hazard(self, ages: Array) -> Array:
+        shares = self._shares_at(ages)
+        hazards = np.stack([part.hazard(ages) for part in self.parts], -1)
+        return np.where(shares > 0, shares * hazards, 0).sum(-1)
+
+    def age_at(self, levels: Array) -> Array:
+        log_ages = np.log(np.maximum([part.age_at(levels) for part in self.parts], tolerances.TINY))
+        return np.exp(bisect(lambda log_age: self.level(np.exp(log_age)) >= levels, log_ages.min(0), log_ages.max(0)))
+
+    def failures(
+        self, random: np.random.Generator, levels: Array, age_now: Numbers = 0.0, weighted: bool = True
+    ) -> Failures:
+        """Each unit's part is drawn by lot. With weights half of the lots are even, so that no part is missed."""
+        shares = self._shares_at(age_now)
+        possible = shares > 0
+        chances = (shares + possible / possible.sum(-1, keepdims=True)) / 2 if weighted else shares
+        drawn = (random.random((*levels.shape, 1)) >= chances.cumsum(-1)[..., :-1]).sum(-1)
+        ages = np.empty(levels.shape)
+        weights = np.empty(levels.shape)
+        for position, part in enumerate(self.parts):
+            own = drawn == position
+            own_ages = np.broadcast_to(age_now, levels.shape)[own]
+            ages[own], part_weights = part.failures(random, levels[own], own_ages, weighted)
+            weights[own] = part_weights * np.broadcast_to((shares / chances)[..., position], levels.shape)[own]
+        return Failures(ages, weights)
+
+
+def life_of(lifetime: Lifetime) -> Life:
+    """Its parameters may be columns, for a table of assets."""
+    match lifetime:
+        case Weibull():
+            return _Weibull(lifetime.shape, lifetime.scale)
+        case distributions.Exponential():
+            return _Weibull(1.0, lifetime.scale)
+        case distributions.Gompertz():
+            return _Gompertz(lifetime.initial_rate, lifetime.growth)
+        case distributions.PiecewiseLinearHazard(doubling_time=None):
+            assert lifetime.slope is not None
+            return _Hinge(lifetime.steady_rate, lifetime.slope, lifetime.onset)
+        case distributions.PiecewiseLinearHazard():
+            assert lifetime.doubling_time is not None
+            return _Hinge(lifetime.steady_rate, lifetime.steady_rate / lifetime.doubling_time, lifetime.onset)
+        case Mixture():
+            shares = [component.weight or 0.0 for component in lifetime.components]
+            return MixedLife([life_of(component) for component in lifetime.components], shares)
+        case Remaining():
+            return _Shifted(life_of(lifetime.whole), lifetime.age)
+    return _by_scipy(lifetime)
+
+
+def _by_scipy(lifetime: Lifetime) -> Life:
+    from scipy import stats
+
+    match lifetime:
+        case distributions.Gamma():
+            return _FromSciPy(stats.gamma(lifetime.shape, scale=lifetime.scale), effort=6.0)
+        case distributions.Loglogistic():
+            return _FromSciPy(stats.fisk(lifetime.shape, scale=lifetime.scale))
+        case distributions.Lognormal():
+            return _FromSciPy(stats.lognorm(lifetime.sigma, scale=lifetime.median))
+        case distributions.Normal():
+            return _FromSciPy(stats.norm(lifetime.mean, lifetime.sd))
+        case distributions.Uniform():
+            return _FromSciPy(stats.uniform(lifetime.start, lifetime.end - lifetime.start))
+        case SciPyLifetime():
+            return _FromSciPy(lifetime.frozen, effort=20.0)
+    return _UsersOwn(lifetime)

@@ -1,0 +1,271 @@
+"""A random, valid instance of each kind, with its options combined at random."""
+
+import math
+
+import numpy as np
+from lives import FAMILIES, lifetime
+
+SMOOTH = ["weibull", "exponential", "gamma", "loglogistic", "lognormal", "normal", "gompertz"]
+
+
+def two_costs(draw, least_ratio=0.5):
+    ratio = draw.log(least_ratio, 1e5 if draw.chance(0.15) else 50)
+    return {"preventive_cost": draw.money, "failure_cost": draw.money * ratio}
+
+
+def age_replacement(draw):
+    keys = two_costs(draw)
+    criterion = draw.one_of("long-run", "long-run", "discounted", "discounted", "one-cycle")
+    policy = "age" if criterion == "one-cycle" else draw.one_of("age", "age", "block", "minimal-repair")
+    keys |= {"criterion": criterion, "policy": policy, "lifetime": draw.lifetime(draw.time)}
+    if criterion == "one-cycle":
+        starting_slowly = ["weibull", "gamma", "loglogistic", "lognormal", "uniform", "mixture"]
+        keys["lifetime"] = draw.lifetime(draw.time, starting_slowly, least_shape=2.3)
+        keys |= draw.some_of(0.5, variance_weight=draw.real(0, 0.95))
+    if criterion == "discounted" or (criterion == "one-cycle" and draw.chance(0.4)):
+        keys |= draw.discount(draw.time)
+    if policy == "age" and criterion != "one-cycle" and draw.chance(0.3):
+        keys["opportunity_rate"] = draw.log(0.1, 300) / draw.time
+    else:
+        keys |= draw.some_of(0.2, max_failure_probability=draw.log(1e-4, 0.99))
+    if policy != "block" and draw.chance(0.25):
+        key = draw.one_of("preventive_cost", "failure_cost")
+        age = draw.time * draw.real(0.1, 1.5)
+        step = [[0, keys[key]], [age, keys[key]], [age, 1.5 * keys[key]]]
+        keys[key] = draw.one_of(step, f"{keys[key]!r} * (2 - exp(-t / {age!r}))")
+    elif draw.chance(0.12):
+        keys["assets"] = {"failure_cost": [keys["failure_cost"] * draw.log(0.3, 3) for _ in range(3)]}
+    return keys
+
+
+def uncertain_lifetime(draw):
+    families = ["uniform"] if draw.chance(0.4) else FAMILIES
+    scenarios = [
+        {"probability": probability, "lifetime": draw.lifetime(draw.time * draw.log(0.3, 3), families)}
+        for probability in draw.shares(draw.whole(1, 4))
+    ]
+    keys = {"scenarios": scenarios, "mixing": draw.one_of("per-unit", "per-lot")}
+    return keys | two_costs(draw) | draw.some_of(0.3, baseline=draw.lifetime(draw.time))
+
+
+def nonparametric(draw):
+    shape = draw.log(0.6, 8)
+    ages = draw.random.weibull(shape, draw.whole(1, 40))
+    ages = draw.time * (np.ceil(10 * ages) / 10 if draw.chance(0.3) else ages)
+    failed = draw.whole(1, len(ages))
+    keys = {"failures": ages[:failed].tolist(), "censored": ages[failed:].tolist()}
+    options = draw.some_of(
+        0.4, opportunity_rate=draw.log(0.1, 300) / draw.time, support_end=ages.max() * draw.one_of(1, 1.5)
+    )
+    return keys | two_costs(draw, least_ratio=1.05) | options
+
+
+def lifetime_fit(draw):
+    """The records are simulated from the family that is fitted, and are enough to give it a finite estimate."""
+    family = draw.one_of(*SMOOTH, *SMOOTH, "best", "uniform", "piecewise-linear-hazard")
+    life = lifetime(draw.lifetime(draw.time, ["weibull" if family == "best" else family], least_shape=2))
+    if family in ("best", "weibull", "gamma", "loglogistic", "lognormal"):
+        life = lifetime(draw.lifetime(draw.time, ["weibull" if family == "best" else family], least_shape=0.15))
+    count = draw.whole(40, 120)
+    levels = (np.arange(count) + draw.random.random(count)) / count  # one from each slice, so never a freak sample
+    ages = draw.random.permutation(life.quantile(levels))
+    ends = life.quantile(draw.random.uniform(0.6, 1, count)) if draw.chance(0.6) else np.inf
+    data = {"time": np.minimum(ages, ends), "event": (ages <= ends).astype(int)}
+    if draw.chance(0.3):
+        data["entry"] = np.where(np.arange(count) % 3 == 0, np.minimum(data["time"] / 2, life.quantile(0.1)), 0)
+    if draw.chance(0.3):
+        data["last_good"] = np.where(np.arange(count) % 4 == 0, 0.9 * data["time"], np.nan)
+    if draw.chance(0.2):
+        data["count"] = np.full(count, draw.one_of(2, 1000))
+    return {"distribution": family, "data": data}
+
+
+def hazard_fit(draw):
+    count = draw.whole(2, 25)
+    ages = draw.time * (draw.random.integers(0, 30, count) if draw.chance(0.5) else draw.random.uniform(0, 30, count))
+    onset = draw.time * draw.real(0, 35)
+    steady_rate = draw.log(1e-3, 1) / draw.time
+    rates = steady_rate * (1 + np.maximum(ages - onset, 0) / draw.time * draw.one_of(0, draw.log(0.01, 3)))
+    exposure = draw.time * 10 ** draw.random.uniform(1, draw.real(1, 7), count)
+    options = draw.some_of(0.2, onset=onset, doubling_time=draw.time * draw.log(1, 30), bootstrap=10)
+    if draw.chance(0.5):
+        noise = draw.one_of(0, 1e-9, 1e-5, 0.01, 0.3)
+        return {"data": {"age": ages, "hazard": rates * np.exp(draw.random.normal(0, noise, count))}} | options
+    data = {"age": ages, "exposure": exposure, "failures": draw.random.poisson(rates * exposure)}
+    return {"data": data} | options | draw.one_of({}, {"weights": "exposure"}, {"criterion": "poisson"})
+
+
+def technology(draw, conditions, period):
+    """Each condition leads to worse ones. The last has no way out but renewal."""
+    costs = {}
+    transitions = {}
+    hazards = {}
+    for position, condition in enumerate(conditions):
+        cost = draw.money * 4**position * draw.log(0.1, 3)
+        costs[condition] = draw.one_of(
+            cost, f"{cost!r} * (1 + age / {8 * period!r})", [[period, cost], [6 * period, 3 * cost]]
+        )
+        worse = conditions[position + 1 :]
+        if worse and draw.chance(0.5):
+            life = period * draw.log(1, 20)
+            choices = [1 / life, f"age / {life**2!r}", draw.lifetime(life)]
+            hazards[condition] = {name: draw.one_of(*choices) for name in worse}
+        elif worse:
+            by_age = np.array([draw.shares(len(worse) + 1) for _ in range(draw.whole(1, 4))])
+            transitions[condition] = dict(zip([condition, *worse], by_age.T.tolist(), strict=True))
+    return {"costs": costs, "transitions": transitions, "hazards": hazards}
+
+
+def condition(draw):
+    conditions = ["good", "fair", "poor", "failed"][-draw.whole(2, 4) :]
+    names = ["old", "new"][: draw.whole(1, 2)]
+    period = draw.time
+    price = draw.money * draw.log(1, 60)
+    decisions = [{"name": "keep", "conditions": conditions[:-1]}]
+    decisions += [{"name": f"buy {name}", "cost": price * draw.real(0.7, 1.3), "renews_to": name} for name in names]
+    keys = {
+        "conditions": conditions,
+        "period": period,
+        "technologies": {name: technology(draw, conditions, period) for name in names},
+        "decisions": decisions,
+        "start": {"technology": "old", "condition": draw.one_of(*conditions), "age": period * draw.whole(0, 6)},
+    }
+    keys |= draw.some_of(0.3, max_age=period * draw.real(1, 20))
+    if draw.chance(0.25):
+        return keys | {"stages": "infinite"} | draw.discount(8 * period)
+    stages = draw.whole(1, 8)
+    if draw.chance(0.7):
+        keys |= draw.discount(8 * period)
+    if draw.chance(0.2):
+        decisions[-1]["cost"] = f"{price!r} * exp(-year / {10 * period!r})"
+    caps = {"max_spend": draw.yearly(price * draw.real(0.3, 1.4), stages)}
+    caps["max_probability"] = {draw.one_of(*conditions[1:]): draw.real(0.05, 0.9)}
+    return keys | {"stages": stages} | draw.some_of(0.3, **caps)
+
+
+def cable_hazard(draw, length):
+    if draw.chance(0.3):
+        shape = draw.one_of(1, draw.real(1, 7))
+        return {"distribution": "weibull", "shape": shape, "scale": draw.log(8, 80) * length ** (1 / shape)}
+    rate = draw.log(0.003, 3) / length
+    return {"steady_rate": rate, "onset": draw.real(0, 40), "doubling_time": draw.log(1, 30)}
+
+
+def population(draw):
+    length = draw.time  # years are fixed, so the other unit is that of length
+    rows = draw.whole(1, 4)
+    horizon = draw.whole(1, 7)
+    inventory = {"age": draw.random.integers(0, 60, rows), "length": length * draw.random.uniform(1, 100, rows)}
+    inventory |= draw.some_of(0.3, failures=draw.random.integers(0, 5, rows))
+    price = draw.money * draw.log(1, 100) / length
+    keys = {
+        "inventory": inventory,
+        "horizon": horizon,
+        "hazard": cable_hazard(draw, length),
+        "segment_length": length * draw.log(0.01, 1),
+        "replacement_cost": price,
+        "utility_failure_cost": draw.money * draw.log(0.3, 100),
+    }
+    keys |= draw.some_of(
+        0.5,
+        replacement_hazard=cable_hazard(draw, length),
+        repeat_failure_rate=draw.real(0, 0.5),
+        customer_failure_cost=draw.money,
+        terminal_value=f"{price!r} * max(0, 1 - age / 50 - failures / 10)",
+        discount_rate=draw.log(1e-6, 0.3),
+        budget=draw.yearly(price * inventory["length"].sum() * draw.log(0.01, 1.2), horizon),
+    )
+    keys |= draw.one_of({}, {"failure_multipliers": [2, 5, 9][: draw.whole(1, 3)]}, {"added_age": [3, 10]})
+    keys |= draw.some_of(0.25, max_yearly_failures=inventory["length"].sum() / length * draw.log(0.02, 10))
+    if rows > 1 and draw.chance(0.25):
+        inventory["type"] = ["a", "b", "a", "b"][:rows]
+        keys["types"] = [{"name": "a"}, {"name": "b", "replacement_cost": price * draw.log(0.3, 3)}]
+    return keys
+
+
+def fleet(draw):
+    count = draw.whole(1, 12)
+    horizon = draw.whole(1, 6)
+    lives = [draw.lifetime(draw.log(3, 80)) for _ in range(draw.whole(1, 2))]
+    classes = draw.random.integers(len(lives), size=count)
+    ages = [float(lifetime(lives[own]).quantile(draw.one_of(0, 0.2, 0.6, 0.9, 0.999))) for own in classes]
+    register = {"id": [f"A{number}" for number in range(count)], "age": ages, "class": [f"c{own}" for own in classes]}
+    register |= draw.some_of(0.5, preventive_cost=draw.money * draw.random.uniform(0.3, 3, count))
+    keys = {
+        "register": register,
+        "horizon": horizon,
+        "classes": {f"c{own}": {"lifetime": life} for own, life in enumerate(lives)},
+    }
+    keys |= draw.some_of(0.7, budget=draw.yearly(draw.money * draw.real(0.5, count), horizon))
+    keys |= draw.some_of(
+        0.25,
+        max_replacements=draw.whole(0, 3),
+        must_replace={name: [draw.whole(0, horizon - 1), horizon - 1] for name in register["id"][: draw.whole(1, 3)]},
+        must_not_replace={register["id"][-1]: [draw.whole(0, horizon - 1)]},
+    )
+    return keys | two_costs(draw) | draw.discount(30)
+
+
+def system(draw, horizon):
+    price = draw.money * draw.log(0.5, 5)
+    life = horizon * draw.log(0.15, 1.5)
+    x = f"(t / {life!r})"
+    shapes = [f"{x}^2", f"{x}^0.6", f"2 / (1 + exp(8 - 8 * {x}))", f"{x}^2 + where({x} < 0.7, 0, 1)", f"{x} + {x}^3"]
+    if draw.chance(0.5):
+        curves = {"cycle_cost": f"{draw.money!r} * ({draw.one_of(*shapes)})"}
+    else:
+        curves = {"failure_rate": f"{x}^{draw.one_of(-0.5, 0, 0.5, 2)} / {life!r}"}
+        repair = f"{draw.money!r} * (1 + {x})"
+        components = [{"probability": 0.75, "repair_cost": repair}, {"probability": 0.25, "repair_cost": draw.money}]
+        curves |= draw.one_of({"repair_cost": repair}, {"components": components})
+        curves |= draw.some_of(
+            0.6,
+            salvage=f"{price * draw.real(0, 0.8)!r} * exp(-3 * {x})",
+            functionality_gap=[[0, 0], [life, draw.money / life], [life, 2 * draw.money / life]],
+        )
+    start = horizon * draw.real(0, 0.8)
+    options = draw.some_of(
+        0.15,
+        age=life * draw.real(0.1, 1),
+        min_gap=horizon * draw.real(0.02, 0.4),
+        max_upgrades=draw.whole(0, 3),
+        forbidden=[[start, start + horizon * draw.real(0.02, 0.2)]],
+    )
+    return {"price": price} | curves | options
+
+
+def timeline(draw):
+    horizon = 30 * draw.time
+    return {
+        "horizon": horizon,
+        "overhauls": [horizon * draw.whole(1, 29) / 30 for _ in range(draw.whole(0, 3))],
+        "off_overhaul_penalty": draw.money * draw.one_of(0, 0.2, 1, 5, math.inf),
+    }
+
+
+def upgrade(draw):
+    keys = timeline(draw) | {"grid_cells": draw.whole(4, 24)}
+    keys |= draw.some_of(0.06, breakpoints=[draw.one_of("price", "off_overhaul_penalty")])
+    return keys | system(draw, keys["horizon"])
+
+
+def upgrade_portfolio(draw):
+    keys = timeline(draw)
+    names = "abc"[: draw.whole(1, 3)]
+    systems = [system(draw, keys["horizon"]) | {"name": name, "work": draw.whole(0, 3)} for name in names]
+    limits = draw.some_of(0.35, capacity=draw.whole(0, 5), budget=draw.money * draw.real(1, 8))
+    return keys | limits | {"systems": systems, "step": keys["horizon"] / draw.real(2, 8)}
+
+
+DRAWERS = {
+    "age-replacement": age_replacement,
+    "uncertain-lifetime": uncertain_lifetime,
+    "nonparametric": nonparametric,
+    "lifetime-fit": lifetime_fit,
+    "hazard-fit": hazard_fit,
+    "condition": condition,
+    "population": population,
+    "fleet": fleet,
+    "upgrade": upgrade,
+    "upgrade-portfolio": upgrade_portfolio,
+}

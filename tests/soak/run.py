@@ -1,0 +1,120 @@
+"""Solve thousands of random, valid instances, and list each one that goes wrong. `make soak` runs this.
+
+An instance is known by its number alone: `make soak SOAK="--first 1234 --count 1 --show"` repeats one.
+"""
+
+import argparse
+import os
+import sys
+import time
+import traceback
+from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from pprint import pprint
+from typing import NamedTuple
+
+import numpy as np
+from soak.draws import Draw
+from soak.instances import DRAWERS
+
+import wearout
+from wearout.models.core.kinds import problem_class
+
+KINDS = list(DRAWERS)
+
+
+class Trial(NamedTuple):
+    number: int
+    kind: str
+    fault: str | None
+    outcome: str
+    seconds: float
+
+
+def instance(number):
+    kind = KINDS[number % len(KINDS)]
+    return kind, DRAWERS[kind](Draw(np.random.default_rng(number)))
+
+
+def fault_in(result):
+    """An infeasible problem counts as falsely so unless an independent method proves it."""
+    if not result.agrees:
+        return next(warning for warning in result.warnings if "disagree" in warning)
+    if result.status == "infeasible":
+        is_proven = any(run.family == "reference" and run.status == "infeasible" for run in result.runs)
+        return None if is_proven else "infeasible, by the solver's word alone"
+    if result.objective is None:
+        return f"no answer: {result.warnings}"
+    result.to_json()
+    str(result)
+    return None
+
+
+def outcome_of(result):
+    if result.objective is None:
+        return result.status
+    alone = ", by one method" if result.answered < 2 else ""
+    return f"{result.status}{alone}; verification: {result.verification.status}"
+
+
+def trial(number):
+    started = time.perf_counter()
+    kind, keys = instance(number)
+    try:
+        result = wearout.solve(problem_class(kind)(**keys))
+        return Trial(number, kind, fault_in(result), outcome_of(result), time.perf_counter() - started)
+    except wearout.WearoutError as error:
+        fault = f"refused: {error}"
+    except Exception:
+        fault = f"crashed: {traceback.format_exc(limit=-2)}"
+    return Trial(number, kind, fault, "fault", time.perf_counter() - started)
+
+
+def show(number):
+    kind, keys = instance(number)
+    pprint(keys, width=120, compact=True)
+    result = wearout.solve(problem_class(kind)(**keys))
+    print(result, *result.warnings, sep="\n")
+
+
+def soak(numbers):
+    """Prints each fault as it is found, then a tally. Returns the number of faults."""
+    os.environ["OMP_NUM_THREADS"] = "1"  # for the workers, which fill the processors already
+    outcomes = Counter()
+    seconds = Counter()
+    faults = 0
+    with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
+        for done in pool.map(trial, numbers, chunksize=5):
+            outcomes[done.kind, done.outcome] += 1
+            seconds[done.kind] += done.seconds
+            if done.fault:
+                faults += 1
+                print(f"{done.number} ({done.kind}): {done.fault}", flush=True)
+    for kind in seconds:
+        print(f"{kind}, {seconds[kind]:,.0f} s")
+        for (own, outcome), count in outcomes.most_common():
+            if own == kind:
+                print(f"{count:8,}  {outcome}")
+    print(f"{faults:,} faults in {len(numbers):,} instances")
+    return faults
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--first", type=int, default=0)
+    parser.add_argument("--count", type=int, default=10_000)
+    parser.add_argument("--kind", choices=KINDS, action="append", help="only the instances of this kind among them")
+    parser.add_argument("--show", action="store_true", help="print each instance and its result")
+    options = parser.parse_args()
+    numbers = range(options.first, options.first + options.count)
+    numbers = [number for number in numbers if KINDS[number % len(KINDS)] in (options.kind or KINDS)]
+    if options.show:
+        for number in numbers:
+            show(number)
+    else:
+        sys.exit(1 if soak(numbers) else 0)
+
+
+if __name__ == "__main__":
+    main()
