@@ -17,17 +17,19 @@ from ..core.pyomo_types import PyomoExpression, PyomoIndex, PyomoModel
 from .sets import by_layer, graph_in_time, model_on
 
 _NO_SHARE = 1e-13  # a share below this is the solver's rounding
+_LEAST_AT_START = 1e-5  # under slower discounting the shares sum to more than 1, or the solver would not see the start
 
 
 def occupancy(problem: Condition) -> Built[Policy]:
     """share[stage, technology, condition, age, decision] is the chance of being there and deciding so.
 
-    Over an infinite horizon it is the discounted frequency, scaled by 1 − β so that the shares sum to 1.
+    Over an infinite horizon it is the discounted frequency, scaled so that the shares sum to 1.
     """
     graph = graph_in_time(problem)
     beta = problem.chain.discount
     carried = beta if problem.infinite else 1.0
-    entering = 1 - beta if problem.infinite else 1.0
+    fading = problem.chain.fading if problem.infinite else 1.0
+    total = max(_LEAST_AT_START / fading, 1.0)
 
     model = model_on(graph, "condition occupancy")
     model.STAGES = pyo.RangeSet(problem.chain.stages)
@@ -39,14 +41,17 @@ def occupancy(problem: Condition) -> Built[Policy]:
     def chance_of(condition: str, choice: Choice) -> float:
         return sum(move["probability"] for state, move in graph.succ[choice].items() if state.condition == condition)
 
-    model.share = pyo.Var(model.CHOICES, bounds=(0, 1))
+    model.share = pyo.Var(model.CHOICES, bounds=(0, total))
 
     @model.Constraint(model.STATES)
     def what_arrives_is_decided(model: PyomoModel, *state: PyomoIndex) -> PyomoExpression:
         """Σ share[state, decision] = start[state] + Σ probability[choice, state] · share[choice]"""
+        is_start = state == graph.graph["start"]
+        if is_start and problem.infinite:  # the sum of all the rows, which stays exact however near β is to 1
+            return sum(model.share[choice] for choice in model.CHOICES) == total
         decided = sum(model.share[choice] for choice in graph.succ[state])
         arriving = sum(move["probability"] * model.share[choice] for choice, move in graph.pred[state].items())
-        return decided - carried * arriving == (entering if state == graph.graph["start"] else 0)
+        return decided - carried * arriving == int(is_start)
 
     @model.Expression(model.STAGES)
     def spend(model: PyomoModel, stage: int) -> PyomoExpression:
@@ -70,7 +75,7 @@ def occupancy(problem: Condition) -> Built[Policy]:
     def present_value(model: PyomoModel) -> PyomoExpression:
         """Σ β^stage · cost[choice] · share[choice]"""
         return sum(
-            beta**stage * model.cost[choice] / entering * model.share[choice]
+            beta**stage * model.cost[choice] / (fading * total) * model.share[choice]
             for stage in model.STAGES
             for choice in choices_in[stage]
         )

@@ -15,7 +15,7 @@ from .layer import Layer, Policy
 from .states import States
 
 if TYPE_CHECKING:
-    from scipy.sparse import csc_array
+    from scipy.sparse.linalg import SuperLU
 
 Cap = str | None
 """What a cap applies to: the chance of the condition of this name, or `SPEND`."""
@@ -41,6 +41,8 @@ class Chain:
         self.inputs = inputs
         self.stages = 1 if inputs.stages == "infinite" else inputs.stages
         self.discount = math.exp(-inputs.rate * inputs.period)
+        self.fading = -math.expm1(-inputs.rate * inputs.period)
+        """1 − β, to full precision."""
         self.states = States(inputs)
         cells = self.states.size * max(self.stages, len(inputs.decisions))
         limits.require_at_most(cells, limits.ARRAY_CELLS, "states × stages", "use a longer period or a max_age")
@@ -175,16 +177,25 @@ class Chain:
             return layer.option_spend
         return layer.expected(self.states.condition_of(layer.following) == self.states.conditions.index(cap))
 
-    def renewal_matrix(self, weights: Array) -> "csc_array":
-        """I − βP over the closed layer, where P moves the asset under a stationary policy."""
+    def renewal_equations(self, weights: Array) -> "SuperLU":
+        """I − βP over the closed layer, factorised, where P moves the asset under a stationary policy.
+
+        That matrix is nearly singular when β is near 1, so the start's column holds ones. Solving it for the costs of
+        one stage gives each state's value less the start's and, in the start's place, (1 − β) × the start's own.
+        Solving its transpose for the start gives each state's share of the discounted time.
+        """
         from scipy import sparse
+        from scipy.sparse.linalg import splu
 
         [layer] = self.layers
         size = len(layer.states)
         chances = weights[layer.edge_option] * layer.edge_probability
         origins = layer.option_state[layer.edge_option]
         moves = sparse.csc_array((chances, (origins, layer.edge_target)), shape=(size, size))
-        return sparse.csc_array(sparse.eye_array(size) - self.discount * moves)
+        at_start = self.at_start()
+        others = (sparse.eye_array(size) - self.discount * moves) @ sparse.diags_array(1 - at_start)
+        ones = sparse.csc_array(np.ones((size, 1))) @ sparse.csc_array(at_start[None])
+        return splu(sparse.csc_array(others + ones))
 
     def flows(self, policy: Policy) -> list[Array]:
         """For each layer, the chance of each option. Over an infinite horizon, its discounted frequency."""
@@ -197,9 +208,7 @@ class Chain:
             if weights.min() < 0 or ((totals > 0) & (np.abs(totals - 1) > _WEIGHT_ROUNDING)).any():
                 raise InfeasiblePlan("the chances of the decisions in a state do not sum to 1")
             if self.inputs.infinite:
-                from scipy.sparse.linalg import spsolve
-
-                chances = np.asarray(spsolve(self.renewal_matrix(weights).T, chances))
+                chances = self.renewal_equations(weights).solve(chances, trans="T") / self.fading
             if chances[totals == 0].sum() > tolerances.SOLVER_SLACK * chances.sum():
                 raise InfeasiblePlan("a state that can occur has no decision")
             flows.append(layer.flow(chances, weights))

@@ -86,7 +86,7 @@ def _of_table(problem: AgeReplacement, assets: Assets, ages: Array, cost: float)
     never = np.full(problem.size, np.nan)
     for batch in problem.batches:
         never[batch.rows] = per_row(batch.curve.run_to_failure_cost, len(batch.rows))
-    with np.errstate(invalid="ignore"):
+    with np.errstate(invalid="ignore", divide="ignore"):
         shares = 1 - costs / never
     status = np.array(["replace", "run to failure"], object)[np.isinf(ages).astype(int)]
     for row, why in problem.faults.items():

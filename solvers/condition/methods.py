@@ -18,6 +18,7 @@ from .summary import explain
 
 _MOST_CHOICES = 60_000
 _WIDEST_COST_RANGE = 1e9
+_LEAST_FADING = 1e-12
 
 
 def _occupancy(problem: Condition) -> Built[Policy]:
@@ -40,6 +41,8 @@ def _too_large_for_a_model(problem: Condition) -> str | None:
     layers = problem.chain.layers
     if reason := above(sum(layer.option_count for layer in layers), _MOST_CHOICES, "state-decision pairs"):
         return reason
+    if problem.infinite and problem.chain.fading < _LEAST_FADING:
+        return "one period's discounting is below the solver's precision"
     dearest_at_start = np.abs(layers[0].option_cost[problem.chain.first_options()]).max()
     dearest = max(np.abs(layer.option_cost).max() for layer in layers)
     if 0 < _WIDEST_COST_RANGE * dearest_at_start < dearest:

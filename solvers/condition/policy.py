@@ -10,7 +10,7 @@ from ...models.condition.problem import Condition
 from ...models.core.arrays import Array
 from ..core.methods import Outcome, Settings
 
-_NO_IMPROVEMENT = 1e-12  # policy iteration stops when no value falls by this share of itself
+_NO_IMPROVEMENT = 1e-11  # a state keeps its decision unless another gains this share of the terms in its cost
 
 
 class ValuedStage(NamedTuple):
@@ -46,20 +46,24 @@ def complete(chain: Chain, policy: Policy) -> list[ValuedStage]:
 
 def _complete_for_ever(chain: Chain, given: Array) -> ValuedStage:
     """Value the policy by a sparse solve, and switch the open states to cheaper options, until none is cheaper."""
-    from scipy.sparse.linalg import spsolve
 
     [layer] = chain.layers
     weights = _filled(layer, given, layer.option_cost)
+    at_start = chain.at_start()
     while True:
         one_stage = chain.discount * layer.total_by_state(weights * layer.option_cost)
-        values = np.atleast_1d(spsolve(chain.renewal_matrix(weights), one_stage))
-        option_costs = layer.option_cost + layer.expected(values)
+        solved = chain.renewal_equations(weights).solve(one_stage)
+        # Options are compared without the start's value, which would swamp them when discounting is slow.
+        beyond_start = solved * (1 - at_start)
+        option_costs = layer.option_cost + layer.expected(beyond_start)
         improved = _filled(layer, given, option_costs)
-        before = layer.total_by_state(weights * option_costs)
-        after = layer.total_by_state(improved * option_costs)
-        if (after >= before - _NO_IMPROVEMENT * np.abs(before)).all():
-            return ValuedStage(layer, weights, option_costs, values)
-        weights = improved
+        gains = layer.total_by_state((weights - improved) * option_costs)
+        sizes = layer.total_by_state(weights * (np.abs(layer.option_cost) + layer.expected(np.abs(beyond_start))))
+        switches = gains > _NO_IMPROVEMENT * (sizes + abs(solved @ at_start))
+        if not switches.any():
+            of_start = solved @ at_start / chain.fading
+            return ValuedStage(layer, weights, option_costs + of_start, beyond_start + of_start)
+        weights = np.where(switches[layer.option_state], improved, weights)
 
 
 def _filled(layer: Layer, weights: Array, option_costs: Array) -> Array:

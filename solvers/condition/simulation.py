@@ -49,7 +49,7 @@ class _Assets:
         self.problem = problem
         self.plan = plan
         self.stages = stages
-        self.last_age = _last_age_that_matters(problem)
+        self.last_age = max(_last_age_that_matters(problem), problem.chain.states.age_count - 1)
         self._next_conditions = cache(self._next_conditions)
         self._decisions = cache(self._decisions)
         self._value = cache(self._value)

@@ -124,7 +124,7 @@ def _without_a_plan(problem: Problem, attempts: Sequence[Attempt], wanted_gap: f
 
 def _bound_alone(attempt: Attempt) -> Attempt:
     """A bounding method's plan is there to refute a dearer one. Once beaten, it stands or falls by its bound."""
-    if _only_bounds(attempt) and attempt.cost is not None:
+    if _only_bounds(attempt) and (attempt.cost is not None or attempt.outcome.borderline):
         return replace(attempt, outcome=Outcome(bound=attempt.bound, status="no-answer"), cost=None)
     return attempt
 

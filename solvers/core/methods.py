@@ -53,6 +53,8 @@ class Outcome(Generic[Plan]):
     statistics: dict[str, float] = field(default_factory=dict)
     by_products: Sequence[object] = ()
     """Typed records for the solution, which `by_product` finds by their class."""
+    borderline: bool = False
+    """With status `infeasible`: the limits are missed by so little that a solver's rounding may meet them."""
     settings: Settings = field(default_factory=Settings, compare=False)
     """For a kind's `explain`: the user's solver, and a time limit of its own."""
 

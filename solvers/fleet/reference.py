@@ -43,11 +43,10 @@ def lagrangian(fleet: Fleet, settings: Settings) -> Outcome[FleetPlan]:
     plan = _repaired(fleet, priced)
     if plan is None:
         placing = place_required(fleet, priced)
-        if placing.years is None:
-            return (
-                Outcome(status="infeasible") if placing.exhaustive else Outcome(bound=bound.value, status="no-answer")
-            )
-        plan = _repaired(fleet, _pinned(priced, placing.years))
+        if placing.exhaustive:
+            known_bound = bound.value if placing.borderline else None
+            return Outcome(bound=known_bound, status="infeasible", borderline=placing.borderline)
+        plan = None if placing.years is None else _repaired(fleet, _pinned(priced, placing.years))
     if plan is None:
         return Outcome(bound=bound.value, status="no-answer")
     cost = float(options.cost[groups.of_asset, plan].sum())

@@ -16,6 +16,8 @@ class Placing(NamedTuple):
     """By the asset's row; None if none was found."""
     exhaustive: bool
     """Whether every way was tried, so that finding none proves that there is none."""
+    borderline: bool = False
+    """Whether some way missed by no more than the problem allows for rounding."""
 
 
 def place_required(fleet: Fleet, priced: Array) -> Placing:
@@ -29,17 +31,16 @@ def place_required(fleet: Fleet, priced: Array) -> Placing:
     uses = np.stack([options.use[limit][options.groups.of_asset[rows], :-1] for limit in fleet.caps], -1)
     choices = [[year for year in np.argsort(priced[row]).tolist() if priced[row, year] < np.inf] for row in rows]
     order = sorted(range(len(rows)), key=lambda asset: (len(choices[asset]), -uses[asset].max()))
-    # A proof must allow for the rounding that the problem does.
     slack = tolerances.SOLVER_SLACK * np.array([options.use[limit].max() for limit in fleet.caps])
     room = np.column_stack(list(fleet.caps.values()))  # [year, limit]
 
-    exhaustive = True
+    borderline = False
     taken: list[int] = []  # for each asset so far, a position in its choices
     next_choice = 0
     for _ in range(_MOST_STEPS + len(rows)):
         if len(taken) == len(rows):
             years = {int(rows[asset]): choices[asset][choice] for asset, choice in zip(order, taken, strict=True)}
-            return Placing(years, exhaustive)
+            return Placing(years, exhaustive=False)
         asset = order[len(taken)]
         if next_choice < len(choices[asset]):
             year = choices[asset][next_choice]
@@ -48,7 +49,7 @@ def place_required(fleet: Fleet, priced: Array) -> Placing:
                 taken.append(next_choice)
                 next_choice = 0
             else:
-                exhaustive &= bool((uses[asset, year] > room[year] + 2 * slack).any())
+                borderline |= bool((uses[asset, year] <= room[year] + 2 * slack).all())
                 next_choice += 1
         elif taken:
             next_choice = taken.pop() + 1
@@ -56,5 +57,5 @@ def place_required(fleet: Fleet, priced: Array) -> Placing:
             year = choices[asset][next_choice - 1]
             room[year] += uses[asset, year]
         else:
-            return Placing(None, exhaustive)
+            return Placing(None, exhaustive=True, borderline=borderline)
     return Placing(None, exhaustive=False)

@@ -24,6 +24,7 @@ _TIME_TO_CLIMB = 0.3
 _TIME_TO_MIX = 0.5
 _ROUNDS_TO_IMPROVE = 25
 _MOST_ROUNDS = 300
+_CERTAINLY_OVER = 1e-5  # as a share of the slack; less is this search's own rounding error
 
 
 class Charge(NamedTuple):
@@ -53,10 +54,14 @@ class Mix:
     cost: float = math.inf
     infeasible: bool = False
     """Whether it is proven that no plan keeps the limits."""
+    borderline: bool = False
+    """Whether one may all the same, within their slack."""
 
     def outcome(self, mixed_plan: Callable[[list[tuple[Charge, float]]], Plan], settings: Settings) -> Outcome[Plan]:
         if self.infeasible:
-            return Outcome(status="infeasible")
+            return Outcome(
+                bound=self.bound if self.borderline else None, status="infeasible", borderline=self.borderline
+            )
         if not self.parts:
             return Outcome(bound=self.bound, status="no-answer")
         is_proven = self.cost - self.bound <= settings.gap * abs(self.cost)
@@ -127,8 +132,9 @@ def best_mix(
             break
         if mix.shares is None:
             thriftiest = plans.add(Charge(mix.prices, cost_weight=0.0))
-            if mix.prices @ (thriftiest.excess - slack) > 0:
-                return Mix(plans.bound, [], infeasible=True)
+            least_excess = mix.prices @ thriftiest.excess
+            if least_excess > _CERTAINLY_OVER * (mix.prices @ slack):
+                return Mix(plans.bound, [], infeasible=True, borderline=bool(least_excess <= mix.prices @ slack))
         else:
             plans.add(Charge(mix.prices))
             plans.add(Charge((mix.prices + plans.best_prices) / 2))  # the mix's own prices swing widely
