@@ -7,10 +7,11 @@ import socket
 import sys
 import threading
 import time
+from contextlib import suppress
 
 import typer
 
-from ..models.core.errors import WearoutError
+from ..models.core.errors import WearoutError, cannot_write
 from . import benchmarks, catalogue, solving, studies
 from .common import ExitCode, complain
 
@@ -44,13 +45,25 @@ def _leave_soon_after_ctrl_c() -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
+def _leave_without_flushing(error: WearoutError) -> None:
+    """Python would try again on its way out, and print a traceback."""
+    with suppress(OSError):
+        complain(error)
+    os._exit(ExitCode.BAD_INPUT)
+
+
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a Windows code page cannot show every character
     _leave_soon_after_ctrl_c()
     try:
-        app()
+        try:
+            app()
+        finally:
+            sys.stdout.flush()
     except WearoutError as error:
         complain(error)
         sys.exit(ExitCode.BAD_INPUT)
+    except OSError as error:  # as when standard output, or the temporary folder, is on a full disk
+        _leave_without_flushing(cannot_write(error.filename or "the output", error))

@@ -9,7 +9,7 @@ from typer import Argument, Exit, Option
 
 from ..models.core.errors import InputError
 from . import common
-from .common import ExitCode, load_plugins, open_problem, tell
+from .common import ExitCode, load_plugins, open_problem, saving_first, tell
 from .running import print_study, save_study, workers
 
 _DEFAULT_SIZE = 10
@@ -99,9 +99,9 @@ def bench(
     troubled = rows_where(runs, lambda run: run.note)
     if len(troubled):
         by_title["Runs that went wrong"] = troubled.select("instance", "method", "solver", "status", "note")
-    print_study(tables, by_title, as_json)
     facts = {"time_limit": time_limit, "gap": gap}
-    save_study(out, tables, source_paths(*problems.values()), bench_plots(runs), facts)
+    with saving_first(lambda: save_study(out, tables, source_paths(*problems.values()), bench_plots(runs), facts)):
+        print_study(tables, by_title, as_json)
     raise Exit(ExitCode.DISAGREEMENT if "wrong" in runs["status"] else ExitCode.VERIFIED)
 
 

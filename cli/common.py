@@ -1,7 +1,7 @@
 """The options, exit codes and messages that commands share."""
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout
 from enum import IntEnum
 from pathlib import Path
@@ -32,6 +32,14 @@ Method = Annotated[str | None, Option(help="A name from `wearout methods`, or fo
 Solver = Annotated[str, Option(help="The Pyomo solver for formulations.")]
 TimeLimit = Annotated[float | None, Option(help="Seconds for each method; 30 unless given.")]
 Gap = Annotated[float | None, Option(help="Relative gap at which a MILP may stop, such as 0.01.")]
+Verify = Annotated[
+    bool | None,
+    Option(
+        "--verify/--no-verify",
+        help="Simulate the plan, or cost it again, from the raw inputs; unless given, where that takes about a second.",
+        show_default=False,
+    ),
+]
 Out = Annotated[Path | None, Option(metavar="DIR", help="Save the results in this folder.")]
 Plugins = Annotated[list[str] | None, Option("--plugin", help="A Python file or module that adds kinds or methods.")]
 Jobs = Annotated[int, Option(min=1, help="Worker processes.")]
@@ -65,6 +73,23 @@ def open_problem(file: Path, plugins: list[str] | None = None) -> "Problem":
 
     load_plugins(plugins)
     return load(file)
+
+
+@contextmanager
+def saving_first(save: Callable[[], list[str]]) -> Iterator[None]:
+    """Save before printing, since a closed pipe ends the command. If saving fails, the answer is still printed.
+
+    Args:
+        save: Returns what to tell the user afterwards.
+    """
+    try:
+        messages = save()
+    except WearoutError:
+        yield
+        raise
+    yield
+    for message in messages:
+        tell(message)
 
 
 @contextmanager

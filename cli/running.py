@@ -55,14 +55,17 @@ def print_study(tables: Mapping[str, "Rows"], by_title: Mapping[str, "Rows"], as
 
 
 def save_study(
-    out: Path,
+    out: Path | None,
     tables: Mapping[str, "Rows"],
     inputs: Iterable[str] = (),
     plots: Mapping[str, "Plot"] | None = None,
     facts: Mapping[str, object] | None = None,
-) -> None:
+) -> list[str]:
+    """Returns what to tell the user."""
     from ..reports.core.files import write_files
     from ..reports.core.folder import study_files
 
+    if out is None:
+        return []
     write_files(study_files(out, tables, plots or {}, facts or {}), inputs)
-    tell(f"Saved the tables in {out}.")
+    return [f"Saved the tables in {out}."]

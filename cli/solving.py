@@ -1,5 +1,6 @@
 """The commands that work on one instance or result at a time."""
 
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, NamedTuple
 
@@ -7,7 +8,7 @@ from typer import Argument, Exit, Option
 
 from ..models.core.errors import WearoutError
 from . import common
-from .common import ExitCode, about, complain, load_plugins, open_problem, tell
+from .common import ExitCode, about, complain, load_plugins, open_problem, saving_first, tell
 
 if TYPE_CHECKING:
     from ..reports.core.result import Result
@@ -30,44 +31,40 @@ def solve(
     gap: common.Gap = None,
     out: common.Out = None,
     plugins: common.Plugins = None,
+    verify: common.Verify = None,
 ) -> None:
     """Solve instance files, and cross-check each answer."""
     from .. import api
     from ..models.data.keys import source_paths
-    from ..reports.core.files import strict_json
+    from ..solvers.core.solve import SolveOptions
 
     load_plugins(plugins)
-    several = len(files) > 1
-    code = ExitCode.VERIFIED
-    documents = []
+    options = SolveOptions(
+        method=method, check=not no_check, solver=solver, time_limit=time_limit, gap=gap, verify=verify
+    )
     solved = []
+    errors = {}
+    shown_as_they_come = not (out or as_json)
     for position, file in enumerate(files):
         try:
             problem = open_problem(file)
             with about(file):
-                result = api.solve(
-                    problem, method=method, check=not no_check, solver=solver, time_limit=time_limit, gap=gap
-                )
+                solved.append(_Solved(position, api.solve(problem, **options), source_paths(problem)))
         except WearoutError as error:
             complain(error)
-            code = max(code, ExitCode.BAD_INPUT)
-            documents.append({"file": str(file), "error": str(error)})
+            errors[position] = str(error)
             continue
-        solved.append(_Solved(position, result, source_paths(problem)))
-        code = max(code, _exit_code(result))
-        if not as_json:
-            _show(result, file if several else None, first=position == 0)
-        elif several:
-            documents.append({"file": str(file), **result.to_dict()})
-        else:
-            print(result.to_json())
-        for warning in result.warnings:
-            tell(warning, f"warning: {file}: " if several else "warning: ")
-    if as_json and several:
-        print(strict_json(documents))
-    if out:
-        _save(solved, files, out)
-    raise Exit(code)
+        if shown_as_they_come:
+            _show(solved[-1], files)
+
+    with saving_first(partial(_save, solved, files, out)):
+        if as_json:
+            _print_json(solved, errors, files)
+        elif not shown_as_they_come:
+            for each in solved:
+                _show(each, files)
+    codes = [_exit_code(each.result) for each in solved]
+    raise Exit(max([*codes, ExitCode.BAD_INPUT if errors else ExitCode.VERIFIED]))
 
 
 def _exit_code(result: "Result") -> ExitCode:
@@ -76,27 +73,48 @@ def _exit_code(result: "Result") -> ExitCode:
     return ExitCode.NO_ANSWER if result.objective is None else ExitCode.VERIFIED
 
 
-def _show(result: "Result", file: Path | None, first: bool) -> None:
-    """Print a result, under its file's name if that is given."""
+def _show(solved: _Solved, files: list[Path]) -> None:
+    """Print a result, under its file's name if there are several."""
     from ..reports.core.text import make_console, print_result
     from ..reports.core.words import safe
 
     console = make_console()
-    if not first:
+    if solved.position:
         console.print()
-    if file:
-        console.print(safe(f"== {file} =="))
-    print_result(console, result, result.page, result.context)
+    if len(files) > 1:
+        console.print(safe(f"== {files[solved.position]} =="))
+    print_result(console, solved.result, solved.result.page, solved.result.context)
+    _warn(solved, files)
 
 
-def _save(solved: list[_Solved], files: list[Path], out: Path) -> None:
+def _print_json(solved: list[_Solved], errors: dict[int, str], files: list[Path]) -> None:
+    from ..reports.core.files import strict_json
+
+    if len(files) > 1:
+        documents = {each.position: each.result.to_dict() for each in solved}
+        documents |= {position: {"error": error} for position, error in errors.items()}
+        print(strict_json([{"file": str(file), **documents[position]} for position, file in enumerate(files)]))
+    elif solved:
+        print(solved[0].result.to_json())
+    for each in solved:
+        _warn(each, files)
+
+
+def _warn(solved: _Solved, files: list[Path]) -> None:
+    for warning in solved.result.warnings:
+        tell(warning, f"warning: {files[solved.position]}: " if len(files) > 1 else "warning: ")
+
+
+def _save(solved: list[_Solved], files: list[Path], out: Path | None) -> list[str]:
     from ..reports.core.result import save_result
 
+    if out is None:
+        return []
     inputs = [*files, *(path for each in solved for path in each.inputs)]
-    for each in solved:
-        folder = _folder_for(each.position, files, out)
+    folders = [_folder_for(each.position, files, out) for each in solved]
+    for each, folder in zip(solved, folders, strict=True):
         save_result(each.result, folder, inputs)
-        tell(f"Saved {folder / 'report.html'}, with the result and its tables beside it.")
+    return [f"Saved {folder / 'report.html'}, with the result and its tables beside it." for folder in folders]
 
 
 def _folder_for(position: int, files: list[Path], out: Path) -> Path:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Exit, Option
 
 from . import common
-from .common import ExitCode, about, complain, open_problem
+from .common import ExitCode, about, complain, open_problem, saving_first
 from .running import print_study, save_study, workers
 from .values import parse_vary
 
@@ -46,9 +46,8 @@ def sweep(
     brief = rows.select(*values, "status", "objective", "decision", "agrees", "note")
     if no_check:
         brief = without_column(brief, "agrees")
-    print_study({"sweep": rows}, {"": brief}, as_json)
-    if out:
-        save_study(out, {"sweep": rows}, source_paths(problem))
+    with saving_first(lambda: save_study(out, {"sweep": rows}, source_paths(problem))):
+        print_study({"sweep": rows}, {"": brief}, as_json)
     raise Exit(_exit_code(rows))
 
 
@@ -77,10 +76,9 @@ def sensitivity(
     options = SolveOptions(method=method, check=not no_check, solver=solver, time_limit=time_limit, gap=gap)
     with about(file), workers(jobs, dask) as (executor, progress):
         rows = sensitivity(problem, change, executor=executor, progress=progress, **options)
-    print_study({"sensitivity": rows}, {"": rows.select(*_SENSITIVITY_COLUMNS, "note")}, as_json)
-    if out:
-        plots = {"tornado": tornado(rows, Units(problem.time_unit, problem.currency))} if len(rows) > 1 else {}
-        save_study(out, {"sensitivity": rows}, source_paths(problem), plots)
+    plots = {"tornado": tornado(rows, Units(problem.time_unit, problem.currency))} if len(rows) > 1 else {}
+    with saving_first(lambda: save_study(out, {"sensitivity": rows}, source_paths(problem), plots)):
+        print_study({"sensitivity": rows}, {"": rows.select(*_SENSITIVITY_COLUMNS, "note")}, as_json)
     raise Exit(_exit_code(rows))
 
 
@@ -111,9 +109,8 @@ def simulate(
     with workers(jobs, dask) as (executor, progress):
         tables = simulate_nonparametric(tuple(cases or CASES), runs, seed, executor=executor, progress=progress)
     by_title = {"Simulated best ages and costs": tables["estimates"], "How one more unit moves them": tables["moves"]}
-    print_study(tables, by_title, as_json)
-    if out:
-        save_study(out, tables)
+    with saving_first(lambda: save_study(out, tables)):
+        print_study(tables, by_title, as_json)
 
 
 COMMANDS = [sweep, sensitivity, simulate]

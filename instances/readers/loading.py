@@ -23,6 +23,13 @@ Document = dict[str, Any]
 """An instance's keys and values, as TOML or JSON holds them."""
 
 FORMAT = 1
+_STRING_OR_COMMENT = re.compile(
+    r'''"""(?:[^"\\]|\\.|"(?!""))*+(?:"{3,5})?|"(?:[^"\\\n]|\\.)*+"?'''  # with escapes: on several lines, or on one
+    r"""|'''(?:[^']|'(?!''))*+(?:'{3,5})?|'[^'\n]*+'?"""  # without
+    r"|#[^\n]*+",
+    re.DOTALL,
+)
+_TOO_MANY_PARTS = re.compile(rf"(?:\.[ \t]*+[\w-]++[ \t]*+){{{limits.NESTING}}}")
 _HINTS = {
     "[“”‘’]": 'use straight quotes (")',
     "\u00a0": "replace the non-breaking space with a plain one",
@@ -79,6 +86,8 @@ def _parse(text: str, path: Path) -> object:
     if path.suffix.lower() in (".csv", ".tsv"):
         raise InputError("this is a table; name it in an instance file (`wearout examples` shows how)")
     as_json = path.suffix.lower() == ".json" or text.lstrip().startswith("{")
+    if not as_json:
+        _check_dotted_keys(text)
     try:
         return json.loads(text, object_pairs_hook=_no_repeats) if as_json else tomllib.loads(text)
     except RecursionError:
@@ -88,6 +97,14 @@ def _parse(text: str, path: Path) -> object:
         line = text.split("\n")[int(number[1]) - 1] if number else ""
         hint = next((hint for sign, hint in _HINTS.items() if re.search(sign, line)), "mend it there")
         raise InputError(f"is not valid {'JSON' if as_json else 'TOML'}: {str(error)[:200]}; {hint}") from None
+
+
+def _check_dotted_keys(text: str) -> None:
+    """The TOML parser's memory grows with the square of a key's parts, so they are counted before it starts."""
+    bare = _STRING_OR_COMMENT.sub(lambda found: "x" + "\n" * found[0].count("\n"), text)
+    if found := _TOO_MANY_PARTS.search(bare):
+        line = bare.count("\n", 0, found.start()) + 1
+        raise InputError(f"line {line}: a key's nesting is above the limit of {limits.NESTING} levels; flatten it")
 
 
 def _no_repeats(pairs: list[tuple[str, object]]) -> Document:

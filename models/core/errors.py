@@ -1,5 +1,9 @@
 """The errors that wearout raises on purpose. Each message is written for the user."""
 
+import errno
+
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+
 
 class WearoutError(Exception):
     """Base class of every deliberate error."""
@@ -19,3 +23,8 @@ class ModelError(WearoutError):
 
 class TooLarge(WearoutError):
     """A method gave up because the problem is beyond the work that it is willing to do."""
+
+
+def cannot_write(place: object, error: OSError) -> InputError:
+    fix = "free some space" if error.errno in _NO_ROOM else "close it"
+    return InputError(f"{place}: cannot be written ({error.strerror}); {fix}, or choose another place")

@@ -46,9 +46,11 @@ class OneCycle(Unit):
         return (1 - self.variance_weight) * mean + self.variance_weight * variance
 
     def _at(self, ages: Array) -> Array:
-        of_failures = {power: failed(ages) for power, failed in self.failure_moments.items()}
+        level = self.lifetime.cumulative_hazard(ages)
+        # Before any unit can fail there must be no trace of failures, which a variance would magnify.
+        of_failures = {power: np.where(level > 0, failed(ages), 0) for power, failed in self.failure_moments.items()}
         if_planned = self.discounted(self.preventive_cost, ages) / ages
-        return self._blend(of_failures, if_planned, self.lifetime.cumulative_hazard(ages))
+        return self._blend(of_failures, if_planned, level)
 
     @cached_property
     def run_to_failure_cost(self) -> Numbers:

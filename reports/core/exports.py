@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Protocol, runtime_checkable
 
 from ...formulations.core.built import Built
-from ...formulations.core.pyomo_types import PyomoModel
 from ...models.core.errors import InputError
 from ...models.core.problem import Problem
 from ...models.data.keys import source_paths
@@ -40,7 +39,7 @@ def export(problem: Problem | Built, path: str | os.PathLike[str], method: str =
     content: Content
     if form in ("lp", "mps"):
         built = problem if isinstance(problem, Built) else formulate(problem, method)
-        content = partial(_write_model, built.model, form)
+        content = partial(_write_model, built, form)
     elif form == "graphml":
         content = _graphml(_graph_of(source))
     elif form == "dot":
@@ -59,12 +58,29 @@ def _problem_of(given: Problem | Built) -> Problem:
     return origin_of(given).problem
 
 
-def _write_model(model: PyomoModel, form: str, path: Path) -> None:
+def _write_model(built: Built, form: str, path: Path) -> None:
+    import pyomo.environ as pyo
     from pyomo.core.base.label import ShortNameLabeler
+    from pyomo.opt import ProblemFormat
 
     # Names that differ only in characters that the format forbids would otherwise collide.
     labeler = ShortNameLabeler(_LONGEST_NAME, "_", labeler=lambda item: _ascii(item.getname(True)))
-    model.write(str(path), format=form, io_options={"labeler": labeler})
+    options: dict[str, object] = {"labeler": labeler}
+    objective = built.objective
+    own_expression = objective.expr
+    own_sense = objective.sense
+    if built.to_maximise is not None:
+        objective.expr = built.to_maximise
+        objective.sense = pyo.maximize
+    if form == "mps":  # minimising is the format's default, and GLPK cannot read the section that says so
+        options["skip_objective_sense"] = objective.is_minimizing()
+    try:
+        built.model.write(
+            str(path), format=ProblemFormat.mps if form == "mps" else ProblemFormat.cpxlp, io_options=options
+        )
+    finally:
+        objective.expr = own_expression
+        objective.sense = own_sense
 
 
 def _ascii(name: str) -> str:

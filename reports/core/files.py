@@ -3,11 +3,12 @@
 import os
 import secrets
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from pathlib import Path
 
 from pydantic_core import to_json
 
-from ...models.core.errors import InputError
+from ...models.core.errors import InputError, cannot_write
 
 Content = str | bytes | Callable[[Path], object]
 """Text, bytes, or a function that writes to the path it is given."""
@@ -18,8 +19,15 @@ def strict_json(value: object) -> str:
     return to_json(value, inf_nan_mode="null", ensure_ascii=True, fallback=lambda array: array.tolist()).decode()
 
 
-def write_files(contents: Mapping[Path, Content], inputs: Iterable[str | Path] = ()) -> list[Path]:
-    """Write every file beside its place first, and move them in only when all have been written."""
+def write_files(
+    contents: Mapping[Path, Content], inputs: Iterable[str | Path] = (), outdated: Iterable[Path] = ()
+) -> list[Path]:
+    """Write every file beside its place first, and move them in only when all have been written.
+
+    Args:
+        inputs: Files that are never overwritten or removed.
+        outdated: Files to remove then, unless they are written anew.
+    """
     protected = [Path(path) for path in inputs if os.path.exists(path)]
     drafts: dict[Path, Path] = {}
     target = Path()
@@ -35,11 +43,15 @@ def write_files(contents: Mapping[Path, Content], inputs: Iterable[str | Path] =
             _write(content, drafts[target])
         for target, draft in drafts.items():
             draft.replace(target)
+        for target in outdated:
+            if target not in contents and not any(target.samefile(path) for path in protected):
+                target.unlink()
     except OSError as error:
-        raise InputError(f"{target}: cannot be written ({error.strerror}); close it, or choose another place") from None
+        raise cannot_write(target, error) from None
     finally:
         for draft in drafts.values():
-            draft.unlink(missing_ok=True)
+            with suppress(OSError):
+                draft.unlink()
     return list(contents)
 
 

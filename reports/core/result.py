@@ -17,6 +17,7 @@ from ...models.data.rows import Rows, without_column
 from ...solvers.core.answer import Answer
 from .context import Context, context_of
 from .drawing import interactive_figure
+from .earlier_tables import earlier_tables
 from .files import Content, strict_json, write_files
 from .page import Page
 from .views import tables_in, view_of
@@ -70,6 +71,7 @@ class Result(Answer[Plan, SolutionT]):
 
         Args:
             folder: It is made if need be. A file that the problem was read from is never overwritten.
+                The tables of an earlier result there are removed.
         """
         return save_result(self, Path(folder))
 
@@ -118,4 +120,4 @@ def save_result(result: Result, folder: Path, other_inputs: Iterable[str | Path]
     contents: dict[Path, Content] = {folder / "result.json": result.to_json() + "\n"}
     contents |= report_files(folder, result, result.page, result.context, result.tables)
     own_inputs = source_paths(result.problem) if result.problem else []
-    return write_files(contents, [*own_inputs, *other_inputs])
+    return write_files(contents, [*own_inputs, *other_inputs], outdated=earlier_tables(folder))

@@ -3,6 +3,7 @@
 import csv
 import io
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -46,8 +47,22 @@ def write_workbook(path: Path, tables: Mapping[str, Rows]) -> None:
         remaining = rows.tuples()
         for _ in range(0, max(len(rows), 1), _SHEET_ROWS):
             sheet = book.create_sheet(name[:_LONGEST_SHEET_NAME])
-            _fill_sheet(sheet, rows, islice(remaining, _SHEET_ROWS))
-    book.save(path)
+            try:
+                _fill_sheet(sheet, rows, islice(remaining, _SHEET_ROWS))
+                sheet.close()
+            except OSError:
+                _abandon(sheet)
+                raise
+    buffer = io.BytesIO()  # an archive that is cut short on disk would complain again when it is collected
+    book.save(buffer)
+    path.write_bytes(buffer.getbuffer())
+
+
+def _abandon(sheet: Worksheet) -> None:
+    """A sheet streams to a temporary file. Left open on a full disk, it prints a traceback when it is collected."""
+    for _ in range(2):  # the first try ends its rows, and the second its file
+        with suppress(OSError, ValueError, StopIteration):
+            sheet.close()
 
 
 def _fill_sheet(sheet: Worksheet, table: Rows, rows: Iterable[tuple[CellValue, ...]]) -> None:

@@ -6,7 +6,7 @@ import os
 from contextlib import suppress
 from pathlib import Path
 
-from ...models.core.errors import InputError
+from ...models.core.errors import cannot_write
 from ...models.core.problem import Problem
 from ...models.core.validated import Data
 from ...models.data.keys import walk
@@ -24,9 +24,13 @@ class Journal:
 
     def add(self, record: Record) -> None:
         self.records[record["key"]] = record
-        if self.path:
+        if not self.path:
+            return
+        try:
             with self.path.open("a", encoding="utf-8") as file:
                 file.write("\n" + json.dumps(record))  # on a new line, even after one that was cut short
+        except OSError as error:
+            raise cannot_write(self.path, error) from None
 
 
 def _read(path: Path) -> dict[str, Record]:
@@ -35,7 +39,7 @@ def _read(path: Path) -> dict[str, Record]:
         path.touch()
         lines = path.read_text("utf-8", errors="replace").splitlines()
     except OSError as error:
-        raise InputError(f"{path}: cannot be written ({error.strerror}); choose another folder") from None
+        raise cannot_write(path, error) from None
     records = {}
     for line in lines:
         with suppress(ValueError, TypeError, KeyError):  # a line that is blank, or was cut short

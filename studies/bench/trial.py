@@ -24,6 +24,7 @@ from .journal import Record
 
 _START_UP_SECONDS = 20.0
 _LONGEST_NOTE = 300
+_ENDED_BY_CTRL_C = (-signal.SIGINT, 0xC000013A)  # the second is Windows's STATUS_CONTROL_C_EXIT
 
 
 class Trial(NamedTuple):
@@ -49,7 +50,7 @@ def run_apart(trial: Trial) -> Record:
         except subprocess.TimeoutExpired:
             found = {"status": "timed-out", "note": f"stopped after {patience:g} s"}
         else:
-            if child.returncode == -signal.SIGINT:  # Ctrl-C is no verdict on the method, so it leaves no row
+            if child.returncode in _ENDED_BY_CTRL_C:  # Ctrl-C is no verdict on the method, so it leaves no row
                 raise KeyboardInterrupt
             _, _, last_words = child.stderr.decode(errors="replace").strip().rpartition("\n")
             found = {"status": "crashed", "note": last_words[:_LONGEST_NOTE] or f"exit code {child.returncode}"}

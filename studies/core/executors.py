@@ -3,6 +3,7 @@
 import multiprocessing
 import pickle
 import signal
+import sys
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor, as_completed
 from contextlib import contextmanager
@@ -15,6 +16,9 @@ Item = TypeVar("Item")
 Returned = TypeVar("Returned")
 Progress = Callable[[int, int], None]
 """Told how many tasks are done, and of how many."""
+
+
+_MOST_WORKERS_ON_WINDOWS = 61  # it can wait on no more processes at once
 
 
 class Packed(NamedTuple):
@@ -59,6 +63,8 @@ def _dask_cluster(address: str) -> Iterator[Executor]:
 @contextmanager
 def _worker_processes(jobs: int) -> Iterator[Executor]:
     # Spawned, because a process forked after a HiGHS solve hangs. Ctrl-C ends a worker at once, in silence.
+    if sys.platform == "win32":
+        jobs = min(jobs, _MOST_WORKERS_ON_WINDOWS)
     context = multiprocessing.get_context("spawn")
     pool = ProcessPoolExecutor(jobs, context, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_DFL))
     others = set(multiprocessing.active_children())

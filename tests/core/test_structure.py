@@ -88,3 +88,14 @@ def test_backward_induction_needs_neither_pyomo_nor_the_graph():
     loaded = loaded_by("import wearout as w; w.solve(w.load(w.example_path('air-breaker')), check=False)")
     assert "wearout.solvers.condition" in loaded
     assert not loaded & {"pyomo", "networkx", "matplotlib", "scipy.stats", "wearout.solvers.fleet"}
+
+
+def test_a_verifier_calls_none_of_the_cost_code():
+    """It may ask the problem for the plan's remaining decisions, and for a claim to test."""
+    cost_code = {"cost", "cycle", "links", "misfit", "likelihood", "cohorts", "ageing", "batches", "curve", "bounds"}
+    verifiers = [path for path in SOURCES if path.stem in ("simulation", "recosting")]
+    assert len(verifiers) == len(KINDS)
+    for path in verifiers:
+        for node in ast.walk(tree_of(path)):
+            if isinstance(node, ast.Attribute) and ast.unparse(node.value) in ("problem", "fleet", "problem.chain"):
+                assert node.attr not in cost_code, path

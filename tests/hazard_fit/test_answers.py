@@ -101,3 +101,17 @@ def test_refusals():
     refusal(lambda: wearout.HazardFit(data={"age": [1, 2], "failures": [1, 1]}), "exposure")
     refusal(lambda: wearout.HazardFit(data={"age": [1, 2], "hazard": [1, -1]}), "row 2", "hazard")
     refusal(lambda: wearout.HazardFit(data={"age": [1, 2], "hazard": [1, 1]}, criterion="poisson"), "exposure")
+
+
+def test_a_fit_that_is_perfect_with_very_unequal_weights():
+    data = {"age": [243, 743, 1743], "failures": [5264, 31529, 19], "exposure": [2540000, 3350000, 565]}
+    result = checked(wearout.HazardFit(data=data, weights="exposure"))
+    assert result.objective == approx(0, abs=1e-12)
+    assert result.solution.slope == approx((19 / 565 - 31529 / 3350000) / 1000)
+
+
+def test_the_bootstrap_keeps_to_the_time_limit():
+    problem = wearout.HazardFit(data={"age": [1, 2, 3, 4], "hazard": [1, 1, 2, 3]}, bootstrap=100_000)
+    result = wearout.solve(problem, check=False, time_limit=1e-6)
+    assert "of 100,000 resamples, so the intervals are skipped" in result.warnings[0]
+    assert len(result.solution.intervals) == 0

@@ -172,3 +172,24 @@ def test_a_fitted_lifetime_shows_how_far_the_age_moves():
 )
 def test_refusals(columns, word):
     refusal(lambda: wearout.solve(fit(**columns)), word)
+
+
+@pytest.mark.parametrize("spread", [1, 4])
+def test_a_very_wide_lognormal(spread):
+    logs = spread * np.log([1e-9, 1e-5, 0.002, 0.4, 30, 900, 4e5, 2e8]) / 2
+    solution = checked(wearout.LifetimeFit(distribution="lognormal", data={"time": np.exp(logs)})).solution
+    assert solution.parameters == approx({"median": np.exp(logs.mean()), "sigma": logs.std()}, rel=1e-4)
+
+
+def test_best_is_the_exponential_where_no_other_family_has_an_estimate():
+    result = checked(wearout.LifetimeFit(distribution="best", data={"time": [6, 7, 11, 15], "event": [0, 0, 0, 1]}))
+    assert result.solution.parameters == approx({"scale": 39}, rel=1e-5)
+    assert result.solution.ranking["log_likelihood"].count(None) == 6
+    assert "only the exponential" in " ".join(result.warnings)
+
+
+@pytest.mark.parametrize(("survivors", "warned"), [(0, False), (500, True)])
+def test_a_mean_life_far_beyond_the_data_earns_a_warning(survivors, warned):
+    data = {"time": [2, 5, 7, 9, 10], "event": [1, 1, 1, 1, 0], "count": [3, 3, 3, 3, survivors]}
+    result = checked(wearout.LifetimeFit(data=data))
+    assert any("far beyond the oldest age in the data, 10" in warning for warning in result.warnings) == warned

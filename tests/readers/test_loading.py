@@ -116,3 +116,18 @@ def test_any_value_is_accepted_or_refused(place, value):
     node[path[-1]] = value
     with suppress(wearout.InputError):
         assert from_document(document, shipped.FOLDER).kind == DOCUMENTS[name]["kind"]
+
+
+@pytest.mark.parametrize("form", ["{} = 1", "[{}]", "x = {{ {} = 1 }}"])
+@pytest.mark.parametrize("part", ["a", ' "a" ', "'a.b'"])
+def test_a_long_dotted_key_is_refused_before_it_is_parsed(form, part, folder, monkeypatch):
+    monkeypatch.setattr("tomllib.loads", None)
+    (folder / "p.toml").write_text('kind = "fleet"\n' + form.format(".".join([part] * 30_000)))
+    refusal(lambda: wearout.load("p.toml"), "p.toml", "line 2", "nesting")
+
+
+def test_dots_in_text_and_comments_are_no_key(folder):
+    dots = ".".join("a" * 40)
+    text = wearout.example_path("pump-seal").read_text().replace('title = "', f'# {dots}\ntitle = "{dots} \\" ')
+    (folder / "p.toml").write_text(text)
+    assert wearout.load("p.toml").title.startswith(dots)

@@ -1,6 +1,8 @@
 """Sweeps, sensitivity, generators, workers and benchmarks."""
 
 import json
+from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
 
 import pytest
 from pytest import approx
@@ -9,6 +11,7 @@ from support import ROOT, example, quick, refusal, run, strict
 import wearout
 from wearout.cli.values import parse_vary
 from wearout.models.core import kinds
+from wearout.studies.core import executors
 
 
 def test_sweep_over_nested_keys():
@@ -173,3 +176,23 @@ def test_bench_resumes(folder):
         "performance-profile.png",
         "scaling.png",
     }
+
+
+def test_windows_gets_no_more_workers_than_it_can_wait_on(monkeypatch):
+    asked = []
+
+    class Pool(ThreadPoolExecutor):
+        def __init__(self, jobs, *_, **__):
+            asked.append(jobs)
+            super().__init__()
+
+    monkeypatch.setattr(executors, "ProcessPoolExecutor", Pool)
+    monkeypatch.setattr(executors, "sys", SimpleNamespace(platform="win32"))
+    with wearout.executor(jobs=100):
+        assert asked == [61]
+
+
+def test_ctrl_c_on_windows_is_no_crash(monkeypatch):
+    monkeypatch.setattr("subprocess.run", lambda *_, **__: SimpleNamespace(returncode=0xC000013A, stderr=b""))
+    with pytest.raises(KeyboardInterrupt):
+        wearout.bench({"one": wearout.generate("condition", 2)})

@@ -207,3 +207,19 @@ def test_refusals():
     refusal(lambda: upgrade(salvage=1), "one or the other")
     refusal(lambda: upgrade(None, failure_rate=1), "repair_cost")
     refusal(lambda: upgrade(None, failure_rate="1/t", repair_cost=1), "no finite integral")
+
+
+@pytest.mark.parametrize("limit", [{"min_gap": 1}, {"max_upgrades": 30}])
+def test_breakpoints_where_a_limit_caps_the_upgrades(limit):
+    problem = upgrade("t^1.5 - 1", price=6, **limit)
+    table = wearout.breakpoints(problem, "price")
+    assert table[0]["from"] == 1
+    for row in table[-4:-1]:
+        price = (row["from"] + row["to"]) / 2
+        count = min(range(20), key=lambda count: evenly(problem.replace(price=price), count))
+        assert row.upgrade_count == count
+
+
+def test_breakpoints_that_do_not_fit_in_the_time_are_skipped():
+    result = wearout.solve(upgrade(breakpoints=["price"]), method="refined-grid", check=False, time_limit=1e-6)
+    assert "Skipped the breakpoints of price" in result.warnings[-1]

@@ -1,0 +1,11 @@
+"""The soak's first few instances, and those in which it has found a fault."""
+
+import pytest
+from soak.run import KINDS, trial
+
+FOUND_A_FAULT = [325, 515, 925, 1115, 1207, 2195, 2465, 6870]
+
+
+@pytest.mark.parametrize("number", [*range(3 * len(KINDS)), *FOUND_A_FAULT])
+def test_an_instance_is_solved_and_confirmed(number):
+    assert trial(number).fault is None

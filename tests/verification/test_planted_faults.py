@@ -1,0 +1,162 @@
+"""Faults planted in the source of every kind. The check must catch each, and must pass the same problem without it."""
+
+import inspect
+from functools import reduce
+from importlib import import_module
+from types import CodeType
+
+import pytest
+from support import example
+
+import wearout
+
+PROBLEMS = {
+    "age-replacement": lambda: example("pump-seal"),
+    "uncertain-lifetime": lambda: example("gas-pipes"),
+    "nonparametric": lambda: example("five-failures"),
+    "lifetime-fit": lambda: example("ball-bearings", distribution="lognormal"),
+    "hazard-fit": lambda: example("cable-hazard", bootstrap=0),
+    "condition": lambda: example("air-breaker", max_probability={"failure": 0.05}),
+    "population": lambda: example("cable-budget", horizon=12),
+    "fleet": lambda: wearout.generate("fleet", 60).replace(horizon=4),
+    "upgrade": lambda: example("radar-upgrade", breakpoints=(), grid_cells=30, max_upgrades=2),
+    "upgrade-portfolio": lambda: example("frigate", step=5),
+}
+
+# kind: {where the fault is: (module:function, the right text, the wrong text)}
+FAULTS = {
+    "age-replacement": {
+        "cost": ("models.age_replacement.problem:AgeReplacement.batch", "own.pop(", "1.03 * own.pop("),
+        "tight": ("formulations.age_replacement.renewal_lp:renewal_lp", "block.AGES.last()", "len(block.AGES) // 8"),
+        "loose": ("formulations.age_replacement.renewal_lp:renewal_lp", "run_to_failure == 1", "run_to_failure >= 0.9"),
+        "reference": (
+            "solvers.age_replacement.formulas:weibull_newton",
+            "target = preventive",
+            "target = 2 * preventive",
+        ),
+    },
+    "uncertain-lifetime": {
+        "cost": ("models.uncertain_lifetime:MeanCost._at", "@ self.probabilities", "@ np.array([0.4, 0.6])"),
+        "tight": ("formulations.age_replacement.choose_age:choose_age", "(0, int(may_run_to_failure))", "(1, 1)"),
+        "loose": ("formulations.age_replacement.choose_age:choose_age", "run_to_failure == 1", "run_to_failure <= 1"),
+        "reference": ("solvers.uncertain_lifetime.sections:sections", "_stationary_places(ratios)", "[]"),
+    },
+    "nonparametric": {
+        "cost": ("models.nonparametric.problem:Nonparametric.bounds", "/ (at_risk + 1)", "/ (at_risk + 0.5)"),
+        "tight": ("formulations.age_replacement.renewal_lp:renewal_lp", "block.AGES.last()", "0"),
+        "loose": ("formulations.age_replacement.renewal_lp:renewal_lp", "run_to_failure == 1", "run_to_failure >= 0.9"),
+        "reference": ("solvers.nonparametric.step_search:least_cost", "if curve.opportunity_rate:", "if False:"),
+    },
+    "lifetime-fit": {
+        "cost": (
+            "models.lifetimes.distributions:Lognormal._hazard",
+            "(self.sigma * age)",
+            "(0.99 * self.sigma * age)",
+        ),
+        "reference": ("solvers.lifetime_fit.smooth:newton", "lifetime(point)", "lifetime(point + 0.05)"),
+    },
+    "hazard-fit": {
+        "cost": (
+            "models.hazard_fit.problem:HazardFit.row_weights",
+            "np.ones(len(self.data))",
+            "1 + self.data.age / 50",
+        ),
+        "tight": ("formulations.hazard_fit.interval_qp:interval_qp", "(-mean / unit, None)", "(0, None)"),
+        "loose": (
+            "formulations.hazard_fit.interval_qp:interval_qp",
+            "worn = (ages >= latest)",
+            "worn = (ages > 2 * latest)",
+        ),
+        "reference": ("solvers.hazard_fit.least_squares:_fits", "zy / variance", "0.9 * zy / variance"),
+    },
+    "condition": {
+        "cost": (
+            "models.condition.chain:Chain._layer",
+            "edge_probability * edge_cost",
+            "0.99 * edge_probability * edge_cost",
+        ),
+        "tight": ("formulations.condition.occupancy:occupancy", "chance <= problem", "chance <= 0.9 * problem"),
+        "loose": ("formulations.condition.occupancy:occupancy", "chance <= problem", "chance <= 1.1 * problem"),
+        "reference": ("solvers.condition.bound:_PricedProblem.respond", "least - float", "least - 0.9 * float"),
+    },
+    "population": {
+        "cost": ("models.population.cohorts:_hazards", "hazards * multipliers", "hazards * multipliers**0.99"),
+        "tight": ("formulations.population.cohort_flow:cohort_flow", "<= budget[year]", "<= 0.9 * budget[year]"),
+        "loose": ("formulations.population.cohort_flow:cohort_flow", "<= budget[year]", "<= 1.1 * budget[year]"),
+        "reference": ("solvers.population.references:lagrangian_bound", "value = -float", "value = -0.9 * float"),
+    },
+    "fleet": {
+        "cost": (
+            "models.fleet.discounted_life:DiscountedLife.discount_at_failure",
+            "self.rate *",
+            "1.05 * self.rate *",
+        ),
+        "tight": ("formulations.fleet.assignment:assignment", "spend <= fleet", "spend <= 0.9 * fleet"),
+        "loose": ("formulations.fleet.assignment:assignment", "spend <= fleet", "spend <= 1.1 * fleet"),
+        "reference": ("solvers.fleet.reference:lagrangian", "value = -float", "value = -0.5 * float"),
+    },
+    "upgrade": {
+        "cost": ("models.upgrade.cycle_cost:CycleCost._paid_at_end", "return curve(", "return 0.999 * curve("),
+        "tight": ("formulations.upgrade.system:add_system", "<= system.max_upgrades", "<= system.max_upgrades - 1"),
+        "loose": ("formulations.upgrade.system:add_system", "<= system.max_upgrades", "<= system.max_upgrades + 1"),
+        "reference": ("solvers.upgrade.recursion:_keep_if_better", "> most_upgrades", ">= most_upgrades"),
+    },
+    "upgrade-portfolio": {
+        "cost": (
+            "models.upgrade.timeline:Timeline.penalties",
+            "self.off_overhaul_penalty",
+            "self.off_overhaul_penalty / 2",
+        ),
+        "tight": ("formulations.upgrade_portfolio:portfolio_model", "taken <= model", "taken <= 0.7 * model"),
+        "loose": ("formulations.upgrade_portfolio:portfolio_model", "taken <= model", "taken <= 2 * model"),
+        "reference": ("solvers.upgrade_portfolio.bound:lagrangian_bound", "= of_systems +", "= 1.1 * of_systems +"),
+    },
+}
+
+
+def codes_in(code):
+    yield code
+    for constant in code.co_consts:
+        if isinstance(constant, CodeType):
+            yield from codes_in(constant)
+
+
+def plant(monkeypatch, place, right, wrong):
+    """Give a function the code that it would have after this edit of its source."""
+    module_name, _, name = place.partition(":")
+    module = import_module(f"wearout.{module_name}")
+    found = reduce(inspect.getattr_static, name.split("."), module)
+    function = getattr(found, "func", found)  # of a cached property
+    source = inspect.getsource(function)
+    assert right in source
+    edited = compile(inspect.getsource(module).replace(source, source.replace(right, wrong)), module_name, "exec")
+    monkeypatch.setattr(function, "__code__", next(code for code in codes_in(edited) if code.co_qualname == name))
+
+
+@pytest.mark.parametrize("kind", PROBLEMS)
+def test_without_a_fault_all_agrees(kind):
+    result = wearout.solve(PROBLEMS[kind]())
+    assert result.agrees
+    assert result.verification.status == "agrees"
+
+
+@pytest.mark.parametrize(("kind", "where"), [(kind, where) for kind in FAULTS for where in FAULTS[kind]])
+def test_a_planted_fault_is_caught(kind, where, monkeypatch):
+    plant(monkeypatch, *FAULTS[kind][where])
+    result = wearout.solve(PROBLEMS[kind]())
+    assert not result.agrees
+    assert result.status != "optimal"
+    assert "DISAGREE" in str(result)
+    if where == "cost":
+        assert all(run.agrees for run in result.runs)  # since they share it
+        assert result.verification.status == "disagrees"
+    else:
+        blamed = {run.family for run in result.runs if not run.agrees}
+        assert blamed == {"reference" if where == "reference" else "formulation"}
+
+
+def test_a_fault_in_a_fit_puts_the_plan_that_uses_it_in_doubt(monkeypatch):
+    plant(monkeypatch, *FAULTS["lifetime-fit"]["cost"])
+    lifetime = {"distribution": "lognormal", "data": example("ball-bearings").data}
+    result = wearout.solve(wearout.AgeReplacement(lifetime=lifetime, preventive_cost=1, failure_cost=9))
+    assert any(run.method.startswith("lifetime: ") and not run.agrees for run in result.runs)
