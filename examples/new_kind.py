@@ -66,13 +66,19 @@ def explain(problem: Refurbishment, outcome: wearout.Outcome, warnings: list[str
     return RefurbishmentSolution(days_used=sum(job.days for job in chosen), jobs=wearout.Rows.of(map(dict, chosen)))
 
 
+def recosting(problem: Refurbishment, plan: list[int], cost: float) -> wearout.Recosting:
+    """The plan's cost by another route than `problem.cost`, which both methods' plans are judged by."""
+    all_risk = sum(job.risk for job in problem.jobs)
+    return wearout.Recosting(all_risk - sum(problem.jobs[j].risk for j in plan))
+
+
 def simulated(size: int, random: np.random.Generator) -> dict[str, object]:
     jobs = [{"name": f"job {j}", "days": random.integers(1, 9), "risk": random.uniform(5, 50)} for j in range(size)]
     return {"crew_days": 2 * size, "jobs": jobs}
 
 
 methods = [wearout.Formulation("knapsack", knapsack), wearout.Reference("by-days", by_days)]
-wearout.register_kind(wearout.Kind(Refurbishment, RefurbishmentSolution, methods, explain))
+wearout.register_kind(wearout.Kind(Refurbishment, RefurbishmentSolution, methods, explain, verifier=recosting))
 wearout.register_generator("refurbishment", simulated)
 
 if __name__ == "__main__":

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Mapping, Sequence
 from functools import cached_property
+from itertools import product
 from typing import Annotated, Literal, NamedTuple, Self
 
 import numpy as np
@@ -159,3 +160,8 @@ class FleetInputs(AssetClass, Discounted[FleetPlan, FleetSolution]):
         """Each limit that was given, as [year]."""
         given: dict[Limit, PerPeriod | None] = {"budget": self.budget, "max_replacements": self.max_replacements}
         return {limit: per_period(value, self.horizon, limit) for limit, value in given.items() if value is not None}
+
+    def by_limit(self, values: Array) -> dict[tuple[str, int], float]:
+        """Values given as [limit, year], in the order of `caps`, by (limit, year)."""
+        places = product(self.caps, range(self.horizon))
+        return dict(zip(places, values.ravel().tolist(), strict=True))

@@ -22,6 +22,7 @@ _STEEPEST = 100  # no cost moves by this factor within a cell
 # Ages that cost the same as running to failure, within these shares, would only strain the solver's tolerances.
 _LEAST_SAVING = 1e-9
 _LEAST_EXCESS = 1e-6
+_ABSURD = 1e6  # running to failure at this many times the best cost would hide the ages' differences from the solver
 _MOST_DECADES = 3  # cycles whose lengths differ by more orders of magnitude cannot share one row of a model
 
 
@@ -29,7 +30,7 @@ class AgeGrid(NamedTuple):
     ages: Array
     """[candidate], rising."""
     run_to_failure_cost: float
-    """Infinite where running to failure is not allowed."""
+    """Infinite where running to failure is not allowed, or is absurdly dear."""
     allowance: float
     """How far the cheapest candidate may be above the true optimum, in the objective's unit."""
 
@@ -51,7 +52,10 @@ def age_grid(curve: CostCurve, latest: float = np.inf, smooth: bool = True, dear
     if smooth and len(ages) > 1:
         wide = np.diff(ages) > _SAME_AGE * ages[1:]
         ages, allowance = _refined(curve, _split(ages, wide, 2), corners, never)
-    return AgeGrid(_useful(curve, ages, never, dearest), never, allowance)
+    ages = _useful(curve, ages, never, dearest)
+    if len(ages) and never > _ABSURD * curve(ages).min():
+        never = np.inf
+    return AgeGrid(ages, never, allowance)
 
 
 def _corners(curve: CostCurve, latest: float) -> Array:

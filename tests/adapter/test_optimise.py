@@ -15,7 +15,9 @@ from pytest import approx
 from support import ROOT, refusal
 
 import wearout
+from wearout.solvers.adapter import highs
 from wearout.solvers.adapter.optimise import optimise
+from wearout.solvers.adapter.reply import Reply
 from wearout.solvers.core.methods import Settings
 
 WEIGHTS = [12, 7, 11, 8, 9, 13, 5]
@@ -193,3 +195,29 @@ def test_ctrl_c_ends_a_solve_that_would_take_hours():
             assert b"KeyboardInterrupt" in child.communicate(timeout=30)[1]
         finally:
             child.kill()
+
+
+def test_infeasible_is_not_taken_from_presolve(monkeypatch):
+    solve_once = highs._solve
+
+    def with_a_faulty_presolve(scaled, request, deadline, changes):
+        return solve_once(scaled, request, deadline, changes) if changes else Reply("infeasible")
+
+    monkeypatch.setattr(highs, "_solve", with_a_faulty_presolve)
+    assert optimise(knapsack(), Settings()).objective == approx(-BEST)
+
+
+def test_at_a_tie_a_loosened_row_gives_the_gain_from_more():
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var([0, 1], bounds=(0, 1))
+    model.room = pyo.Constraint([0], rule=lambda m, _: m.x[0] + m.x[1] <= 1)
+    model.cost = pyo.Objective(expr=-5 * model.x[0] - 2 * model.x[1])  # any price from 2 to 5 is valid
+    solved = optimise(model, Settings(), priced=("room",), loosened=True)
+    assert solved.prices_if_loosened["room", 0] == {"room": {0: approx(2)}}
+    assert [x.value for x in model.x.values()] == approx([1, 0], abs=1e-12)
+
+
+def test_a_model_that_could_not_be_built_in_time_is_skipped():
+    result = wearout.solve(wearout.generate("fleet", 20_000), method="assignment", check=False, time_limit=1)
+    assert result.status == "no-answer"
+    assert "620,000 variables" in result.warnings[0]

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from pytest import approx
-from scipy import integrate, optimize
+from scipy import integrate, optimize, special
 from support import checked
 
 import wearout
@@ -24,7 +24,8 @@ def test_renewals_follow_a_long_tail():
     problem = wearout.AgeReplacement(
         lifetime=life, preventive_cost=1, failure_cost=1, criterion="discounted", policy="block", discount_rate=1e-9
     )
-    mean, mean_square = 3.3233510, 120.0  # Γ(3.5) and Γ(6)
+    mean = special.gamma(3.5)
+    mean_square = special.gamma(6)
     renewals = 1e4 / mean + mean_square / (2 * mean**2) - 1
     assert problem.cost(1e4) * 1e-5 == approx(1 + renewals, rel=1e-4)
 

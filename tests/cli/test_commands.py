@@ -105,7 +105,7 @@ def test_a_plugin_is_found_through_its_entry_point(folder, monkeypatch):
 
 @pytest.mark.parametrize(
     ("script", "word"),
-    [("edit_a_model", "bound"), ("new_formulation", "2 methods agree"), ("new_kind", "2 methods agree")],
+    [("edit_a_model", "bound"), ("new_formulation", "method confirms"), ("new_kind", "method confirms")],
 )
 def test_the_example_scripts_run(script, word):
     assert (

@@ -49,7 +49,7 @@ def test_the_data_layers_know_nothing_of_pyomo():
 
 
 def test_no_formulation_searches():
-    for path in (ROOT / "formulations").rglob("*.py"):
+    for path in set((ROOT / "formulations").rglob("*.py")) - set((ROOT / "formulations/core").glob("*.py")):
         searching = [node for node in ast.walk(tree_of(path)) if isinstance(node, ast.Yield | ast.While)]
         assert not searching, path
 

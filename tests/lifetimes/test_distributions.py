@@ -9,7 +9,7 @@ from scipy import integrate, special, stats
 from support import checked, randoms, refusal
 
 import wearout
-from wearout.models.lifetimes.periodic import renewal_function
+from wearout.models.lifetimes.renewal_function import renewal_function
 
 
 @pytest.mark.parametrize("family", FAMILIES)
@@ -51,7 +51,7 @@ def test_the_quick_discounted_weibull_uptime(shape, rate):
 
 def test_the_renewal_function_of_an_erlang():
     ages = np.array([1e-3, 0.3, 2, 15, 50])
-    assert renewal_function(wearout.Gamma(shape=2, scale=1), 20)(ages) == approx(
+    assert renewal_function(wearout.Gamma(shape=2, scale=1), end=20, reach=50)(ages) == approx(
         ages / 2 + np.expm1(-2 * ages) / 4, rel=1e-8
     )
 

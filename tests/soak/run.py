@@ -5,6 +5,7 @@ An instance is known by its number alone: `make soak SOAK="--first 1234 --count 
 
 import argparse
 import os
+import re
 import sys
 import time
 import traceback
@@ -55,7 +56,8 @@ def outcome_of(result):
     if result.objective is None:
         return result.status
     alone = ", by one method" if result.answered < 2 else ""
-    return f"{result.status}{alone}; verification: {result.verification.status}"
+    reason = re.sub(r"[\d,]+ s", "… s", f": {result.verification.note}") if result.verification.note else ""
+    return f"{result.status}{alone}; verification {result.verification.status}{reason}"
 
 
 def trial(number):
