@@ -15,7 +15,7 @@ _LEAST_SPREAD = 1e-4  # as a share of the mean rate, for data that are level
 
 
 def rate_unit(problem: HazardFit) -> float:
-    spread = np.sqrt(problem.misfit(problem.flat) / problem.row_weights.sum())
+    spread = np.sqrt(problem.flat_misfit / problem.row_weights.sum())
     return float(max(spread, _LEAST_SPREAD * problem.flat.steady_rate)) or 1.0
 
 

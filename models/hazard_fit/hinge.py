@@ -30,6 +30,10 @@ class Points(NamedTuple):
 
     @classmethod
     def pooled(cls, ages: Array, weights: Array, rates: Array) -> "Points":
-        distinct, point = np.unique(ages, return_inverse=True)
-        total = np.bincount(point, weights)
-        return cls(distinct, total, np.bincount(point, weights * rates) / total)
+        order = np.argsort(ages)
+        rows = cls(ages[order], weights[order], rates[order])
+        firsts = np.flatnonzero(np.diff(rows.ages, prepend=-np.inf))
+        if len(firsts) == len(ages):
+            return rows
+        totals = np.add.reduceat(rows.weights, firsts)
+        return cls(rows.ages[firsts], totals, np.add.reduceat(rows.weights * rows.rates, firsts) / totals)

@@ -113,6 +113,14 @@ class HazardFit(HazardSettings, Problem[Hinge, HazardFitSolution]):
         mean_rate = float(np.average(self.data.rates, weights=self.row_weights))
         return Hinge(steady_rate=mean_rate, slope=0.0, onset=0.0)
 
+    @cached_property
+    def flat_misfit(self) -> float:
+        return self.misfit(self.flat)
+
+    @cached_property
+    def _misfit_of_double(self) -> float:
+        return self.misfit(self.flat._replace(steady_rate=2 * self.flat.steady_rate))
+
     def misfit(self, hinge: Hinge) -> float:
         """The weighted sum of squared errors or, for a Poisson fit, the deviance."""
         rates = self.data.rates
@@ -138,5 +146,4 @@ class HazardFit(HazardSettings, Problem[Hinge, HazardFitSolution]):
         return self.misfit(hinge)
 
     def cost_scale(self) -> float:
-        doubled = self.flat._replace(steady_rate=2 * self.flat.steady_rate)
-        return _SMALL_BESIDE_SPREAD * self.misfit(self.flat) + _SMALL_BESIDE_SIZE * self.misfit(doubled)
+        return _SMALL_BESIDE_SPREAD * self.flat_misfit + _SMALL_BESIDE_SIZE * self._misfit_of_double

@@ -45,12 +45,11 @@ class AgePolicy(Unit, Renewal):
     def _failure_costs(self) -> Integral:
         return Integral(self._failure_cost_density, self.knots)
 
-    def _up_to(self, ages: Array) -> tuple[Array, Array]:
-        """The expected cost and length of a cycle, up to these ages."""
+    def _up_to(self, ages: Array, level: Array) -> tuple[Array, Array]:
+        """The expected cost and length of a cycle, up to these ages and their cumulative hazards."""
         length = self.uptime(ages)
         if isinstance(self.failure_cost, Curve):
             return self._failure_costs(ages), length
-        level = self.lifetime.cumulative_hazard(ages)
         if not self.rate:
             return self.failure_cost * -np.expm1(-level), length
         # By parts, the discounted chance of failing by T is 1 − S(T) e⁻ʳᵀ − r × length.
@@ -58,15 +57,17 @@ class AgePolicy(Unit, Renewal):
         return self.failure_cost * failed, length
 
     def terms(self, ages: Array) -> Terms:
-        cost, length = self._up_to(ages)
-        planned = self.discounted(self.preventive_cost, ages) * self.lifetime.survival(ages)
+        level = self.lifetime.cumulative_hazard(ages)
+        cost, length = self._up_to(ages, level)
+        planned = self.discounted(self.preventive_cost, ages) * np.exp(-level)
         return Terms(cost, length, planned, np.zeros(planned.shape))
 
     @cached_property
     def whole_life(self) -> tuple[Numbers, Numbers]:
         """The cost and length of a cycle that runs to failure."""
         if self.rate:
-            return self._up_to(np.full((self.rows, 1), np.inf))
+            endless = np.full((self.rows, 1), np.inf)
+            return self._up_to(endless, endless)
         cost = self._failure_costs.total if isinstance(self.failure_cost, Curve) else self.failure_cost
         return cost, self.lifetime.mean_life()
 
@@ -109,7 +110,7 @@ class OpportunityPolicy(AgePolicy):
         return Tail(self.lifetime.density, self.knots, self.opportunity_rate)
 
     def terms(self, ages: Array) -> Terms:
-        cost, length = self._up_to(ages)
+        cost, length = self._up_to(ages, self.lifetime.cumulative_hazard(ages))
         return Terms(cost, length, self._cost_while_waiting(ages), self._time_waiting(ages))
 
     def failure_probability(self, ages: Array) -> Array:

@@ -94,6 +94,7 @@ KIND = Kind(
             "lagrangian-bound",
             lagrangian_bound,
             exact=False,
+            spare_plan=True,
             summary="lower bound under caps, and a policy that keeps to them",
             unsuitable=lambda problem: None if problem.capped else "there are no caps to price",
         ),

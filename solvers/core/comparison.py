@@ -59,18 +59,15 @@ def best_attempt(problem: Problem, attempts: Sequence[Attempt]) -> Attempt | Non
     scale = scale_of(problem, min(costs))
 
     def handicapped_cost(attempt: Attempt) -> float:
-        """A bounding method's plan is a patchwork, so it must win by more than the solver's rounding."""
+        """A spare plan must win by more than the solver's rounding."""
         assert attempt.cost is not None
-        return attempt.cost + (tolerances.AGREEMENT / 2 * scale if _only_bounds(attempt) else 0)
+        is_spare = isinstance(attempt.method, Reference) and attempt.method.spare_plan
+        return attempt.cost + (tolerances.AGREEMENT / 2 * scale if is_spare else 0)
 
     with_plans = [attempt for attempt in attempts if attempt.cost is not None]
     highest_tie = min(map(handicapped_cost, with_plans)) + tolerances.NEGLIGIBLE_SAVING * scale
     tied = [attempt for attempt in with_plans if handicapped_cost(attempt) <= highest_tie]
     return min(tied, key=lambda attempt: (attempt.outcome.allowance > 0, attempt.method.family != "reference"))
-
-
-def _only_bounds(attempt: Attempt) -> bool:
-    return isinstance(attempt.method, Reference) and not attempt.method.exact
 
 
 def cross_check(problem: Problem, attempts: Sequence[Attempt], best: Attempt | None, wanted_gap: float) -> Answer:
@@ -124,7 +121,8 @@ def _without_a_plan(problem: Problem, attempts: Sequence[Attempt], wanted_gap: f
 
 def _bound_alone(attempt: Attempt) -> Attempt:
     """A bounding method's plan is there to refute a dearer one. Once beaten, it stands or falls by its bound."""
-    if _only_bounds(attempt) and (attempt.cost is not None or attempt.outcome.borderline):
+    only_bounds = isinstance(attempt.method, Reference) and not attempt.method.exact
+    if only_bounds and (attempt.cost is not None or attempt.outcome.borderline):
         return replace(attempt, outcome=Outcome(bound=attempt.bound, status="no-answer"), cost=None)
     return attempt
 

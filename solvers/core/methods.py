@@ -104,6 +104,8 @@ class Reference(_Method[ProblemT]):
     run: Callable[[ProblemT, Settings], Outcome]
     exact: bool = True
     """False for a method that promises only a lower bound. It should offer a good plan too, to refute a poor one."""
+    spare_plan: bool = False
+    """Whether its plan is taken only if it is clearly cheaper. A patchwork of plans makes a poor answer at a tie."""
 
 
 Method = Formulation[ProblemT] | Reference[ProblemT]

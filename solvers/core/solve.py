@@ -49,12 +49,13 @@ def find_answer(
         from .edits import origin_of
 
         problem, estimates, first, _ = origin_of(given, method)
+        kind = get_kind(problem.kind)
+        settings = _settings(kind, solver, time_limit, gap)
     else:
-        check_options(given, method=method, solver=solver, time_limit=time_limit, gap=gap)
+        kind = get_kind(_checked(given).kind)
+        settings = _settings(kind, solver, time_limit, gap)
         problem, estimates = fit_parts(given, partial(find_answer, solver=solver, time_limit=time_limit))
-        first = pick(get_kind(problem.kind), problem, method) if method else None
-    kind = get_kind(problem.kind)
-    settings = _settings(kind, solver, time_limit, gap)
+        first = pick(kind, problem, method) if method else None
     warnings = source_notes(problem) + problem.cautions()
     warnings += [warning for estimate in estimates for warning in estimate.warnings]
     if kind.prepare and not isinstance(given, Built):

@@ -26,7 +26,7 @@ def explain(problem: HazardFit, outcome: Outcome[Hinge], warnings: list[str]) ->
         onset=hinge.onset if hinge.slope else None,
         doubling_time=hinge.steady_rate / hinge.slope if hinge.slope and hinge.steady_rate else None,
         criterion=problem.criterion,
-        flat_objective=problem.misfit(problem.flat),
+        flat_objective=problem.flat_misfit,
         intervals=intervals,
         fitted=Rows(age=points.ages, observed=points.rates, fitted=hinge.at(points.ages), weight=points.weights),
     )
@@ -69,7 +69,7 @@ def _doubts(problem: HazardFit, hinge: Hinge, intervals: Rows) -> list[str]:
     misfit = problem.misfit(hinge)
     degrees_of_freedom = max(len(problem.data) - len(Hinge._fields), 1)
     variance = 1.0 if problem.criterion == "poisson" else misfit / degrees_of_freedom
-    if not problem.doubling_time and problem.misfit(problem.flat) - misfit < _CHI_SQUARED_95 * variance:
+    if not problem.doubling_time and problem.flat_misfit - misfit < _CHI_SQUARED_95 * variance:
         doubts.append("The evidence of wear-out is weak: a constant hazard fits nearly as well.")
     if problem.onset is None:
         doubts += [f"The data cannot locate the onset: {why}." for why in _why_unlocated(problem, hinge, intervals)]

@@ -63,6 +63,7 @@ KIND = Kind(
             "lagrangian-bound",
             lagrangian_bound,
             exact=False,
+            spare_plan=True,
             summary="lower bound under yearly limits, and a schedule that keeps to them",
             unsuitable=lambda problem: None if problem.limited else "there are no limits to price",
         ),

@@ -63,6 +63,7 @@ KIND = Kind(
             "lagrangian-bound",
             lagrangian_bound,
             exact=False,
+            spare_plan=True,
             summary="lower bound from priced shortest paths, and a plan by local search",
         ),
     ],

@@ -18,7 +18,7 @@ _TOO_NOISY = 0.1  # a standard error above this share of the cost confirms nothi
 
 # Effort counts in simulated lives, and not in seconds, so that every machine draws the same sample.
 _USUAL_WORK = 4e5
-_WORK_IN_A_SECOND = 5e6
+_WORK_IN_A_SECOND = 8e6
 _WORK_IN_A_BATCH = 4e5
 _FEWEST_DRAWS = 32
 
