@@ -11,7 +11,7 @@ from contextlib import suppress
 
 import typer
 
-from ..models.core.errors import WearoutError, cannot_write
+from ..models.core.errors import NO_ROOM, WearoutError, cannot_write
 from . import benchmarks, catalogue, solving, studies
 from .common import ExitCode, complain
 
@@ -45,10 +45,13 @@ def _leave_soon_after_ctrl_c() -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
-def _leave_without_flushing(error: WearoutError) -> None:
-    """Python would try again on its way out, and print a traceback."""
+def _leave_without_flushing(error: OSError) -> None:
+    """After a closed pipe or a full disk. Python would try to write again on its way out, and print a traceback."""
     with suppress(OSError):
-        complain(error)
+        if error.errno in NO_ROOM:
+            complain(cannot_write(error.filename or "the output", error))
+        elif not isinstance(error, BrokenPipeError):  # whoever reads the pipe has seen enough
+            complain(error)
     os._exit(ExitCode.BAD_INPUT)
 
 
@@ -65,5 +68,5 @@ def main() -> None:
     except WearoutError as error:
         complain(error)
         sys.exit(ExitCode.BAD_INPUT)
-    except OSError as error:  # as when standard output, or the temporary folder, is on a full disk
-        _leave_without_flushing(cannot_write(error.filename or "the output", error))
+    except OSError as error:
+        _leave_without_flushing(error)

@@ -27,8 +27,12 @@ def seconds_left() -> float:
     return _deadline.get() - time.perf_counter()
 
 
+def has_time_for(variables: float) -> bool:
+    return variables / _VARIABLES_IN_A_SECOND <= max(seconds_left(), _ALWAYS_ALLOWED)
+
+
 def require_time_for(variables: float) -> None:
     """Give up now on a model that could not even be built in time. Pyomo cannot be stopped halfway."""
-    needed = variables / _VARIABLES_IN_A_SECOND
-    if needed > max(seconds_left(), _ALWAYS_ALLOWED):
-        raise TooLarge(f"its {variables:,.0f} variables take {needed:.2g} s or more to build; raise the time limit")
+    if not has_time_for(variables):
+        needed = variables / _VARIABLES_IN_A_SECOND
+        raise TooLarge(f"its {variables:,.0f} variables take {needed:,.1f} s or more to build; raise the time limit")

@@ -36,7 +36,7 @@ def interval_qp(problem: HazardFit, earliest: float, latest: float) -> Built[Hin
         span = float(np.ptp(ages[worn]))
     else:
         centre = float(ages[worn].max(initial=latest))
-        span = centre - earliest or 1.0
+        span = centre - earliest or problem.doubling_time or 1.0
         if not problem.doubling_time:
             latest = earliest  # any onset fits one point equally well, and HiGHS can cycle on such a tie
 

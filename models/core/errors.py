@@ -2,7 +2,7 @@
 
 import errno
 
-_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 
 
 class WearoutError(Exception):
@@ -26,5 +26,5 @@ class TooLarge(WearoutError):
 
 
 def cannot_write(place: object, error: OSError) -> InputError:
-    fix = "free some space" if error.errno in _NO_ROOM else "close it"
+    fix = "free some space" if error.errno in NO_ROOM else "close it"
     return InputError(f"{place}: cannot be written ({error.strerror}); {fix}, or choose another place")

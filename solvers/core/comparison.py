@@ -134,8 +134,13 @@ def _refutation(attempt: Attempt, best_cost: float, scale: float) -> str | None:
     if attempt.outcome.status == "infeasible":
         return "it calls the problem infeasible, but another method found a feasible plan"
     # Each test is written so that a claim of NaN fails it.
-    if attempt.cost is not None and claimed is not None and not abs(attempt.cost - claimed) <= slack:
-        return f"it claims {claimed:.9g} for a plan that costs {attempt.cost:.9g}"
+    if attempt.cost is not None and claimed is not None:
+        # A solver that stops early may still pay for what its plan does not use. Its bound must hold all the same.
+        may_overpay = attempt.method.family == "formulation" and (
+            attempt.bound is None or attempt.bound <= attempt.cost
+        )
+        if not (abs(attempt.cost - claimed) <= slack or (may_overpay and claimed > attempt.cost)):
+            return f"it claims {claimed:.9g} for a plan that costs {attempt.cost:.9g}"
     if attempt.bound_on_problem is not None and not attempt.bound_on_problem <= best_cost + slack:
         return f"it claims that no plan costs less than {attempt.bound:.9g}, but one costs {best_cost:.9g}"
     return None

@@ -10,6 +10,7 @@ from functools import partial
 import numpy as np
 
 from ...formulations.core.built import Search
+from ...formulations.core.clock import has_time_for
 from ...formulations.fleet.core import core_model
 from ...models.fleet.inputs import FleetPlan
 from ...models.fleet.problem import Fleet
@@ -39,11 +40,14 @@ def priced_core(fleet: Fleet) -> Search[FleetPlan]:
     nearly_tied = pricing.reduced_costs <= cutoffs[:_FIRST_CORE].max(initial=0)
     worth = yield from limit_worth(fleet, nearly_tied | (least_choice if start is None else start > 0))
     size = _FIRST_CORE
+    core = None
     while True:
         cutoff = cutoffs[size] if size < len(cutoffs) else np.inf
         offered = (pricing.reduced_costs <= cutoff) & allowed
         if start is not None:
             offered |= start > 0
+        if core is not None and not has_time_for(offered.sum() - len(offered)):
+            return core
         core = core_model(fleet, offered, start)
         core.bound = partial(bound_with_core, pricing.bound, cutoff)
         core.by_products = lambda _: [worth]

@@ -7,7 +7,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from ...formulations.core.built import Built, Prices, Solved
-from ...formulations.core.clock import seconds_left
+from ...formulations.core.clock import has_time_for, seconds_left
 from ...formulations.core.limit_worth import LimitWorth
 from ...formulations.fleet.core import core_model
 from ...models.core.arrays import Array
@@ -26,7 +26,7 @@ def limit_worth(fleet: Fleet, offered: Array) -> Generator[Built, Solved, LimitW
     offered = offered.copy()
     time_for_the_plan = seconds_left() / 2
     most_added = _MOST_ADDED
-    while fleet.caps and seconds_left() >= time_for_the_plan:
+    while fleet.caps and seconds_left() >= time_for_the_plan and has_time_for(2 * (offered.sum() - len(offered))):
         relaxation = core_model(fleet, offered)
         relaxation.model.replace.domain = pyo.NonNegativeReals
         solved = yield replace(relaxation, priced=("within_limit",), loosened=True)

@@ -17,6 +17,7 @@ from ...formulations.core.pyomo_types import PyomoIndex, PyomoModel
 from ...formulations.upgrade.arc_flow import arc_flow
 from ...formulations.upgrade_portfolio import portfolio_model
 from ...models.core.arrays import Array
+from ...models.core.errors import TooLarge
 from ...models.upgrade_portfolio import PortfolioPlan, UpgradePortfolio
 from ..search.cores import bound_with_core
 from .good_stops import good_stops
@@ -44,12 +45,21 @@ def priced_core(problem: UpgradePortfolio) -> Search[PortfolioPlan]:
         return first
     in_plan = _cycles_taken(problem, first.model)
     allowed_gap = found.gap * abs(found.objective)
-    pricing = yield from _column_generation(problem, in_plan, enough=found.objective - allowed_gap)
+    try:
+        return (yield from _core(problem, first.model, in_plan, found.objective, allowed_gap))
+    except TooLarge:  # there is no time to build a larger model, but the plan at hand is good
+        return replace(first, warm_start=True)
 
-    cutoff = max(found.objective - _GAP_SHARE * allowed_gap - pricing.bound, 0)
+
+def _core(
+    problem: UpgradePortfolio, first: PyomoModel, in_plan: Array, first_cost: float, allowed_gap: float
+) -> Search[PortfolioPlan]:
+    pricing = yield from _column_generation(problem, in_plan, enough=first_cost - allowed_gap)
+
+    cutoff = max(first_cost - _GAP_SHARE * allowed_gap - pricing.bound, 0)
     offered = in_plan | (pricing.reduced_costs <= cutoff * _CUTOFF_ROUNDING) if cutoff else in_plan
     core = portfolio_model(arc_flow, problem, offered)
-    _start_from(first.model, core.model, in_plan)
+    _start_from(first, core.model, in_plan)
     return replace(core, bound=partial(bound_with_core, pricing.bound, cutoff), warm_start=True, on_edit=_WARNING)
 
 

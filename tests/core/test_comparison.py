@@ -141,3 +141,18 @@ def test_bad_options():
     refusal(lambda: wearout.solve(upgrade(), gap=5), "fraction")
     refusal(lambda: wearout.solve("file.toml"), "wearout.load")
     refusal(lambda: wearout.formulate(upgrade(), "refined-grid"), "no model")
+
+
+def test_a_solver_that_stops_early_may_pay_for_a_stop_that_it_does_not_use():
+    def stopped_early(problem):
+        built = wearout.formulate(problem, "arc-flow")
+        built.model.stop[1].fix(1)
+        for system in built.model.system.values():
+            system.upgrade[1].fix(0)
+        built.bound = lambda _: 0.0
+        return built
+
+    wearout.register_method("upgrade-portfolio", wearout.Formulation("stopped-early", stopped_early))
+    result = wearout.solve(example("frigate", step=3), method="stopped-early")
+    assert result.agrees
+    assert result.runs[0].status == "feasible"

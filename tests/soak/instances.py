@@ -60,8 +60,20 @@ def nonparametric(draw):
     return keys | two_costs(draw, least_ratio=1.05) | options
 
 
+def few_lives(draw):
+    """Two failures at different ages give each of these families a finite estimate, however narrow or wide."""
+    family = draw.one_of("weibull", "exponential", "gamma", "loglogistic", "lognormal", "best")
+    count = draw.whole(2, 9)
+    ages = draw.time * np.exp(draw.log(0.01, 12) * (draw.random.normal(0, 0.3, count) + np.linspace(-1, 1, count)))
+    survivors = draw.random.choice(ages, draw.whole(0, 2)) * draw.real(0.5, 1.5)
+    data = {"time": [*ages, *survivors], "event": [1] * count + [0] * len(survivors)}
+    return {"distribution": family, "data": data}
+
+
 def lifetime_fit(draw):
     """The records are simulated from the family that is fitted, and are enough to give it a finite estimate."""
+    if draw.chance(0.35):
+        return few_lives(draw)
     family = draw.one_of(*SMOOTH, *SMOOTH, "best", "uniform", "piecewise-linear-hazard")
     life = lifetime(draw.lifetime(draw.time, ["weibull" if family == "best" else family], least_shape=2))
     if family in ("best", "weibull", "gamma", "loglogistic", "lognormal"):
@@ -81,7 +93,7 @@ def lifetime_fit(draw):
 
 
 def hazard_fit(draw):
-    count = draw.whole(2, 25)
+    count = draw.whole(2, draw.one_of(4, 25))
     ages = draw.time * (draw.random.integers(0, 30, count) if draw.chance(0.5) else draw.random.uniform(0, 30, count))
     onset = draw.time * draw.real(0, 35)
     steady_rate = draw.log(1e-3, 1) / draw.time
@@ -154,8 +166,8 @@ def cable_hazard(draw, length):
 def population(draw):
     length = draw.time  # years are fixed, so the other unit is that of length
     rows = draw.whole(1, 4)
-    horizon = draw.whole(1, 7)
-    inventory = {"age": draw.random.integers(0, 60, rows), "length": length * draw.random.uniform(1, 100, rows)}
+    horizon = draw.whole(1, draw.one_of(4, 8, 20))
+    inventory = {"age": draw.random.integers(0, 60, rows), "length": length * 10 ** draw.random.uniform(-3, 3, rows)}
     inventory |= draw.some_of(0.3, failures=draw.random.integers(0, 5, rows))
     price = draw.money * draw.log(1, 100) / length
     keys = {
@@ -245,7 +257,7 @@ def timeline(draw):
 
 def upgrade(draw):
     keys = timeline(draw) | {"grid_cells": draw.whole(4, 24)}
-    keys |= draw.some_of(0.06, breakpoints=[draw.one_of("price", "off_overhaul_penalty")])
+    keys |= draw.some_of(0.12, breakpoints=[draw.one_of("price", "off_overhaul_penalty")])
     return keys | system(draw, keys["horizon"])
 
 

@@ -21,8 +21,10 @@ from soak.instances import DRAWERS
 
 import wearout
 from wearout.models.core.kinds import problem_class
+from wearout.solvers.core.registry import get_kind
 
 KINDS = list(DRAWERS)
+WITH_A_GAP = ["fleet", "upgrade", "upgrade-portfolio"]
 
 
 class Trial(NamedTuple):
@@ -36,6 +38,21 @@ class Trial(NamedTuple):
 def instance(number):
     kind = KINDS[number % len(KINDS)]
     return kind, DRAWERS[kind](Draw(np.random.default_rng(number)))
+
+
+def solved(number):
+    """Every third instance of a kind takes the next of its formulations that suits it, and not the default.
+
+    Of the kinds with a MILP to stop early, another third are solved only to a loose gap.
+    """
+    kind, keys = instance(number)
+    problem = problem_class(kind)(**keys)
+    models = [method for method in get_kind(kind).methods if method.family == "formulation" and method.name != "miqp"]
+    others = [method.name for method in models if not method.unsuitable(problem)][1:]
+    turn, remainder = divmod(number // len(KINDS), 3)
+    if remainder != 1 or not others:
+        return wearout.solve(problem, gap=0.2 if remainder == 2 and kind in WITH_A_GAP else None)
+    return wearout.solve(problem, method=others[turn % len(others)])
 
 
 def fault_in(result):
@@ -56,15 +73,15 @@ def outcome_of(result):
     if result.objective is None:
         return result.status
     alone = ", by one method" if result.answered < 2 else ""
-    reason = re.sub(r"[\d,]+ s", "… s", f": {result.verification.note}") if result.verification.note else ""
+    reason = re.sub(r"\d[\d,]* s", "… s", f": {result.verification.note}") if result.verification.note else ""
     return f"{result.status}{alone}; verification {result.verification.status}{reason}"
 
 
 def trial(number):
     started = time.perf_counter()
-    kind, keys = instance(number)
+    kind = KINDS[number % len(KINDS)]
     try:
-        result = wearout.solve(problem_class(kind)(**keys))
+        result = solved(number)
         return Trial(number, kind, fault_in(result), outcome_of(result), time.perf_counter() - started)
     except wearout.WearoutError as error:
         fault = f"refused: {error}"
@@ -74,9 +91,9 @@ def trial(number):
 
 
 def show(number):
-    kind, keys = instance(number)
+    _, keys = instance(number)
     pprint(keys, width=120, compact=True)
-    result = wearout.solve(problem_class(kind)(**keys))
+    result = solved(number)
     print(result, *result.warnings, sep="\n")
 
 

@@ -3,7 +3,7 @@
 import pytest
 from soak.run import KINDS, trial
 
-FOUND_A_FAULT = [325, 515, 925, 1115, 1207, 2195, 2465, 6870]
+FOUND_A_FAULT = [325, 515, 925, 1115, 1207, 2195, 2465, 6870, 7344]
 
 
 @pytest.mark.parametrize("number", [*range(3 * len(KINDS)), *FOUND_A_FAULT])

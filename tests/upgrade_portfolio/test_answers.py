@@ -8,6 +8,7 @@ from support import checked, every_method, example, randoms
 from upgrade.curves import A, random_curve
 
 import wearout
+from wearout.models.core.errors import TooLarge
 
 
 def test_frigate():
@@ -52,3 +53,13 @@ def test_a_shared_stop_is_paid_once():
     result = checked(wearout.UpgradePortfolio(horizon=30, step=5, off_overhaul_penalty=2, systems=twins))
     assert result.objective == approx(2 * 27.3080583 + 2)
     assert result.solution.saving == approx(0, abs=1e-9)
+
+
+def test_the_first_plan_stands_when_there_is_no_time_for_the_core(monkeypatch):
+    def no_time(*_):
+        raise TooLarge("no time")
+
+    monkeypatch.setattr("wearout.solvers.upgrade_portfolio.priced_core._price_cycles", no_time)
+    result = wearout.solve(example("frigate"), method="priced-core", check=False)
+    assert result.status == "feasible"
+    assert 120.15 < result.objective < result.problem.cost([[] for _ in result.problem.systems])
