@@ -208,7 +208,7 @@ def whole_command() -> Contest:
         return subprocess.run(command, capture_output=True, text=True, check=True).stdout
 
     def compare(_: str, ours: str) -> str:
-        assert "192.788" in ours and "2 methods agree" in ours
+        assert "192.788" in ours and "an independent method confirms" in ours
         return "each in a new process"
 
     return Contest(
