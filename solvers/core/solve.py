@@ -54,7 +54,8 @@ def find_answer(
     else:
         kind = get_kind(_checked(given).kind)
         settings = _settings(kind, solver, time_limit, gap)
-        problem, estimates = fit_parts(given, partial(find_answer, solver=solver, time_limit=time_limit))
+        solve_a_fit = partial(find_answer, solver=solver, time_limit=time_limit)
+        problem, estimates = fit_parts(given, solve_a_fit)
         first = pick(kind, problem, method) if method else None
     warnings = source_notes(problem) + problem.cautions()
     warnings += [warning for estimate in estimates for warning in estimate.warnings]
@@ -97,7 +98,8 @@ def formulate(problem: Problem[Plan], method: str = "formulation", *, solver: st
     from .driver import build_model
     from .edits import Origin
 
-    problem, estimates = fit_parts(_checked(problem), partial(find_answer, solver=solver))
+    solve_a_fit = partial(find_answer, solver=solver)
+    problem, estimates = fit_parts(_checked(problem), solve_a_fit)
     kind = get_kind(problem.kind)
     if kind.prepare:
         problem = kind.prepare(problem, [])

@@ -14,6 +14,7 @@ from ...models.core.arrays import Array
 
 _MOST_LIMITS = 1500  # beyond this the matrices are too large, and only single plans are tried
 _MOST_STEPS = 30
+_ITERATIONS_FOR_A_COLUMN = 30  # in one least-squares solve
 _OVERSHOOT = 1e-10  # the share by which the target passes the optimum, so that the miss ends at 0
 _NO_MISS = 1e-13  # in scaled units, where each row's largest entry is 1
 _SHARE_OF_SLACK = 1e-3  # a mix keeps well inside the rounding that a plan is allowed, and so gains nothing by it
@@ -69,6 +70,8 @@ def _nearest(rows: Array) -> tuple[Array, Array]:
 
     count, plans = rows.shape
     with_room = np.block([[rows, np.eye(count)], [np.ones(plans), np.zeros(count)]])
-    weights, _ = nnls(with_room, np.append(np.zeros(count), 1), maxiter=30 * (count + plans))
+    wanted = np.append(np.zeros(count), 1)  # no row above 0, and shares that sum to 1
+    most_iterations = _ITERATIONS_FOR_A_COLUMN * (count + plans)
+    weights, _ = nnls(with_room, wanted, maxiter=most_iterations)
     shares = weights[:plans] / weights[:plans].sum()
     return shares, np.maximum(rows @ shares, 0)
