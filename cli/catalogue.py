@@ -1,4 +1,4 @@
-"""The commands that say what wearout has."""
+"""The commands that say what wearout has, and that give a first instance file."""
 
 import json
 from pathlib import Path
@@ -49,6 +49,29 @@ def examples(
     tell(f"Saved {', '.join(map(str, written))}. Now run: wearout solve {written[0]}")
 
 
+def new(
+    kind: Annotated[str, Argument(help="A kind of problem, such as fleet.", show_default=False)],
+    tables: Annotated[list[Path] | None, Argument(help="Your CSV, TSV or XLSX files, in any order.")] = None,
+    out: Annotated[Path | None, Option(metavar="FILE", help="The file to write; KIND.toml unless given.")] = None,
+    plugins: common.Plugins = None,
+) -> None:
+    """Write a commented instance file for your own tables, and mark what you must still fill in."""
+    from ..instances.examples.starters.writing import starter
+    from ..instances.readers.loading import FILL_IN
+    from ..reports.core.files import write_files
+    from ..reports.core.words import safe
+
+    load_plugins(plugins)
+    target = out or Path(f"{kind}.toml")
+    text = safe(starter(kind, tables or [], target.parent))
+    if target.is_file() and target.stat().st_size:
+        raise InputError(f"{target}: already exists; move it, or name another file with --out")
+    write_files({target: text}, inputs=tables or [])
+    print(text, end="")
+    first_step = f'Replace each "{FILL_IN}" in it, and then run' if f'= "{FILL_IN}"' in text else "Now run"
+    tell(f"Saved {target}. {first_step}: wearout validate {target}")
+
+
 def methods(kind: KindName = None, plugins: common.Plugins = None) -> None:
     """List each kind's formulations and references. The first that suits a problem is the default."""
     from ..models.core import kinds
@@ -73,4 +96,4 @@ def schema(kind: KindName = None, plugins: common.Plugins = None) -> None:
     print(json.dumps(json_schema(kind), indent=2))
 
 
-COMMANDS = [examples, methods, schema]
+COMMANDS = [examples, new, methods, schema]

@@ -127,8 +127,11 @@ def _folder_for(position: int, files: list[Path], out: Path) -> Path:
 
 
 def validate(files: common.Files, plugins: common.Plugins = None) -> None:
-    """Check instance files and their tables without solving them."""
-    from ..models.data.keys import source_notes
+    """Check instance files without solving them, and show how each table was understood."""
+    from ..models.core.problem import Unfitted
+    from ..models.data.keys import input_cautions, tables, walk
+    from ..reports.core.text import make_console
+    from ..reports.core.understanding import print_understanding
     from ..reports.core.words import safe
     from ..solvers.core.solve import with_fits
 
@@ -137,13 +140,17 @@ def validate(files: common.Files, plugins: common.Plugins = None) -> None:
     for file in files:
         try:
             problem = open_problem(file)
+            for key, table in tables(problem).items():
+                print_understanding(make_console(), key, table)
             with about(file):
-                problem = with_fits(problem)
+                fitted = with_fits(problem)
+                fits = [part.fit_problem() for _, part in walk(problem) if isinstance(part, Unfitted)]
         except WearoutError as error:
             complain(error)
             code = ExitCode.BAD_INPUT
             continue
-        for warning in source_notes(problem) + problem.cautions():
+        cautions = [caution for each in [fitted, *fits] for caution in input_cautions(each)]
+        for warning in dict.fromkeys(cautions):
             tell(warning, f"warning: {file}: ")
         print(safe(f"{file}: a valid {problem.kind} problem"))
     raise Exit(code)

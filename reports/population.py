@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from ..models.data.rows import Rows
 from ..models.population.solution import PopulationSolution
 from .core.drawing import GREY, draw_yearly_costs
-from .core.page import Page, Plot, Shown
+from .core.page import Page, Plot, Shown, with_step_named
 from .core.words import Units, counted, number
 
 if TYPE_CHECKING:
@@ -35,22 +35,23 @@ def view(solution: PopulationSolution, objective: float, units: Units) -> Page:
     if policy and policy.cheaper_from_year is not None:
         payback = "not in total" if policy.payback_year is None else f"in total from year {policy.payback_year}"
         text = f"each year from year {policy.cheaper_from_year}, and {payback}"
-        figures.append(("The rule beats never replacing", text))
+        figures.append(("The rule beats never replacing", units.in_steps(text)))
+    tables = [
+        Shown("Best rule for each type", solution.types, brief=len(solution.types) > 1),
+        Shown("The cheapest schedule", solution.schedule.years.select(*_BRIEF_COLUMNS), brief=True),
+        Shown("Cash flow under the best rule", policy.years if policy else Rows()),
+        Shown("Cash flow when never replacing", solution.never_replace.years),
+        Shown("What the schedule replaces", solution.replacements),
+    ]
     return Page(
         _headline(solution, objective, units),
         figures,
-        tables=[
-            Shown("Best rule for each type", solution.types, brief=len(solution.types) > 1),
-            Shown("The cheapest schedule", solution.schedule.years.select(*_BRIEF_COLUMNS), brief=True),
-            Shown("Cash flow under the best rule", policy.years if policy else Rows()),
-            Shown("Cash flow when never replacing", solution.never_replace.years),
-            Shown("What the schedule replaces", solution.replacements),
-        ],
+        tables=[table._replace(rows=with_step_named(table.rows, units)) for table in tables],
         plots=[
             Plot("Cash flow of the schedule", partial(_draw_cash_flow, solution, units)),
             Plot("Cost of the rule by replacement age", partial(_draw_cost_by_age, solution.cost_by_age, units)),
         ],
-        assumptions=_ASSUMPTIONS,
+        assumptions=[units.in_steps(text) for text in _ASSUMPTIONS],
     )
 
 
@@ -61,7 +62,7 @@ def _headline(solution: PopulationSolution, objective: float, units: Units) -> s
         return f"Replace nothing; the present cost is {units.money(objective)}."
     saving = solution.never_replace.present_value - objective
     return (
-        f"Replace a length of {number(length, 5)} over {counted(len(years), 'year')}, for a present cost of "
+        f"Replace a length of {number(length, 5)} over {counted(len(years), units.step)}, for a present cost of "
         f"{units.money(objective)}: {units.money(saving)} less than never replacing."
     )
 
@@ -69,7 +70,7 @@ def _headline(solution: PopulationSolution, objective: float, units: Units) -> s
 def _rule_text(solution: PopulationSolution, units: Units) -> str:
     policy = solution.policy
     if policy is None:
-        return "none that replaces anything fits the yearly limits"
+        return units.in_steps("none that replaces anything fits the yearly limits")
     triggers = []
     if policy.max_failures:
         triggers.append(f"after {counted(policy.max_failures, 'failure')}")
@@ -96,5 +97,5 @@ def _draw_cost_by_age(rules: Rows, units: Units, axes: "Axes") -> None:
         lines = {"present_value": "total", **_COST_PARTS} if len(names) == 1 else {"present_value": name[:30]}
         for column, label in lines.items():
             axes.plot(own["max_age"], own[column], label=label)
-    axes.set(xlabel="Age at which all cable is replaced (years)", ylabel=units.money_axis("Present cost"))
+    axes.set(xlabel=f"Age at which all cable is replaced ({units.step}s)", ylabel=units.money_axis("Present cost"))
     axes.set_ylim(bottom=0)

@@ -5,6 +5,7 @@ import json
 import os
 import re
 import tomllib
+from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -13,7 +14,7 @@ from pydantic import ValidationError
 
 from ...models.core import kinds, limits
 from ...models.core.errors import InputError
-from ...models.core.messages import explain, nearest
+from ...models.core.messages import explain, listing, nearest
 from ...models.core.problem import Problem
 from ...models.core.validated import Source
 from .decoding import decode, read_bytes
@@ -23,6 +24,8 @@ Document = dict[str, Any]
 """An instance's keys and values, as TOML or JSON holds them."""
 
 FORMAT = 1
+FILL_IN = "FILL IN"
+"""The value of a key that the user must still give."""
 _STRING_OR_COMMENT = re.compile(
     r'''"""(?:[^"\\]|\\.|"(?!""))*+(?:"{3,5})?|"(?:[^"\\\n]|\\.)*+"?'''  # with escapes: on several lines, or on one
     r"""|'''(?:[^']|'(?!''))*+(?:'{3,5})?|'[^'\n]*+'?"""  # without
@@ -63,6 +66,8 @@ def from_document(document: object, folder: Path = Path(), source: Source | None
     if not isinstance(document, dict):
         raise InputError('should hold keys and values, starting with kind = "..."')
     _check_nesting(document, 1)
+    if unfilled := list(_unfilled(document)):
+        raise InputError(f"{listing(unfilled, 20)}: still marked {FILL_IN!r}; put your own value in its place")
     if "kind" not in document:
         raise InputError(f"the key 'kind' is required; {nearest('', kinds.names())}")
     if "runs" in document and "status" in document:
@@ -114,6 +119,18 @@ def _no_repeats(pairs: list[tuple[str, object]]) -> Document:
             raise ValueError(f"the key {key!r} appears twice")
         table[key] = value
     return table
+
+
+def _unfilled(node: object, key: str = "") -> Iterator[str]:
+    """The keys that `wearout new` has left for the user."""
+    if isinstance(node, str) and node == FILL_IN:
+        yield key
+    elif isinstance(node, dict):
+        for name, child in node.items():
+            yield from _unfilled(child, f"{key}.{name}" if key else name)
+    elif isinstance(node, list) and node and isinstance(node[0], dict):
+        for position, child in enumerate(node):
+            yield from _unfilled(child, f"{key}[{position}]")
 
 
 def _check_nesting(node: Document | list[object], depth: int) -> None:

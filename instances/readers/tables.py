@@ -2,40 +2,34 @@
 
 import hashlib
 import os
-from collections.abc import Callable, Iterable, Mapping
-from difflib import get_close_matches
-from functools import partial
+from collections.abc import Collection, Mapping
 from pathlib import Path
-from typing import Any, NamedTuple, TypeVar, cast
+from typing import Any, TypeVar
 
 import numpy as np
 
 from ...models.core import limits
 from ...models.core.errors import InputError
-from ...models.core.messages import listing, unknown_key
+from ...models.core.messages import listing, nearest, unknown_key
 from ...models.core.validated import Source
-from ...models.data.rows import ColumnValues
-from ...models.data.table import Column, Table, TableFile
-from .cells import Cells, Faults, read_flags, read_texts, undecorated
-from .dates import date_order, read_dates
+from ...models.data.column import Spelling
+from ...models.data.draft import header_named
+from ...models.data.reading import Reading
+from ...models.data.table import Table, TableFile
+from .blocks import check_rows_above, repeated_headers
+from .body import Body, read_body
 from .decoding import read_bytes
 from .grids import Grid, text_grid
-from .headers import Header, find_header
-from .numbers import decimal_mark, read_numbers
+from .headers import refuse_missing
+from .matching import Matcher, Matches
+from .totals import find_totals
+from .unused import is_row_numbers, refuse_weights, unaccounted, unused_notes
+from .values import Found, read_values
 from .workbooks import is_workbook, workbook_grid
 
 TableT = TypeVar("TableT", bound=Table)
 
-_LIKE_A_COLUMN = 0.75  # how similar an unused header must be to a column's name to earn a hint
-
-
-class _RawColumns(NamedTuple):
-    cells: dict[str, list[object]]
-    """By the column's own name."""
-    headers: dict[str, str]
-    """What the file calls each."""
-    lines: list[int]
-    """Each row's number in the file."""
+_CELLS_TRIED = 1000  # to tell which of two columns a header names
 
 
 def read_table(path: str | os.PathLike[str], table: type[TableT], **settings: object) -> TableT:
@@ -44,13 +38,20 @@ def read_table(path: str | os.PathLike[str], table: type[TableT], **settings: ob
     Args:
         path: The file.
         table: The kind of table that it holds, such as `Records` or `Register`.
-        settings: Those that go with a table in an instance file, such as `sheet` or `columns`.
+        settings: Those that go with a table in an instance file, such as `sheet`, `columns` or `where`.
     """
-    return table(**read_columns({"file": os.fspath(path), **settings}, table, Path()))
+    return table(**read_columns({"file": os.fspath(path), **settings}, table, folder=Path()))
 
 
-def read_columns(given: Mapping[str, Any], table: type[Table], folder: Path) -> dict[str, Any]:
-    """The fields of a table, from its file and settings. The file's path starts from `folder`."""
+def read_columns(
+    given: Mapping[str, Any], table: type[Table], folder: Path, also_used: Collection[str] = ()
+) -> dict[str, Any]:
+    """The fields of a table, from its file and settings.
+
+    Args:
+        folder: Where the file's path starts from.
+        also_used: The headers of other columns that the instance names, such as covariates.
+    """
     own_names = table.setting_names()
     known = [*TableFile.model_fields, *own_names]
     for key in given:
@@ -58,111 +59,104 @@ def read_columns(given: Mapping[str, Any], table: type[Table], folder: Path) -> 
             raise InputError(unknown_key(key, known))
     own_settings = {key: given[key] for key in own_names if key in given}
     settings = TableFile(**{key: value for key, value in given.items() if key not in own_names})
+    where = own_settings.get("where")
+    named = [*settings.ignore, *also_used, *(where if isinstance(where, Mapping) else ())]
 
     path = folder / settings.file.replace("\\", "/")
     notes: list[str] = []
     try:
         content = read_bytes(path, limits.TABLE_BYTES)
-        read_grid = workbook_grid if is_workbook(content) else text_grid
-        grid = read_grid(content, settings, partial(find_header, table, settings.columns))
-        raw = _raw_columns(grid)
-        values, faults = _converted(raw, grid, table.columns(), settings, notes)
-        if faults and not table.KEEPS_BAD_ROWS:
-            first = min(faults)
-            more = f" ({len(faults) - 1:,} more rows have faults)" if len(faults) > 1 else ""
-            raise InputError(f"row {raw.lines[first]}, {faults[first]}{more}")
+        matcher = Matcher(table, settings, own_settings)
+        fields = _understood(open_grid(content, settings, matcher), matcher, settings, named, notes)
     except InputError as error:
         raise InputError(f"{settings.file}: {error}") from None
-
-    notes += _unused(grid.header, table)
     source = Source(
         path=os.path.abspath(path),
         sha256=hashlib.sha256(content).hexdigest(),
         notes=tuple(f"{settings.file}: {note}." for note in notes),
     )
-    bookkeeping = {"file": settings.file, "source": source, "lines": np.array(raw.lines), "faults": faults}
-    return {**values, **bookkeeping, **own_settings}
+    return {**fields, "file": settings.file, "source": source, **own_settings}
 
 
-def _raw_columns(grid: Grid) -> _RawColumns:
-    """The cells of each wanted column. Only wholly blank rows are passed over."""
-    positions = grid.header.positions()
-    width = len(grid.header.cells)
-    is_text = grid.delimiter is not None
-    text_of = cast(Callable[[Cells], str], "".join) if is_text else _workbook_text
-    cells: dict[str, list[object]] = {name: [] for name in positions}
-    appends = [(cells[name].append, position) for name, position in positions.items()]
-    lines = []
-    for line, row in enumerate(grid.rows, grid.header.row + 2):
-        if not text_of(row).strip():
-            continue
-        if len(row) > width and is_text and text_of(row[width:]).strip():
+def open_grid(content: bytes, settings: TableFile, matcher: Matcher) -> Grid:
+    read_grid = workbook_grid if is_workbook(content) else text_grid
+    return read_grid(content, settings, matcher)
+
+
+def _understood(
+    grid: Grid, matcher: Matcher, settings: TableFile, named: Collection[str], notes: list[str]
+) -> dict[str, Any]:
+    """The table's columns, lines and reading. What had to be assumed is added to `notes`."""
+    header = grid.header
+    refuse_missing(header, matcher)
+    notes += check_rows_above(header, matcher)
+    figures = [name for name in header.matches if matcher.columns[name].holds in ("number", "date")]
+    body = read_body(grid, {place for name in figures for place in header.matches[name]})
+    for ignored in settings.ignore:
+        if header_named(ignored, body.headers) is None:
+            raise InputError(f"ignore: there is no column {ignored!r}; {nearest(ignored, body.headers)}")
+
+    matches = _by_their_cells(header.matches, body, matcher)
+    places = _places(matches, body, matcher)
+    found = {name: Found(body.headers[at], matcher.columns[name], body.columns[at]) for name, at in places.items()}
+    values = read_values(found, body.lines, grid, settings)
+    notes += values.spelling.notes + grid.marks.notes(set(places.values()))
+
+    faults = values.faults | body.faults
+    faults |= repeated_headers(body, sorted(faults), header, matcher)
+    if settings.find_totals:
+        numbers = {at: values.columns[name] for name, at in places.items() if values.columns[name].dtype == float}
+        totals = find_totals(body, numbers, [at for name, at in places.items() if found[name].mark.holds == "text"])
+        faults |= totals.faults
+        notes += totals.notes
+
+    reading = Reading(
+        raw=dict(zip(body.headers, body.columns, strict=True)),
+        headers={name: column.header for name, column in found.items()},
+        spare={name: body.headers[at[0]] for name, at in matches.items() if name not in places and len(at) == 1},
+        sheet=grid.sheet,
+        header_row=header.row + 1,
+        delimiter=grid.delimiter,
+        spelling=values.spelling,
+        stated_units=values.stated_units,
+        units=values.units,
+        faults=faults,
+    )
+    unused = unaccounted(reading, named)
+    refuse_weights(unused, matcher.table, reading)
+    notes += unused_notes(unused, matcher.table, reading, body)
+    return {**values.columns, "lines": body.lines, "reading": reading}
+
+
+def _by_their_cells(matches: Matches, body: Body, matcher: Matcher) -> Matches:
+    """Without the matches that the cells belie: "Failed" may head events or dates, and "N°" counts or row numbers."""
+    first_rows = np.arange(min(len(body.lines), _CELLS_TRIED))
+
+    def unreadable(name: str, place: int) -> int:
+        _, faults = matcher.columns[name].read(body.columns[place].take(first_rows).cells(), Spelling())
+        return len(faults)
+
+    def is_belied(name: str, place: int) -> bool:
+        if name in matcher.mapping:
+            return False
+        holds = matcher.columns[name].holds
+        rivals = [rival for rival in matches if place in matches[rival] and matcher.columns[rival].holds != holds]
+        if any(unreadable(rival, place) < unreadable(name, place) for rival in rivals):
+            return True
+        return name == "count" and is_row_numbers(body.headers[place], body.columns[place])
+
+    kept = {name: [place for place in places if not is_belied(name, place)] for name, places in matches.items()}
+    return {name: places for name, places in kept.items() if places}
+
+
+def _places(matches: Matches, body: Body, matcher: Matcher) -> dict[str, int]:
+    """Where each column to be read is. Refuses one that two headers could be."""
+    wanted = matcher.wanted(set(matches))
+    for name, places in matches.items():
+        if name in wanted and len(places) > 1:
             raise InputError(
-                f"row {line} has {len(row)} cells, but the header has {width}; "
-                f"put quotes around any cell that holds {grid.delimiter!r}"
+                f"the headers {listing(repr(body.headers[place]) for place in places)} could each be "
+                f"{name.rstrip('_')!r}; rename one, or choose: "
+                f'{{ file = "...", columns = {{ {name.rstrip("_")} = "Its header" }} }}'
             )
-        if len(row) < width:
-            row = list(row) + [None] * (width - len(row))
-        for append, position in appends:
-            append(row[position])
-        lines.append(line)
-    if not lines:
-        raise InputError("has a header but no rows; add at least one")
-    return _RawColumns(cells, {name: grid.header.cells[position] for name, position in positions.items()}, lines)
-
-
-def _workbook_text(row: Cells) -> str:
-    return "".join(str(cell) for cell in row if cell is not None)
-
-
-def _converted(
-    raw: _RawColumns, grid: Grid, columns: Mapping[str, Column], settings: TableFile, notes: list[str]
-) -> tuple[dict[str, ColumnValues], Faults]:
-    """Each column's values, and the first fault of each row that has any."""
-
-    def holding(what: str) -> dict[str, Cells]:
-        return {raw.headers[name]: cells for name, cells in raw.cells.items() if columns[name].holds == what}
-
-    number_texts = {header: undecorated(cells) for header, cells in holding("number").items()}
-    mark = settings.decimal or decimal_mark(number_texts, raw.lines, grid.delimiter)
-    order = settings.date_order or date_order(holding("date"), raw.lines)
-
-    values = {}
-    faults = {}
-    for name, cells in raw.cells.items():
-        header = raw.headers[name]
-        column = columns[name]
-        if column.holds == "number":
-            values[name], bad = read_numbers(cells, number_texts[header], mark, column.blanks)
-            if not bad and np.isnan(values[name]).all():
-                notes.append(f"the column {header!r} is empty; if it holds formulas, recalculate and save it")
-        elif column.holds == "date":
-            values[name], bad = read_dates(cells, order, column.blanks, notes)
-        elif column.holds == "text":
-            values[name], bad = read_texts(cells, column.blanks)
-            if grid.assumed_encoding:
-                notes += _encoding_notes(values[name])
-        else:
-            values[name], bad = read_flags(cells, yes_means_failed=column.holds == "event")
-        for row, why in bad.items():
-            faults.setdefault(row, f"column {header!r}: {why}")
-    return values, faults
-
-
-def _encoding_notes(texts: Iterable[str]) -> list[str]:
-    for text in texts:
-        if not text.isascii():
-            return [f"the text is not UTF-8 and was read as Windows-1252; if {text!r} is wrong, set `encoding`"]
-    return []
-
-
-def _unused(header: Header, table: type[Table]) -> list[str]:
-    """Name the columns that were not read, since one of them may be a misspelt optional column."""
-    used = set(header.positions().values())
-    absent = [name for name in table.columns() if name not in header.matches]
-    named = []
-    for position, cell in enumerate(header.cells):
-        if cell and position not in used:
-            close = get_close_matches(cell.casefold(), absent, n=1, cutoff=_LIKE_A_COLUMN)
-            named.append(f"{cell!r} (if this is {close[0]!r}, say so in `columns`)" if close else repr(cell))
-    return [f"columns not used: {listing(named)}"] if named else []
+    return {name: places[0] for name, places in matches.items() if name in wanted}

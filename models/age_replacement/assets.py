@@ -8,11 +8,14 @@ import numpy as np
 from ..core import limits
 from ..core.arrays import Array, Numbers
 from ..data.asset_columns import FAILURE_COST, ID, PREVENTIVE_COST
-from ..data.table import Column, Table
+from ..data.column import Column
+from ..data.table import Table
 from ..lifetimes.distributions import FAMILIES, PiecewiseLinearHazard, Uniform, from_parameters, parameter_names
 from ..lifetimes.lifetime import Lifetime
 
-_Parameter = Annotated[Array | None, Column("number", blanks=True)]
+_Number = Annotated[Array | None, Column("number", blanks=True)]
+_Age = Annotated[Array | None, Column("number", blanks=True, measures="age")]
+_Rate = Annotated[Array | None, Column("number", blanks=True, measures="rate")]
 _MAY_BE_ZERO = ("failure_cost", "start", "onset", "steady_rate", "slope")
 _STAND_INS = {"start": 0.0, "end": limits.MAGNITUDE}
 """Values that pass a lifetime's checks beside any others. Every other parameter stands in as 1."""
@@ -34,19 +37,19 @@ class Assets(Table):
     preventive_cost: Annotated[Array | None, PREVENTIVE_COST] = None
     failure_cost: Annotated[Array | None, FAILURE_COST] = None
     shape: Annotated[Array | None, Column("number", "beta", blanks=True)] = None
-    scale: Annotated[Array | None, Column("number", "eta, characteristic life", blanks=True)] = None
-    median: _Parameter = None
-    sigma: _Parameter = None
-    mean: _Parameter = None
-    sd: _Parameter = None
-    initial_rate: _Parameter = None
-    growth: _Parameter = None
-    start: _Parameter = None
-    end: _Parameter = None
-    steady_rate: _Parameter = None
-    onset: _Parameter = None
-    slope: _Parameter = None
-    doubling_time: _Parameter = None
+    scale: Annotated[Array | None, Column("number", "eta, characteristic life", blanks=True, measures="age")] = None
+    median: _Age = None
+    sigma: _Number = None
+    mean: _Age = None
+    sd: _Age = None
+    initial_rate: _Rate = None
+    growth: _Rate = None
+    start: _Age = None
+    end: _Age = None
+    steady_rate: _Rate = None
+    onset: _Age = None
+    slope: _Number = None
+    doubling_time: _Age = None
 
     @property
     def labels(self) -> Array:

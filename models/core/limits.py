@@ -7,6 +7,7 @@ TABLE_BYTES = 256 * 2**20
 WORKBOOK_UNPACKED_BYTES = 1024 * 2**20
 TABLE_ROWS = 5_000_000
 TABLE_COLUMNS = 1_000
+TABLE_CELLS = 300_000_000
 NESTING = 20
 MAGNITUDE = 1e60  # products of several inputs must stay within floating point
 LARGEST_NUMBER = 1e308  # a larger whole number cannot become a float

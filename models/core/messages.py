@@ -17,15 +17,20 @@ _TABLE_SETTINGS = {
     "observed_from",
     "observed_to",
     "age_unit",
+    "where",
+    "bad_rows",
+    "ignore",
+    "find_totals",
 }
 
 
 def nearest(word: str, known: Iterable[str]) -> str:
     """A hint for a name that is not among `known`."""
     known = list(known)
-    close = get_close_matches(str(word).lower(), known, n=1)
+    in_lower_case = {name.lower(): name for name in known}
+    close = get_close_matches(str(word).lower(), in_lower_case, n=1)
     if close:
-        return f"did you mean {close[0]!r}?"
+        return f"did you mean {in_lower_case[close[0]]!r}?"
     return f"choose from {listing(known, 25)}"
 
 

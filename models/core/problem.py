@@ -9,7 +9,11 @@ from pydantic.json_schema import SkipJsonSchema
 from typing_extensions import TypeVar
 
 from .fields import NonNegative
+from .units import YEAR, WorkingUnits
 from .validated import Data, Source
+
+_SUSPECT_RATE = 1.0  # 100% for each time unit
+_SUSPECT_YEARLY = 0.35  # as a continuous rate for a year; 3% taken as monthly comes to this
 
 
 class Solution(Data):
@@ -42,13 +46,16 @@ class Problem(Data, Generic[Plan, SolutionT]):
     FIXED: ClassVar[tuple[str, ...]] = ()
     """Keys that a sensitivity study leaves alone, at any depth: they shape the plan, are data, or sum to 1."""
 
+    PLANS_IN_YEARS: ClassVar[bool] = False
+    """Whether it plans in steps of one time unit, which is a year unless `time_unit` names another."""
+
     kind: Any  # each subclass narrows it to its own name, which a type checker would not allow of `str`
     format: Literal[1] = 1
     title: str | None = None
     time_unit: str | None = None
-    """A label for reports. It changes no number."""
+    """The unit of the instance's own figures. A column whose header states another is converted to it."""
     currency: str | None = None
-    """A label for reports. It changes no number."""
+    """Likewise, for money."""
     sources: SkipJsonSchema[tuple[Source, ...]] = Field(default=(), exclude=True, repr=False)
 
     if not TYPE_CHECKING:
@@ -56,6 +63,15 @@ class Problem(Data, Generic[Plan, SolutionT]):
         def __class_getitem__(cls, _: object) -> type:
             # No field has these types, so Pydantic need not spend start-up time on a class for each pair.
             return cls
+
+    @model_validator(mode="after")
+    def _tables_in_own_units(self) -> Self:
+        units = self.working_units()
+        self.amend(lambda part: part.in_units(units))
+        return self
+
+    def working_units(self) -> WorkingUnits:
+        return WorkingUnits(self.time_unit, self.currency, self.PLANS_IN_YEARS)
 
     def cost(self, plan: Plan) -> float:
         """The objective of a plan, without any optimiser.
@@ -95,6 +111,22 @@ class Discounted(Problem[Plan, SolutionT]):
     def rate(self) -> float:
         """The continuous discount rate, however it was given."""
         return self.continuous_discount_rate or math.log1p(self.discount_rate or 0.0)
+
+    def rate_cautions(self) -> list[str]:
+        """For a rate that is probably a percentage, or a yearly rate beside a shorter time unit."""
+        key = "discount_rate" if self.continuous_discount_rate is None else "continuous_discount_rate"
+        given = getattr(self, key) or 0.0
+        unit = self.working_units().of_ages
+        if given >= _SUSPECT_RATE:
+            return [f"{key} = {given:g} means {given:,.0%} for each time unit. For {given:g}%, write {given / 100:g}."]
+        if unit and unit.is_time and unit.size < YEAR.size and self.rate * YEAR.size / unit.size >= _SUSPECT_YEARLY:
+            shorter = self.rate * unit.size / YEAR.size
+            equivalent = math.expm1(shorter) if key == "discount_rate" else shorter
+            return [
+                f"{key} = {given:g} applies to each {self.time_unit}, and leaves little of a cost that is a year away. "
+                f"For {given:.3g} a year, write {equivalent:.4g}."
+            ]
+        return []
 
 
 class Unfitted(Data):

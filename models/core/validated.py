@@ -1,12 +1,14 @@
 """Frozen, validated data: the base of every problem, solution, lifetime and table."""
 
-from collections.abc import Mapping
+import operator
+from collections.abc import Callable, Mapping
 from typing import TYPE_CHECKING, Any, Self
 
 from pydantic import BaseModel, ConfigDict, ValidationError, ValidationInfo, model_validator
 
 from .errors import InputError
 from .messages import explain, unknown_key
+from .units import WorkingUnits
 
 _MOST_UNKNOWN_KEYS_SHOWN = 5
 
@@ -58,10 +60,43 @@ class Data(BaseModel, metaclass=_ClearErrors):
         """
         return type(self)(**(self.given() | changes))
 
+    def in_units(self, units: WorkingUnits) -> Self:
+        """Only a table states units of its own, so any other data are in these already."""
+        return self
+
+    def amend(self, change: Callable[["Data"], "Data"]) -> bool:
+        """For a validator alone: put `change(part)` in the place of each part, at any depth. True if any changed."""
+        changes = _changed_fields(self, change)
+        if changes:
+            fields = {key: self.__dict__[key] for key in type(self).model_fields}
+            object.__setattr__(self, "__dict__", fields | changes)  # and so without any cached calculation
+        return bool(changes)
+
     def __getstate__(self) -> dict[Any, Any]:
         # Cached calculations are large and hold closures, so they stay behind when data go to a worker.
         fields = {key: self.__dict__[key] for key in type(self).model_fields}
         return super().__getstate__() | {"__dict__": fields}
+
+
+def _changed_fields(data: Data, change: Callable[[Data], Data]) -> dict[str, object]:
+    given = data.given()
+    amended = {key: _amended(value, change) for key, value in given.items()}
+    return {key: value for key, value in amended.items() if value is not given[key]}
+
+
+def _amended(value: object, change: Callable[[Data], Data]) -> object:
+    """The value itself, unless some part of it changes."""
+    if isinstance(value, dict):
+        items = {key: _amended(item, change) for key, item in value.items()}
+        return value if all(items[key] is value[key] for key in value) else items
+    if isinstance(value, tuple) and value and isinstance(value[0], Data):
+        items = tuple(_amended(item, change) for item in value)
+        return value if all(map(operator.is_, items, value)) else items
+    if isinstance(value, float | int | str) or not isinstance(value, Data):
+        return value
+    changed = change(value)
+    changes = _changed_fields(value, change) if changed is value else {}
+    return value.replace(**changes) if changes else changed
 
 
 class Source(Data):

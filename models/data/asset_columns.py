@@ -1,7 +1,24 @@
 """The columns that every table of assets has, with the other headers that people give them."""
 
-from .table import Column
+from .column import Column
 
-ID = Column("text", "asset, asset id, name, tag, unit, equipment, serial, serial number, asset number")
-PREVENTIVE_COST = Column("number", "planned cost, replacement cost, cp, planned replacement cost", blanks=True)
-FAILURE_COST = Column("number", "corrective cost, unplanned cost, cf, cost of failure", blanks=True)
+ID = Column(
+    "text",
+    "asset, asset id, name, tag, unit, equipment, serial, serial number, asset number;"
+    "asset no, asset tag, asset code, equipment id, equipment number, equipment no, unit id, tag number, serial no",
+)
+INSTALLED = Column(
+    "date",
+    "installation, installation date, install date, date installed, installed on, commissioned, in service;"
+    "install, year installed, year of installation, in service date, commissioning date, commissioning, built, "
+    "year built, vintage, construction, date of installation",
+)
+PREVENTIVE_COST = Column(
+    "number", "planned cost, replacement cost, cp, planned replacement cost", blanks=True, measures="money"
+)
+FAILURE_COST = Column("number", "corrective cost, unplanned cost, cf, cost of failure", blanks=True, measures="money")
+
+RUNNING_AGES = "running hours, operating hours, run hours, operating time, running time, run time, hours run"
+"""Headers of an age that is measured in use."""
+BREAKS = "breaks, number of breaks, break count, bursts, leaks"
+"""Headers of a count of failures in pipes."""

@@ -6,8 +6,9 @@ from typing import TypeVar, cast
 
 from ..core.errors import InputError
 from ..core.messages import nearest
-from ..core.problem import Problem
+from ..core.problem import Discounted, Problem
 from ..core.validated import Data, Source
+from .rows import Row
 from .table import Table
 
 DataT = TypeVar("DataT", bound=Data)
@@ -33,9 +34,13 @@ def walk(node: object, path: KeyPath = ()) -> Iterator[tuple[KeyPath, object]]:
 
 def sources(problem: Problem) -> list[Source]:
     """The files that a problem came from: its instance file, and each table's."""
-    of_tables = [part.source for _, part in walk(problem) if isinstance(part, Table) and part.source]
-    by_path = {source.path: source for source in (*problem.sources, *of_tables)}
-    return list(by_path.values())
+    of_tables = [table.source for table in tables(problem).values() if table.source]
+    return list(dict.fromkeys([*problem.sources, *of_tables]))
+
+
+def tables(problem: Problem) -> dict[str, Table]:
+    """Every table in a problem, by its dotted key."""
+    return {".".join(path): part for path, part in walk(problem) if isinstance(part, Table)}
 
 
 def source_paths(*problems: Problem) -> list[str]:
@@ -46,6 +51,25 @@ def source_paths(*problems: Problem) -> list[str]:
 def source_notes(problem: Problem) -> list[str]:
     """What the readers assumed or passed over in those files."""
     return [note for source in sources(problem) for note in source.notes]
+
+
+def input_cautions(problem: Problem) -> list[str]:
+    """Every doubt about a problem's input, its files and tables included."""
+    cautions = source_notes(problem)
+    for table in tables(problem).values():
+        cautions += table.cautions()
+    if isinstance(problem, Discounted):
+        cautions += problem.rate_cautions()
+    return list(dict.fromkeys(cautions + problem.cautions()))
+
+
+def left_out_rows(problem: Problem) -> list[Row]:
+    """The bad rows that its tables skipped: each one's `table`, `row` and `reason`."""
+    return [
+        Row(table=table.file or key, row=line, reason=reason)
+        for key, table in tables(problem).items()
+        for line, reason in table.reading.left_out
+    ]
 
 
 def changed(data: DataT, changes: Mapping[str, object] | Mapping[KeyPath, object]) -> DataT:

@@ -1,89 +1,112 @@
-"""Failure records: as ages, or as dates with an observation window."""
+"""Failure records: as ages, as intervals, or as dates with an observation window."""
 
 import datetime
+from collections.abc import Mapping
+from dataclasses import replace
 from functools import cached_property
-from typing import Annotated, Literal, NamedTuple, Self
+from typing import Annotated, NamedTuple, Self
 
 import numpy as np
 from pydantic import model_validator
 
 from ..core.arrays import Array
-from .table import Column, Table
+from ..core.units import YEAR
+from .asset_columns import ID, INSTALLED, RUNNING_AGES
+from .cells.events import Censored
+from .column import Column
+from .dated import ROUNDED_AGE, ROWS_COMPARED, Dated, moment, time_between
+from .observations import Observations
+from .other_columns import readable_as, recognised
 
-_SECONDS = {"years": 365.25 * 86400, "months": 365.25 * 7200, "weeks": 604800, "days": 86400, "hours": 3600}
-_AGES = (
+_TIME = Column(
+    "number",
     "age, age at exit, exit, exit age, exit time, lifetime, life, time to failure, ttf, failure time, "
-    "age at failure, failure age, hours, cycles"
+    f"age at failure, failure age, hours, cycles; state end time, time failed, time to f or s, {RUNNING_AGES}, "
+    "service life, duration, years in service, survival time; years, months, days, mileage",
+    measures="age",
 )
-_EVENTS = "status, state, failed, failure, outcome, event observed"
-_ENTRIES = "entry age, entry time, age at entry, truncation"
-_LAST_GOOD = "last seen working, last inspection, time lower"
-_INSTALLED = "installation, installation date, install date, date installed, installed on, commissioned, in service"
-_FAILED = "failed, failure date, date failed, date of failure, failure"
-_REMOVED = "removed, removal date, date removed, retired, decommissioned"
+_EVENT = Column(
+    "event",
+    "status, state, failed, failure, outcome, event observed; state f or s, f or s, f/s, censoring type, censor type",
+)
+_CENSORED = Column("flag", "suspended, is censored, right censored, censoring")
+_ENTRY = Column("number", "entry age, entry time, age at entry, truncation", blanks=True, measures="age")
+_LAST_GOOD = Column(
+    "number", "last seen working, last inspection, time lower; last inspected", blanks=True, measures="age"
+)
+_LOWER = Column("number", "left, lower bound, time lower, lower time, interval start, xl", blanks=True, measures="age")
+_UPPER = Column(
+    "number",
+    "right, upper bound, time upper, upper time, interval end, xr",
+    blanks=True,
+    measures="age",
+    unbounded=True,
+)
+_COUNT = Column("number", "quantity, qty, n, frequency; number in state, number of units, no of units, freq")
+_FAILED_ON = Column(
+    "date", "failed, failure date, date failed, date of failure, failure; fail date, year failed", blanks=True
+)
+_REMOVED_ON = Column("date", "removed, removal date, date removed, retired, decommissioned", blanks=True)
+
+_DATES = {"installed", "failed_on", "removed_on"}
 _NO_END = 'the unit is still working, so say when the records end: data = { file = "...", observed_to = 2025-12-31 }'
 
 
-class Observations(NamedTuple):
-    """Records in the form that likelihoods take, each as [record]. A failure lies in (lower, upper], or at both."""
+class _Lives(NamedTuple):
+    """What any form of records says of each row."""
 
     lower: Array
-    """The age when last known to work."""
     upper: Array
-    """The age by which it had failed; infinite for a unit that did not."""
     entry: Array
-    """The age when observation began."""
-    counts: Array
-    """The number of like units."""
-
-    @property
-    def failed(self) -> Array:
-        return np.isfinite(self.upper)
-
-    def take(self, positions: Array) -> "Observations":
-        return Observations(*(column[positions] for column in self))
-
-
-class _Lives(NamedTuple):
-    """What either form of records says of each row."""
-
-    exit_age: Array
-    failed: Array
-    entry_age: Array
     in_window: Array
 
 
-class Records(Table):
+class Records(Dated):
     """One row per unit, or per group of like units."""
 
-    NEEDS_ONE_OF = ("time", "installed")
+    NEEDS_ONE_OF = ("time", "installed", "upper")
+    HOLDS_OBSERVATIONS = True
 
-    time: Annotated[Array | None, Column("number", _AGES)] = None
+    time: Annotated[Array | None, _TIME] = None
     """Age at failure, or when last seen working."""
-    event: Annotated[Array | None, Column("event", _EVENTS)] = None
-    """1 failed, 0 still working or removed. Without it, every row is a failure."""
-    censored: Annotated[Array | None, Column("flag", "suspended, is censored, right censored, censoring")] = None
+    event: Annotated[Array | None, _EVENT] = None
+    """1 failed, 0 still working or removed; or left, right or interval. Without it, every row is a failure."""
+    censored: Annotated[Array | None, _CENSORED] = None
     """The opposite of event."""
-    entry: Annotated[Array | None, Column("number", _ENTRIES, blanks=True)] = None
+    entry: Annotated[Array | None, _ENTRY] = None
     """Age when observation began."""
-    last_good: Annotated[Array | None, Column("number", _LAST_GOOD, blanks=True)] = None
+    last_good: Annotated[Array | None, _LAST_GOOD] = None
     """For a failure found at `time`: the age when last known to work, 0 if never seen working."""
-    count: Annotated[Array | None, Column("number", "quantity, qty, n, frequency")] = None
-    installed: Annotated[Array | None, Column("date", _INSTALLED)] = None
-    failed_on: Annotated[Array | None, Column("date", _FAILED, blanks=True)] = None
-    removed_on: Annotated[Array | None, Column("date", _REMOVED, blanks=True)] = None
-    observed_from: datetime.date | None = None
-    """When failures began to be recorded. Units installed before then enter late."""
-    observed_to: datetime.date | None = None
-    """When the records end."""
-    age_unit: Literal["years", "months", "weeks", "days", "hours"] = "years"
-    """The unit of ages that are calculated from dates."""
+    lower: Annotated[Array | None, _LOWER] = None
+    """In place of `time`: the age when last known to work; blank for 0."""
+    upper: Annotated[Array | None, _UPPER] = None
+    """The age by which it had failed; blank or infinite if it has not."""
+    count: Annotated[Array | None, _COUNT] = None
+    id: Annotated[Array | None, replace(ID, blanks=True)] = None
+    installed: Annotated[Array | None, INSTALLED] = None
+    failed_on: Annotated[Array | None, _FAILED_ON] = None
+    removed_on: Annotated[Array | None, _REMOVED_ON] = None
 
     @classmethod
     def wanted(cls, found: set[str]) -> set[str]:
-        """Ages win over dates, so a header such as "failed" has one meaning in each file."""
-        dates = {"installed", "failed_on", "removed_on"}
-        return found - dates if "time" in found else found & {*dates, "count"}
+        """Ages win over intervals, and those over dates. Without an event, a failure's date says that it failed."""
+        found = found - {"id"}
+        if "time" in found:
+            has_event = bool(found & {"event", "censored"})
+            return found - {"lower", "upper", "installed", "removed_on"} - ({"failed_on"} if has_event else set())
+        if "upper" in found:
+            return found - _DATES - {"last_good"}
+        return found & {*_DATES, "count"}
+
+    @classmethod
+    def wanted_with(cls, found: set[str], settings: Mapping[str, object]) -> set[str]:
+        """A window asks for the dates."""
+        has_window = bool(settings.keys() & {"observed_from", "observed_to"})
+        return found & {*_DATES, "count"} if has_window and "installed" in found else cls.wanted(found)
+
+    @property
+    def ages_come_from_dates(self) -> bool:
+        return self.time is None and self.upper is None
 
     @model_validator(mode="after")
     def _possible(self) -> Self:
@@ -94,64 +117,171 @@ class Records(Table):
     def observations(self) -> Observations:
         count = np.ones(len(self)) if self.count is None else self.count
         self.refuse(count < 0, "count", "a count cannot be negative")
-        lives = self._from_dates() if self.time is None else self._from_ages(self.time)
-        lower = lives.exit_age
-        if self.last_good is not None:
-            self.refuse(self.last_good < 0, "last_good", "an age cannot be negative")
-            self.refuse(self.last_good > lives.exit_age, "last_good", "this is after the row's time; swap or mend them")
-            found_later = lives.failed & ~np.isnan(self.last_good)
-            # The unit was seen working at its entry, whatever the last inspection before that showed.
-            lower = np.where(found_later, np.maximum(self.last_good, lives.entry_age), lives.exit_age)
-        column = "failed_on" if self.time is None else "time"
-        stillborn = lives.failed & (lives.exit_age == 0)
-        self.refuse(stillborn, column, "a failure at age 0 fits no lifetime; mend or remove the row")
-        upper = np.where(lives.failed, lives.exit_age, np.inf)
-        return Observations(lower, upper, lives.entry_age, count).take(lives.in_window & (count > 0))
-
-    def _from_ages(self, time: Array) -> _Lives:
-        if self.observed_from or self.observed_to:
+        if self.ages_come_from_dates:
+            lives = self._from_dates()
+        elif self.observed_from or self.observed_to:
             raise ValueError("observed_from and observed_to apply to dates; with ages, use an entry column")
-        self.refuse(time < 0, "time", "an age cannot be negative")
+        else:
+            lives = self._from_intervals() if self.time is None else self._from_ages(self.time)
+        column = next(name for name in ("time", "upper", "failed_on") if name in self.present())
+        self.refuse(lives.upper == 0, column, "a failure at age 0 fits no lifetime; mend or remove the row")
+        # The unit was seen working at its entry, whatever the last inspection before that showed.
+        lower = np.maximum(lives.lower, lives.entry)
+        return Observations(lower, lives.upper, lives.entry, count).take(lives.in_window & (count > 0))
+
+    def _events(self) -> Array | None:
+        """[row]: 1, 0 or a kind of `Censored`, from whichever column says how the rows end."""
         for name, column in [("event", self.event), ("censored", self.censored)]:
             if column is not None:
-                self.refuse((column != 0) & (column != 1), name, "should be 1 or 0")
-        failed = np.ones(len(self), bool) if self.censored is None else self.censored == 0
+                self.refuse(~np.isin(column, [0, 1, *Censored]), name, "should be 1 or 0")
+        if self.censored is None:
+            by_date = None if self.failed_on is None else 1.0 - np.isnat(self.failed_on)
+            return by_date if self.event is None else self.event
+        events = np.where(self.censored < 0, self.censored, 1 - self.censored)
         if self.event is not None:
-            if self.censored is not None:
-                self.refuse(self.event == self.censored, "censored", "this contradicts the event column; keep one")
-            failed = self.event == 1
+            self.refuse(self.event != events, "censored", "this contradicts the event column; keep one")
+        return events
+
+    def _entries(self, exit_ages: Array) -> Array:
         entry = np.zeros(len(self)) if self.entry is None else np.nan_to_num(self.entry)
         self.refuse(entry < 0, "entry", "an age cannot be negative")
-        self.refuse(entry > time, "entry", "entry is after exit; time is the age at exit, not the time observed")
-        return _Lives(time, failed, entry, in_window=np.ones(len(self), bool))
+        self.refuse(entry > exit_ages, "entry", "entry is after exit; time is the age at exit, not the time observed")
+        return entry
+
+    def _from_ages(self, time: Array) -> _Lives:
+        self.refuse(time < 0, "time", "an age cannot be negative")
+        self._refuse_present_ages(time)
+        events = self._events()
+        if events is None:
+            events = np.ones(len(self))
+        lower = np.where(events == Censored.LEFT, 0, time)
+        upper = np.where(events == 0, np.inf, time)
+        lower = self._with_last_good(lower, upper, time)
+        is_open = events == Censored.INTERVAL
+        if self.last_good is not None:
+            is_open &= np.isnan(self.last_good)
+        ends = recognised(self, "upper") if is_open.any() else None
+        if ends is not None:
+            closed = is_open & (ends >= time)
+            upper = np.where(closed, ends, upper)
+            is_open &= ~closed
+        why = "an interval needs its other end; give the age when last seen working in a column 'last_good'"
+        self.refuse(is_open, "time", why, may_skip=self.last_good is not None or ends is not None)
+        return _Lives(lower, upper, self._entries(time), in_window=np.ones(len(self), bool))
+
+    def _with_last_good(self, lower: Array, upper: Array, exit_ages: Array) -> Array:
+        if self.last_good is None:
+            return lower
+        self.refuse(self.last_good < 0, "last_good", "an age cannot be negative")
+        self.refuse(self.last_good > exit_ages, "last_good", "this is after the row's time; swap or mend them")
+        return np.where(np.isfinite(upper) & ~np.isnan(self.last_good), self.last_good, lower)
+
+    def _refuse_present_ages(self, time: Array) -> None:
+        """A register's age is often counted to the day of the export, even for units that failed long before."""
+        installed = recognised(self, "installed", ROWS_COMPARED)
+        failed_on = None if installed is None else recognised(self, "failed_on", ROWS_COMPARED)
+        if installed is None or failed_on is None or np.isnat(failed_on).all():
+            return
+        ages = time[:ROWS_COMPARED] * self.reading.units.get("time", YEAR).size / YEAR.size
+        counted_to = ages + time_between(installed[0], installed, YEAR)
+        beyond_failure = (ages - time_between(installed, failed_on, YEAR))[~np.isnat(failed_on)]
+        if len(ages) > 1 and np.ptp(counted_to) <= ROUNDED_AGE < beyond_failure.max():
+            raise ValueError(
+                f"{self.file or 'the table'}: the column {self.reading.headers.get('time', 'time')!r} counts every age "
+                "to the same day, and not to the unit's failure. To use the dates instead, say when the records end: "
+                '{ file = "...", observed_to = 2025-12-31 }'
+            )
+
+    def _from_intervals(self) -> _Lives:
+        assert self.upper is not None
+        if self.lower is None:
+            raise ValueError("records with a column 'upper' need a column 'lower', the age when last seen working")
+        self.refuse(np.isnan(self.lower) & ~np.isfinite(self.upper), "lower", "one end of the interval is needed")
+        lower = np.nan_to_num(self.lower)
+        upper = np.where(np.isnan(self.upper), np.inf, self.upper)
+        self.refuse(lower < 0, "lower", "an age cannot be negative")
+        self.refuse(lower > upper, "upper", "this is before the lower end; swap or mend them")
+        events = self._events()
+        if events is not None:  # beside an event, tools repeat a single age or leave its twin blank
+            has_one_age = (lower == upper) | np.isinf(upper)
+            upper = np.where(has_one_age & (events == 0), np.inf, upper)
+            upper = np.where(has_one_age & np.isin(events, [1, Censored.LEFT]), lower, upper)
+            lower = np.where(has_one_age & (events == Censored.LEFT), 0, lower)
+            self.refuse((events == 0) != np.isinf(upper), "upper", "this contradicts the row's event; mend one")
+        entry = self._entries(np.where(np.isinf(upper), lower, upper))
+        return _Lives(lower, upper, entry, in_window=np.ones(len(self), bool))
 
     def _from_dates(self) -> _Lives:
         assert self.installed is not None
         if self.failed_on is None:
             raise ValueError("records with a column 'installed' need a column 'failed_on', blank for working units")
-        if self.observed_from and self.observed_to and self.observed_from >= self.observed_to:
-            raise ValueError("observed_from must be before observed_to")
-        self.refuse(np.isnat(self.installed), "installed", "a date is needed here")
         self.refuse(self.failed_on < self.installed, "failed_on", "this is before the installation")
-        left = self.failed_on
+        failed = ~np.isnat(self.failed_on) & ~self.is_after_window(self.failed_on)
+        last_seen = np.full(len(self), moment(self.observed_to) if self.observed_to else np.datetime64("NaT", "s"))
         if self.removed_on is not None:
             self.refuse(self.removed_on < self.installed, "removed_on", "this is before the installation")
             self.refuse(self.removed_on < self.failed_on, "removed_on", "this is before the failure")
-            left = np.fmin(left, self.removed_on)
-        if self.observed_to:
-            left = np.fmin(left, np.datetime64(self.observed_to, "s"))
-        self.refuse(np.isnat(left), "failed_on", _NO_END)
-        entered = np.maximum(self.installed, np.datetime64(self.observed_from or datetime.date.min, "s"))
+            last_seen = np.fmin(last_seen, self.removed_on)
+        left = np.where(failed, self.failed_on, last_seen)
+        self.refuse(np.isnat(left), "failed_on", _NO_END, may_skip=False)
+        entered = np.maximum(self.installed, moment(self.observed_from or datetime.date.min))
+        exit_age = time_between(self.installed, left, self.unit_of_ages)
+        upper = np.where(failed, exit_age, np.inf)
         return _Lives(
-            exit_age=(left - self.installed).astype(float) / _SECONDS[self.age_unit],
-            failed=self.failed_on == left,
-            entry_age=(entered - self.installed).astype(float) / _SECONDS[self.age_unit],
+            lower=self._with_last_good(exit_age, upper, exit_age),
+            upper=upper,
+            entry=time_between(self.installed, entered, self.unit_of_ages),
             in_window=left >= entered,
         )
 
     def cautions(self) -> list[str]:
+        cautions = super().cautions()
         with_units = len(self) if self.count is None else np.count_nonzero(self.count)
-        outside = with_units - len(self.observations.counts)
-        if not outside:
-            return []
-        return [f"{outside:,} records lie wholly outside the observation window and are not used."]
+        if outside := with_units - len(self.observations.counts):
+            cautions.append(f"{outside:,} records lie wholly outside the observation window and are not used.")
+        return cautions
+
+    def cautions_as_lives(self) -> list[str]:
+        """Signs that the rows are not the separate lives of all the units."""
+        name = self.file or "the table"
+        cautions = []
+        if (repeated := self._failing_again()) is not None:
+            cautions.append(
+                f"{name}: the unit {repeated!r} has further rows beside a failure, and each is read as a separate "
+                'life. If a failure is repaired and the unit ages on, fit it with on_failure = "repair".'
+            )
+        if not self.observations.failed.all():
+            return cautions
+        if self.ages_come_from_dates or "failed_on" in self.present():
+            cautions.append(
+                f"{name}: every unit in it has failed. If it is a log of failures alone, lives look far too short: "
+                "add the units that still work, or give it as `failures` beside their `register`."
+            )
+        elif header := self._like_events():
+            cautions.append(
+                f"{name}: no column is an event, so every row is read as a failure. "
+                f'If {header!r} says which failed, add columns = {{ event = "{header}" }}.'
+            )
+        return cautions
+
+    def _failing_again(self) -> str | None:
+        """The id of a unit that has a row beyond a failure."""
+        ids = recognised(self, "id")
+        if ids is None or len(set(ids.tolist())) == len(ids) or len(ids) != len(self.observations.counts):
+            return None
+        lower, upper, _, _ = self.observations
+        names, unit = np.unique(ids, return_inverse=True)
+        first_failure = np.full(len(names), np.inf)
+        np.minimum.at(first_failure, unit, upper)
+        is_later = (lower > first_failure[unit]) & (ids != "")
+        return str(ids[is_later.argmax()]) if is_later.any() else None
+
+    def _like_events(self) -> str | None:
+        """The header of an unused column that could say which units failed."""
+        if self.time is None or self._events() is not None:
+            return None
+        for header in self.reading.other_headers:
+            events = readable_as(self, header, _EVENT)
+            if events is not None and np.ptp(events):
+                return header
+        return None

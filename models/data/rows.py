@@ -63,6 +63,10 @@ class Rows:
         """Those of the named columns that the table has."""
         return Rows({name: self._columns[name] for name in names if name in self._columns})
 
+    def renamed(self, new_names: Mapping[str, str]) -> "Rows":
+        """The same table, with these columns under other names."""
+        return Rows({new_names.get(name, name): column for name, column in self._columns.items()})
+
     def take(self, positions: Iterable[int]) -> "Rows":
         """The rows at these positions."""
         positions = list(positions)

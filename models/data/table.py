@@ -1,59 +1,37 @@
 """Input tables: which columns a kind of table has, and checks that name the row at fault."""
 
 import os
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from difflib import get_close_matches
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self, TypeGuard
 
 import numpy as np
-from pydantic import Field, GetCoreSchemaHandler, GetJsonSchemaHandler, ValidationInfo, model_validator
+from pydantic import Field, GetJsonSchemaHandler, TypeAdapter, ValidationError, ValidationInfo, model_validator
 from pydantic.json_schema import JsonSchemaValue, SkipJsonSchema
 from pydantic_core import core_schema
 
 from ..core import limits
 from ..core.arrays import Array
+from ..core.units import WorkingUnits
 from ..core.validated import Data, Source
+from .column import Column
+from .conversion import converted
+from .draft import Draft, by_reason
+from .reading import RawColumn, Reading, Wanted
 
 if TYPE_CHECKING:
     import pandas
 
+LIKE_A_COLUMN = 0.75
+"""How similar another header must be to a column's name to be taken for a misspelling of it."""
+
+_Where = dict[str, Wanted | tuple[Wanted, ...]]
+_NO_READING = Reading()
+
 
 def is_data_frame(values: object) -> "TypeGuard[pandas.DataFrame]":
     return hasattr(values, "iloc")  # pandas need not be installed
-
-
-@dataclass(frozen=True)
-class Column:
-    """Marks a field of a Table as a column."""
-
-    holds: Literal["number", "text", "event", "flag", "date"] = "number"
-    synonyms: str = ""
-    """Other headers that people give it, with commas between them."""
-    blanks: bool = False
-    """Whether a cell may be empty."""
-
-    def convert(self, values: object) -> Array | None:
-        """The values as a flat array that cannot be changed."""
-        if values is None:
-            return None
-        dtype = {"text": str, "date": "datetime64[s]"}.get(self.holds, float)
-        try:
-            column = np.array(values, dtype)
-        except (TypeError, ValueError, OverflowError):
-            raise ValueError(f"should be a list with a {self.holds} in each place") from None
-        if column.ndim != 1:
-            raise ValueError("should be a flat list")
-        column.flags.writeable = False
-        return column
-
-    def __get_pydantic_core_schema__(self, source: type, handler: GetCoreSchemaHandler) -> core_schema.CoreSchema:
-        return core_schema.no_info_plain_validator_function(
-            self.convert,
-            json_schema_input_schema=core_schema.list_schema(),
-            serialization=core_schema.plain_serializer_function_ser_schema(
-                lambda column: None if column is None else column.tolist()
-            ),
-        )
 
 
 class TableFile(Data):
@@ -65,10 +43,23 @@ class TableFile(Data):
     """Name of the worksheet, or its position from 1."""
     columns: dict[str, str] = Field(default={})
     """wearout's column name = the header in the file."""
+    ignore: tuple[str, ...] = ()
+    """Headers that are none of wearout's columns, whatever they look like."""
     decimal: Literal[".", ","] | None = None
     date_order: Literal["day-first", "month-first"] | None = None
     encoding: str | None = None
     delimiter: Annotated[str, Field(min_length=1, max_length=1)] | None = None
+    find_totals: bool = True
+    """False where a row only looks like a row of totals."""
+
+
+class BadRows(ValueError):
+    """Some rows of a table cannot be used. With bad_rows = "skip" they are left out instead."""
+
+    def __init__(self, message: str, table: "Table", reasons: dict[int, str]) -> None:
+        super().__init__(message)
+        self.table = table
+        self.reasons = reasons
 
 
 class Table(Data):
@@ -78,11 +69,23 @@ class Table(Data):
     """Optional columns of which one must be there. They tell the header from the titles above it."""
     KEEPS_BAD_ROWS: ClassVar[bool] = False
     """Whether an unreadable cell marks its row as faulty instead of refusing the file."""
+    SHOWS_OTHER_COLUMNS: ClassVar[bool] = False
+    """Whether the user's other columns go into the result."""
+    HOLDS_OBSERVATIONS: ClassVar[bool] = False
+    """Whether its rows are a sample, in which a header such as "weight" is likelier statistical than physical."""
 
     file: SkipJsonSchema[str | None] = Field(default=None, exclude=True)
     source: SkipJsonSchema[Source | None] = Field(default=None, exclude=True, repr=False)
     lines: SkipJsonSchema[Any] = Field(default=None, exclude=True, repr=False)  # [row]: its number in the file
     faults: SkipJsonSchema[dict[int, str]] = Field(default={}, exclude=True, repr=False)
+    if TYPE_CHECKING:
+        reading: Reading = _NO_READING
+    else:
+        reading: SkipJsonSchema[Any] = Field(default_factory=Reading, exclude=True, repr=False)
+    where: _Where = Field(default={})
+    """A column = the value, or the list of values, of the rows to keep."""
+    bad_rows: Literal["refuse", "skip"] = "refuse"
+    """What to do with rows that cannot be used."""
 
     @classmethod
     def columns(cls) -> dict[str, Column]:
@@ -105,17 +108,89 @@ class Table(Data):
         return found
 
     @classmethod
+    def wanted_with(cls, found: set[str], settings: Mapping[str, object]) -> set[str]:
+        """The same, for a kind of table whose own settings decide it."""
+        return cls.wanted(found)
+
+    @classmethod
     def _prepare(cls, values: object, info: ValidationInfo) -> object:
+        context = info.context or {}
+        also_used = context.get("also_used", ())
         if isinstance(values, str | os.PathLike):
             values = {"file": os.fspath(values)}
-        if isinstance(values, Mapping) and "file" in values and "lines" not in values:
-            read = (info.context or {}).get("read_table")
-            if read is None:
-                raise ValueError(f"pass columns, a DataFrame, or wearout.read_table(path, {cls.__name__})")
-            return read(values, cls)
         if is_data_frame(values):
-            return {name: values[name].to_numpy() for name in cls.columns() if name in values}
-        return values
+            columns = {str(name): values[name].to_numpy() for name in values}
+            fields = cls._with_other_columns(columns, [name for name in columns if name not in cls.columns()])
+        elif not isinstance(values, Mapping):
+            return values
+        elif "file" in values and "lines" not in values:
+            if "read_table" not in context:
+                raise ValueError(f"pass columns, a DataFrame, or wearout.read_table(path, {cls.__name__})")
+            fields = context["read_table"](values, cls, also_used=also_used)
+        else:
+            fields = cls._with_other_columns(values, cls._other_keys(values, also_used))
+        return cls._with_usable_rows(fields)
+
+    @classmethod
+    def _other_keys(cls, values: Mapping[str, Any], also_used: tuple[str, ...]) -> list[str]:
+        """The user's own columns in an inline table. Any other unknown key is taken for a mistake."""
+        where = values.get("where")
+        named = [*also_used, *(where if isinstance(where, Mapping) else ())]
+        absent = [name for name in cls.columns() if name not in values]
+        keys = []
+        for key, value in values.items():
+            if key in cls.model_fields or np.ndim(np.array(value, object)) != 1:
+                continue
+            is_misspelt = get_close_matches(str(key), absent, cutoff=LIKE_A_COLUMN)
+            if key in named or (cls.SHOWS_OTHER_COLUMNS and not is_misspelt):
+                keys.append(key)
+        return keys
+
+    @classmethod
+    def _with_other_columns(cls, values: Mapping[str, Any], keys: list[str]) -> Mapping[str, Any]:
+        if not keys:
+            return values
+        own = {key: value for key, value in values.items() if key not in keys}
+        lengths = {np.size(values[key]) for key in values if key in keys or key in cls.columns()}
+        if len(lengths) > 1:
+            raise ValueError("the columns must be equally long")
+        reading = own.get("reading") or Reading()
+        raw = {key: RawColumn(np.array(values[key], object).tolist()) for key in keys}
+        return own | {"reading": replace(reading, raw={**reading.raw, **raw})}
+
+    @classmethod
+    def _with_usable_rows(cls, values: Mapping[str, Any]) -> Mapping[str, Any]:
+        """After `where` and `bad_rows`."""
+        reading = values.get("reading") or _NO_READING
+        skips = values.get("bad_rows") == "skip"
+        if not (skips or values.get("where") or reading.where or reading.faults):
+            return values
+        try:
+            where = TypeAdapter(_Where).validate_python(values.get("where", {}))
+        except ValidationError:
+            raise ValueError(
+                'where: should give values for columns, as in { STATUS = "done", SIZE = [1, 2] }'
+            ) from None
+        draft = Draft.of(values, cls.columns()).matching(where)
+        faults = draft.reading.faults
+        if skips:
+            draft = draft.without({row: fault.kind for row, fault in faults.items()})
+            while bad := cls._first_bad_rows({**values, **draft.fields}):
+                draft = draft.without(bad.reasons)
+        elif cls.KEEPS_BAD_ROWS and all(fault.header for fault in faults.values()):
+            values = {"faults": {row: str(fault) for row, fault in faults.items()}, **values}
+            draft = replace(draft, reading=replace(draft.reading, faults={}))
+        draft.refuse_faults(of_whole_rows=cls.KEEPS_BAD_ROWS)
+        return {**values, **draft.fields}
+
+    @classmethod
+    def _first_bad_rows(cls, values: Mapping[str, Any]) -> BadRows | None:
+        try:
+            cls.model_validate({**values, "bad_rows": "refuse"})
+        except ValidationError as error:
+            causes = (fault.get("ctx", {}).get("error") for fault in error.errors())
+            return next((cause for cause in causes if isinstance(cause, BadRows)), None)
+        return None
 
     @model_validator(mode="after")
     def _rectangular(self) -> Self:
@@ -128,9 +203,13 @@ class Table(Data):
             raise ValueError(f"{self.file or 'the table'} has no rows; add at least one")
         limits.require_at_most(len(self), limits.TABLE_ROWS, "rows", "split the table")
         for name, mark in self.columns().items():
-            if name in present and mark.holds == "number" and not self.KEEPS_BAD_ROWS:
+            if name not in present or self.KEEPS_BAD_ROWS:
+                continue
+            if mark.holds == "number" and not mark.unbounded:
                 bad = np.isinf(present[name]) if mark.blanks else ~np.isfinite(present[name])
                 self.refuse(bad, name, "should be a finite number")
+            if mark.holds == "date" and not mark.blanks:
+                self.refuse(np.isnat(present[name]), name, "a date is needed here")
         return self
 
     def present(self) -> dict[str, Array]:
@@ -146,21 +225,43 @@ class Table(Data):
         pairs = zip(self.present().values(), other.present().values(), strict=True)
         return all(np.array_equal(a, b, equal_nan=a.dtype.kind != "U") for a, b in pairs)
 
+    def in_units(self, units: WorkingUnits) -> Self:
+        """With each column whose header states a unit converted to the instance's."""
+        changes = converted(self.present(), self.columns(), self.reading, units, self.file)
+        return self.replace(**changes) if changes else self
+
+    def cautions(self) -> list[str]:
+        """What was left out or doubted, for the user to see."""
+        notes = list(self.reading.notes)
+        if left_out := self.reading.left_out:
+            rows = "1 row was" if len(left_out) == 1 else f"{len(left_out):,} rows were"
+            notes.append(f"{rows} left out, and the result lists {'it' if len(left_out) == 1 else 'them'}")
+            notes[-1] += f": {by_reason(left_out)}"
+        return [f"{self.file or 'table'}: {note.rstrip('?')}{'?' if note.endswith('?') else '.'}" for note in notes]
+
     def place(self, position: int) -> str:
         """A row as the user would look for it."""
         row = position + 1 if self.lines is None else self.lines[position]
         return f"{self.file}, row {row}" if self.file else f"row {row}"
 
-    def refuse(self, bad: Array, column: str, why: str) -> None:
-        """Raise for the first row marked `bad`, if there is one."""
+    def refuse(self, bad: Array, column: str, why: str, *, may_skip: bool = True) -> None:
+        """Raise for the first row marked `bad`, if there is one.
+
+        Args:
+            may_skip: False where the fault lies with the instance, so that leaving the rows out would only hide it.
+        """
         if not bad.any():
             return
         first = int(bad.argmax())
         others = int(bad.sum()) - 1
         values = getattr(self, column, None)
+        header = self.reading.headers.get(column, column.rstrip("_"))
         shown = "" if values is None else f" ({values[first]})"
         more = f" ({others:,} more rows have the same fault)" if others else ""
-        raise ValueError(f"{self.place(first)}, column {column!r}{shown}: {why}{more}")
+        message = f"{self.place(first)}, column {header!r}{shown}: {why}{more}"
+        if not may_skip:
+            raise ValueError(message)
+        raise BadRows(message, self, dict.fromkeys(np.flatnonzero(bad).tolist(), f"column {header!r}: {why}"))
 
     def refuse_repeats(self, column: str) -> None:
         """Raise for the first row whose value in this column is not its own."""
@@ -169,17 +270,36 @@ class Table(Data):
         repeated[first_uses] = False
         self.refuse(repeated, column, "this is used by an earlier row too; give each row its own")
 
+    def without(self, reasons: Mapping[int, str]) -> Self:
+        """A copy without the rows at these positions, each of which is left out for its reason."""
+        return self.replace(**Draft.of(self.given(), self.columns()).without(reasons).fields)
+
     @classmethod
     def __get_pydantic_json_schema__(
         cls, schema: core_schema.CoreSchema, handler: GetJsonSchemaHandler
     ) -> JsonSchemaValue:
-        """A table may be a path, a path with settings, or its columns."""
+        """A table may be a path, a path with settings, or its columns, among which may be the user's own."""
         inline = handler(schema)
         own = handler.resolve_ref_schema(inline)
         settings = {name: own["properties"][name] for name in cls.setting_names()}
         in_file = TableFile.model_json_schema()
         in_file["properties"] |= settings
-        forms = [{"type": "string", "description": "Path of a CSV, TSV or XLSX file."}, in_file, dict(own)]
+        in_place = own | {"additionalProperties": {"type": "array"}}
+        forms = [{"type": "string", "description": "Path of a CSV, TSV or XLSX file."}, in_file, in_place]
         own.clear()
         own["anyOf"] = forms
         return inline
+
+
+def check_rows(owner: Data, check: Callable[[], None]) -> None:
+    """Run a problem's own checks on its tables. Where a table may skip the rows at fault, do that and start again."""
+    while True:
+        try:
+            return check()
+        except BadRows as bad:
+            if bad.table.bad_rows != "skip":
+                raise
+            faulty = bad.table
+            mended = faulty.without(bad.reasons)
+            if not owner.amend(lambda part, faulty=faulty, mended=mended: mended if part is faulty else part):
+                raise

@@ -39,7 +39,7 @@ def groups_of(fleet: FleetInputs) -> Groups:
     required = [fleet.positions[asset] for asset in {**fleet.must_replace, **fleet.must_not_replace}]
     own_mark = np.zeros(len(fleet.register))
     own_mark[required] = np.arange(len(required)) + 1
-    traits = np.array([own_mark, *fleet.prices, fleet.register.age, fleet.class_of])
+    traits = np.array([own_mark, *fleet.prices, fleet.ages, fleet.class_of])
 
     order = np.lexsort(traits)
     starts_a_group = np.append(True, np.diff(traits[:, order]).any(0))
@@ -50,7 +50,7 @@ def groups_of(fleet: FleetInputs) -> Groups:
         of_asset=of_asset,
         counts=np.bincount(of_asset),
         class_of=fleet.class_of[first_members],
-        age=fleet.register.age[first_members],
+        age=fleet.ages[first_members],
         preventive_cost=fleet.prices.preventive[first_members],
         failure_cost=fleet.prices.failure[first_members],
     )

@@ -15,7 +15,11 @@ from ..core.errors import InputError
 from ..core.fields import Count, Horizon, NonNegative, PerPeriod, Positive, per_period
 from ..core.messages import nearest
 from ..core.problem import Discounted
+from ..core.units import YEAR
 from ..core.validated import Data
+from ..data.cells.dates import Date
+from ..data.conversion import YEARS_AS_AGES, like_calendar_years
+from ..data.table import check_rows
 from ..lifetimes.field import AnyLifetime, is_fitted
 from ..lifetimes.lifetime import Lifetime
 from .discounted_life import GREATEST_LEVEL
@@ -28,6 +32,7 @@ Limit = Literal["budget", "max_replacements"]
 
 _LEAST_RATE = 1e-10  # below this the cost of all future replacements is lost in rounding
 _MOST_IDS_SEARCHED = 5000  # for one like a misspelt id
+_FAR_TOO_OLD = 2  # times the age that 1% reach; an age that is past this and looks like a calendar year is one
 
 
 def _as_list(value: object) -> object:
@@ -61,9 +66,13 @@ warnings.filterwarnings("ignore", 'Field name "register" in "Fleet(Inputs)?" sha
 
 
 class FleetInputs(AssetClass, Discounted[FleetPlan, FleetSolution]):
+    PLANS_IN_YEARS = True
+
     kind: Literal["fleet"] = "fleet"
     register: Register = Field()  # pyright: ignore[reportIncompatibleMethodOverride]
     horizon: Horizon
+    as_of: Date | None = None
+    """When year 0 starts."""
     classes: dict[str, AssetClass] = Field(default={})
     budget: PerPeriod | None = None
     """The most expected planned spend in each year."""
@@ -80,28 +89,58 @@ class FleetInputs(AssetClass, Discounted[FleetPlan, FleetSolution]):
             raise ValueError("discount_rate: should be above 0, or the cost of all future replacements is infinite")
         cells = len(self.register) * self.horizon
         limits.require_at_most(cells, limits.ARRAY_CELLS, "assets × years", "split the register")
+        _ = self.caps  # making them checks the length of each list
+        check_rows(self, self._check_register)
         self._check_requirements("must_replace", self.must_replace)
         self._check_requirements("must_not_replace", self.must_not_replace)
-        self._check_ages()
-        _ = self.caps  # making them checks the length of each list
-        _ = self.prices  # and that every asset has both costs
         return self
+
+    def _check_register(self) -> None:
+        self._check_ages()
+        _ = self.prices  # making them checks that every asset has both costs
 
     def _check_requirements(self, key: str, requirements: Mapping[str, Sequence[int]]) -> None:
         for asset, years in requirements.items():
             if asset not in self.positions:
                 hint = nearest(asset, list(self.positions)[:_MOST_IDS_SEARCHED])
                 raise ValueError(f"{key}: there is no asset {asset!r}; {hint}")
-            if not years or max(years) >= self.horizon:
-                raise ValueError(f"{key}.{asset}: give years from 0 to {self.horizon - 1}")
+            if not years or max(self.steps_of(years)) >= self.horizon:
+                calendar = (
+                    f", or from {self.first_year} to {self.first_year + self.horizon - 1}" if self.first_year else ""
+                )
+                raise ValueError(f"{key}.{asset}: give years from 0 to {self.horizon - 1}{calendar}")
 
     def _check_ages(self) -> None:
+        ages = self.ages
+        column = "installed" if self.register.age is None else "age"
         for position, name in enumerate(self.class_names):
             lifetime = self.lifetime_of(name)
-            if is_fitted(lifetime):
-                possible = lifetime.cumulative_hazard(self.register.age) < GREATEST_LEVEL
-                why = "under its lifetime no asset lasts this long; mend the age or the lifetime"
-                self.register.refuse((self.class_of == position) & ~possible, "age", why)
+            if not is_fitted(lifetime):
+                continue
+            own = self.class_of == position
+            if column == "age" and like_calendar_years(ages).any():
+                is_far_too_old = ages > _FAR_TOO_OLD * lifetime.quantile(0.99)
+                is_a_year = own & like_calendar_years(ages) & (ages % 1 == 0) & is_far_too_old
+                self.register.refuse(is_a_year, "age", f"the column {YEARS_AS_AGES}", may_skip=False)
+            possible = lifetime.cumulative_hazard(ages) < GREATEST_LEVEL
+            why = "under its lifetime no asset lasts this long; mend the age or the lifetime"
+            self.register.refuse(own & ~possible, column, why, may_skip=False)
+
+    @cached_property
+    def ages(self) -> Array:
+        """[asset]: its age at the start of year 0."""
+        return self.register.ages_on(self.as_of, self.working_units())
+
+    @property
+    def first_year(self) -> int | None:
+        """The calendar year in which year 0 starts, if that is known and the plan's steps are years."""
+        in_years = self.working_units().of_ages in (None, YEAR)
+        return self.as_of.year if self.as_of and in_years else None
+
+    def steps_of(self, years: Sequence[int]) -> list[int]:
+        """Years counted from 0, from ones that may be calendar years."""
+        first = self.first_year or 0
+        return [year - first if year >= first else year for year in years]
 
     @cached_property
     def positions(self) -> dict[str, int]:
@@ -114,10 +153,12 @@ class FleetInputs(AssetClass, Discounted[FleetPlan, FleetSolution]):
         if not self.classes:
             return _Classes([""], np.zeros(len(self.register), int))
         if labels is None:
-            raise ValueError("register: with classes, it needs a column 'class'; add one")
+            hint = self.register.class_hint(self.classes) or "add one"
+            raise ValueError(f"register: with classes, it needs a column 'class'; {hint}")
         unknown = ~np.isin(labels, ["", *self.classes])
         if unknown.any():
-            self.register.refuse(unknown, "class", f"no such class; {nearest(labels[unknown][0], self.classes)}")
+            hint = self.register.class_hint(self.classes) or nearest(labels[unknown][0], self.classes)
+            self.register.refuse(unknown, "class_", f"no such class; {hint}")
         names, of_asset = np.unique(labels, return_inverse=True)
         return _Classes(names.tolist(), of_asset)
 

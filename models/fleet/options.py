@@ -103,7 +103,7 @@ def _allowed_cost(fleet: FleetInputs, groups: Groups, cost: Array) -> Array:
     allowed_cost = cost.copy()
     years = np.arange(fleet.horizon + 1)
     for asset, allowed in fleet.must_replace.items():
-        allowed_cost[groups.of_asset[fleet.positions[asset]], ~np.isin(years, allowed)] = np.inf
+        allowed_cost[groups.of_asset[fleet.positions[asset]], ~np.isin(years, fleet.steps_of(allowed))] = np.inf
     for asset, forbidden in fleet.must_not_replace.items():
-        allowed_cost[groups.of_asset[fleet.positions[asset]], list(forbidden)] = np.inf
+        allowed_cost[groups.of_asset[fleet.positions[asset]], fleet.steps_of(forbidden)] = np.inf
     return allowed_cost

@@ -1,12 +1,22 @@
 """The table of a fleet's assets."""
 
+import datetime
+from collections.abc import Collection
 from typing import Annotated, Self
 
+import numpy as np
 from pydantic import ValidationInfo, model_validator
 
 from ..core.arrays import Array
-from ..data.asset_columns import FAILURE_COST, ID, PREVENTIVE_COST
-from ..data.table import Column, Table, is_data_frame
+from ..core.units import YEAR, WorkingUnits
+from ..data.asset_columns import FAILURE_COST, ID, INSTALLED, PREVENTIVE_COST, RUNNING_AGES
+from ..data.column import Column
+from ..data.dated import ROUNDED_AGE, ROWS_COMPARED, calendar_unit, moment, time_between
+from ..data.other_columns import recognised
+from ..data.table import Table, is_data_frame
+
+_AGE = Column("number", f"current age, present age, years in service; asset age, {RUNNING_AGES}", measures="age")
+_CLASS = Column("text", "asset class, type, asset type, category; material", blanks=True)
 
 
 def _with_class_renamed(mapping: dict[str, object]) -> dict[str, object]:
@@ -16,11 +26,20 @@ def _with_class_renamed(mapping: dict[str, object]) -> dict[str, object]:
 class Register(Table):
     """One row per asset. A blank cost is taken from the asset's class, or else from the instance file."""
 
+    NEEDS_ONE_OF = ("age", "installed")
+    SHOWS_OTHER_COLUMNS = True
+
     id: Annotated[Array, ID]
-    age: Annotated[Array, Column("number", "current age, present age, years in service")]
-    class_: Annotated[Array | None, Column("text", "asset class, type, asset type, category", blanks=True)] = None
+    age: Annotated[Array | None, _AGE] = None
+    installed: Annotated[Array | None, INSTALLED] = None
+    """In place of `age`, for a fleet with `as_of`."""
+    class_: Annotated[Array | None, _CLASS] = None
     preventive_cost: Annotated[Array | None, PREVENTIVE_COST] = None
     failure_cost: Annotated[Array | None, FAILURE_COST] = None
+
+    @classmethod
+    def wanted(cls, found: set[str]) -> set[str]:
+        return found - {"installed"} if "age" in found else found
 
     @classmethod
     def _prepare(cls, values: object, info: ValidationInfo) -> object:
@@ -36,9 +55,46 @@ class Register(Table):
     @model_validator(mode="after")
     def _possible(self) -> Self:
         self.refuse_repeats("id")
-        self.refuse(self.age < 0, "age", "an age cannot be negative")
+        if self.age is not None:
+            self.refuse(self.age < 0, "age", "an age cannot be negative")
         if self.preventive_cost is not None:
             self.refuse(self.preventive_cost <= 0, "preventive_cost", "should be above 0")
         if self.failure_cost is not None:
             self.refuse(self.failure_cost < 0, "failure_cost", "a cost cannot be negative")
         return self
+
+    def ages_on(self, day: datetime.date | None, units: WorkingUnits) -> Array:
+        """[asset]: its age on the day when the plan starts, if that is known."""
+        if self.age is not None:
+            if day is not None:
+                self._compare_with_dates(self.age, day, units)
+            return self.age
+        assert self.installed is not None
+        if day is None:
+            raise ValueError(
+                "as_of: a register with installation dates needs the day on which the plan starts; "
+                "add it, as in as_of = 2027-01-01"
+            )
+        ages = time_between(self.installed, moment(day), calendar_unit(units, "register: its dates"))
+        self.refuse(ages < 0, "installed", f"this is after as_of ({day}); mend one of them")
+        return ages
+
+    def _compare_with_dates(self, ages: Array, day: datetime.date, units: WorkingUnits) -> None:
+        """An export's ages are those of the day when it was made, which may not be the plan's first."""
+        installed = recognised(self, "installed", ROWS_COMPARED)
+        if installed is None or units.of_ages not in (None, YEAR):
+            return
+        differs = np.abs(time_between(installed, moment(day), YEAR) - ages[:ROWS_COMPARED]) > ROUNDED_AGE
+        headers = [self.reading.headers.get("age", "age"), self.reading.spare.get("installed", "installed")]
+        why = (
+            f"this is not the age that {headers[1]!r} gives on as_of ({day}); "
+            f'choose one by setting the other aside: ignore = ["{headers[0]}"] or ["{headers[1]}"]'
+        )
+        self.refuse(differs, "age", why, may_skip=False)
+
+    def class_hint(self, classes: Collection[str]) -> str | None:
+        """Points to another column that holds the names of these classes."""
+        for header in self.reading.other_headers:
+            if not set(self.reading.raw[header].texts()).isdisjoint(classes):
+                return f'if the classes are in {header!r}, add columns = {{ class = "{header}" }}'
+        return None

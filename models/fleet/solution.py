@@ -14,6 +14,10 @@ class FleetSolution(Solution):
     """The expected cost of replacing those that still work at the horizon."""
     plan: Rows
     years: Rows
+    as_of: str | None = None
+    """The day on which year 0 starts."""
+    register_columns: tuple[str, ...] = ()
+    """The columns of `plan` that are the user's own."""
 
     def decision(self) -> str:
         years = self.plan["year"]

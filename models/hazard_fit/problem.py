@@ -13,7 +13,9 @@ from ..core.errors import InfeasiblePlan
 from ..core.fields import Count, NonNegative, Positive
 from ..core.problem import Problem, Unfitted
 from ..core.validated import Data
-from ..data.table import Column, Table
+from ..data.asset_columns import BREAKS, RUNNING_AGES
+from ..data.column import Column
+from ..data.table import Table
 from ..lifetimes.distributions import from_parameters
 from ..lifetimes.lifetime import Lifetime
 from .hinge import Hinge, Points
@@ -30,11 +32,16 @@ class HazardData(Table):
     """Failure rates by age, or the counts and exposures that they come from."""
 
     NEEDS_ONE_OF = ("hazard", "failures")
+    HOLDS_OBSERVATIONS = True
 
-    age: Annotated[Array, Column("number", "time, t, service age, years in service")]
-    hazard: Annotated[Array | None, Column("number", "hazard rate, failure rate, rate")] = None
-    failures: Annotated[Array | None, Column("number", "failure count, number of failures, faults, events")] = None
-    exposure: Annotated[Array | None, Column("number", "at risk, length, miles")] = None
+    age: Annotated[Array, Column("number", f"time, t, service age, years in service; {RUNNING_AGES}", measures="age")]
+    hazard: Annotated[
+        Array | None, Column("number", "hazard rate, failure rate, rate; break rate", measures="rate")
+    ] = None
+    failures: Annotated[
+        Array | None, Column("number", f"failure count, number of failures, faults, events; {BREAKS}")
+    ] = None
+    exposure: Annotated[Array | None, Column("number", "at risk, length, miles", measures="length")] = None
 
     @classmethod
     def wanted(cls, found: set[str]) -> set[str]:

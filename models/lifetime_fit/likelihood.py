@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ..data.records import Observations
+from ..data.observations import Observations
 from ..lifetimes.lifetime import Lifetime
 
 

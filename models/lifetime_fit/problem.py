@@ -71,4 +71,4 @@ class LifetimeFit(FitSettings, Problem[Lifetime, LifetimeFitSolution]):
         return 1.0
 
     def cautions(self) -> list[str]:
-        return self.data.cautions()
+        return self.data.cautions() + self.data.cautions_as_lives()

@@ -119,7 +119,7 @@ class Nonparametric(Problem[SingleAge, NonparametricSolution]):
         return self.bounds["upper"].of(plan)
 
     def cautions(self) -> list[str]:
-        return [] if self.data is None else self.data.cautions()
+        return [] if self.data is None else self.data.cautions() + self.data.cautions_as_lives()
 
     def with_failure(self, age: float) -> Self:
         """The adaptive step: the problem after the next unit has failed at this age."""

@@ -8,13 +8,23 @@ from pydantic import Field, PlainValidator, ValidationInfo, model_validator
 from ..core.arrays import Array
 from ..core.errors import InputError
 from ..core.fields import NonNegative, Positive, Probability
+from ..core.units import YEAR, WorkingUnits
 from ..core.validated import Data
+from ..data.asset_columns import BREAKS
+from ..data.column import Column
+from ..data.conversion import YEARS_AS_AGES, like_calendar_years
 from ..data.curves import Curve, Over
-from ..data.table import Column, Table
+from ..data.table import Table
 from ..hazard_fit.problem import FittedHazard
 from ..lifetimes.distributions import PiecewiseLinearHazard
 from ..lifetimes.field import whole_lifetime
 from ..lifetimes.lifetime import Lifetime
+
+_LENGTH = Column("number", "miles, km, kilometres, kilometers, quantity, circuit length", measures="length")
+_VINTAGE = Column(
+    "number", "year, year installed, install year, installation year; install, installation, installed, year built"
+)
+_FAILURES = Column("number", f"past failures, previous failures, faults; {BREAKS}", blanks=True)
 
 
 class Inventory(Table):
@@ -22,11 +32,11 @@ class Inventory(Table):
 
     NEEDS_ONE_OF = ("age", "vintage")
 
-    length: Annotated[Array, Column("number", "miles, km, kilometres, kilometers, quantity, circuit length")]
-    age: Annotated[Array | None, Column("number", "years in service, current age")] = None
-    vintage: Annotated[Array | None, Column("number", "year, year installed, install year, installation year")] = None
-    failures: Annotated[Array | None, Column("number", "past failures, previous failures, faults", blanks=True)] = None
-    type: Annotated[Array | None, Column("text", "cable type, cable, class")] = None
+    length: Annotated[Array, _LENGTH]
+    age: Annotated[Array | None, Column("number", "years in service, current age", measures="age")] = None
+    vintage: Annotated[Array | None, _VINTAGE] = None
+    failures: Annotated[Array | None, _FAILURES] = None
+    type: Annotated[Array | None, Column("text", "cable type, cable, class; material")] = None
 
     @classmethod
     def wanted(cls, found: set[str]) -> set[str]:
@@ -40,6 +50,14 @@ class Inventory(Table):
         if self.failures is not None:
             self.refuse(self.failures % 1 > 0, "failures", "should be a whole number: the failures of each segment")
         return self
+
+    def check_calendar(self, units: WorkingUnits) -> None:
+        """Refuse calendar years where ages belong, and where the plan's steps are not years."""
+        if units.time_unit and units.of_ages not in (None, YEAR):
+            if self.age is None:
+                raise ValueError(f"inventory: a vintage is a year, but time_unit is {units.time_unit!r}; give ages")
+        elif self.age is not None:
+            self.refuse(like_calendar_years(self.age), "age", f"the column {YEARS_AS_AGES}", may_skip=False)
 
     def ages_in(self, start_year: int | None) -> Array:
         """[row], years: its age in year 0."""

@@ -13,6 +13,7 @@ from ..core.errors import InfeasiblePlan, InputError
 from ..core.fields import Horizon, PerPeriod, per_period, require_distinct
 from ..core.messages import nearest
 from ..core.problem import Discounted, Unfitted
+from ..data.table import check_rows
 from .cable import Cable, CableType, Inventory
 from .cohorts import Cohorts, Flows, cohorts_of
 from .solution import PopulationSolution
@@ -30,6 +31,8 @@ _SMALL_COST = 1e-4  # an objective below this share of replacing everything coun
 class Population(Cable, Discounted[Schedule, PopulationSolution]):
     """Its plan is a `Schedule`."""
 
+    PLANS_IN_YEARS = True
+
     kind: Literal["population"] = "population"
     horizon: Horizon
     start_year: int | None = None
@@ -43,13 +46,19 @@ class Population(Cable, Discounted[Schedule, PopulationSolution]):
     @model_validator(mode="after")
     def _complete(self) -> Self:
         require_distinct([cable.name for cable in self.types], "types")
+        _ = self.caps  # making them checks the length of each list
+        check_rows(self, self._check_inventories)
+        return self
+
+    def _check_inventories(self) -> None:
         if self.types and self.inventory is not None:
             self._check_shared(self.inventory)
+        for cable in self.cables:
+            assert cable.inventory is not None
+            cable.inventory.check_calendar(self.working_units())
         hazards = [hazard for cable in self.cables for hazard in (cable.hazard, cable.replacement_hazard)]
-        _ = self.caps  # making them checks the length of each list
         if not any(isinstance(hazard, Unfitted) for hazard in hazards):
-            _ = self.cohorts  # and these, the ages and hazards
-        return self
+            _ = self.cohorts  # making them checks the ages and hazards
 
     def _check_shared(self, inventory: Inventory) -> None:
         if inventory.type is None:

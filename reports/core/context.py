@@ -14,7 +14,7 @@ from ...models.data.curves import Curve
 from ...models.data.keys import sources, walk
 from ...models.data.table import Table
 from ...models.lifetimes.from_scipy import FrozenDistribution
-from .words import Units
+from .words import Units, counted, unit_text
 
 _LABELS = {"kind", "format", "title", "time_unit", "currency"}
 _MOST_ITEMS = 30
@@ -52,7 +52,7 @@ def context_of(problem: Problem) -> Context:
         time_unit=problem.time_unit,
         currency=problem.currency,
         inputs=inputs,
-        files=tuple(_input_files(sources(problem))),
+        files=tuple(dict.fromkeys(_input_files(sources(problem)))),
         versions=versions(),
     )
 
@@ -80,8 +80,7 @@ def _input_files(sources: list[Source]) -> Iterator[InputFile]:
 def _describe(value: object) -> str | None:
     """A leaf as text. None for a value whose parts are listed on their own."""
     if isinstance(value, Table):
-        settings = "".join(f", {key} {item}" for key, item in value.settings().items())
-        return f"{value.file or 'table'}: {len(value):,} rows of {', '.join(value.present())}{settings}"
+        return _describe_table(value)
     if isinstance(value, Curve):
         return "a Python function" if callable(value.source) else _describe(value.source)
     if isinstance(value, Data | dict) or (isinstance(value, tuple) and value and isinstance(value[0], Data)):
@@ -93,6 +92,14 @@ def _describe(value: object) -> str | None:
     if hasattr(value, "dist"):
         return _describe_frozen(value)
     return f"{value:.12g}" if isinstance(value, float) else str(value)
+
+
+def _describe_table(table: Table) -> str:
+    reading = table.reading
+    columns = [f"{name} ({unit})" if (unit := unit_text(reading, name)) else name for name in table.present()]
+    settings = "".join(f", {key} {item}" for key, item in table.settings().items())
+    filtered = f"; {counted(reading.filtered_out, 'row')} did not match" if reading.filtered_out else ""
+    return f"{table.file or 'table'}: {len(table):,} rows of {', '.join(columns)}{settings}{filtered}"
 
 
 def _describe_frozen(frozen: FrozenDistribution) -> str:

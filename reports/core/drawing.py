@@ -104,4 +104,4 @@ def draw_yearly_costs(years: Rows, bars: Mapping[str, str], units: Units, axes: 
         budget = years.numbers("budget")
         axes.stairs(budget, edges, baseline=None, color="black", lw=1.6, label="budget for replacement", zorder=3)
     axes.locator_params(axis="x", integer=True)
-    axes.set(xlabel="Year", ylabel=units.money_axis("Cost"))
+    axes.set(xlabel=units.step.capitalize(), ylabel=units.money_axis("Cost"))

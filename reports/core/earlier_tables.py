@@ -12,8 +12,8 @@ _LONGEST_HEADER = 2**20
 def earlier_tables(folder: Path) -> list[Path]:
     """A file counts only if the folder's result.json has a table of its name, and with its columns."""
     try:
-        solution = json.loads((folder / "result.json").read_bytes())["solution"]
-        tables = dict(_tables_in(solution))
+        saved = json.loads((folder / "result.json").read_bytes())
+        tables = dict(_tables_in(saved["solution"])) | dict(_tables_in({"left_out": saved.get("left_out")}))
     except (OSError, ValueError, KeyError, TypeError, RecursionError):
         return []
     files = [path for path in folder.glob("*.csv") if path.stem in tables]

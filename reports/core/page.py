@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
 from ...models.data.rows import Rows
+from .words import Units
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -44,3 +45,8 @@ class Page:
     assumptions: Sequence[str] = ()
     per_time: bool = False
     """Whether the objective is a cost per unit of time."""
+
+
+def with_step_named(rows: Rows, units: Units) -> Rows:
+    """A table whose column `year` is named for the plan's step."""
+    return rows.renamed({"year": units.step})

@@ -55,9 +55,10 @@ class Result(Answer[Plan, SolutionT]):
 
     @property
     def tables(self) -> dict[str, Rows]:
-        """Every table in the solution, and the runs. Each has `to_pandas()`."""
+        """Every table in the solution, any rows that were left out, and the runs. Each has `to_pandas()`."""
         tables = dict(tables_in(self.solution)) if self.solution else {}
         runs = Rows.of(asdict(run) for run in self.runs)
+        tables |= {"left_out": self.left_out} if len(self.left_out) else {}
         return tables | {"runs": without_column(runs, "statistics")}
 
     def plot(self) -> "Figure":
@@ -93,6 +94,7 @@ class Result(Answer[Plan, SolutionT]):
             "runs": [asdict(run) for run in self.runs],
             "verification": asdict(self.verification) if self.verification else None,
             "fits": [asdict(fit) for fit in self.fits],
+            "left_out": list(self.left_out),
             **self.context.model_dump(),
         }
 

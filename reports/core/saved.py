@@ -10,6 +10,7 @@ from pydantic import TypeAdapter, ValidationError
 from ...models.core import tolerances
 from ...models.core.errors import InputError
 from ...models.core.messages import explain
+from ...models.data.rows import Rows
 from ...solvers.core.answer import Fit, Run, Verification
 from ...solvers.core.registry import get_kind
 from .context import Context
@@ -54,6 +55,7 @@ def _result_from(saved: dict[str, Any]) -> Result:
         solver=TypeAdapter(str | None).validate_python(saved.get("solver")),
         warnings=TypeAdapter(tuple[str, ...]).validate_python(saved["warnings"]),
         fits=TypeAdapter(tuple[Fit, ...]).validate_python(saved["fits"]),
+        left_out=Rows.of(saved.get("left_out", ())),
         saved_context=Context(**{name: saved[name] for name in Context.model_fields}),
     )
 

@@ -4,6 +4,9 @@ import math
 import re
 from dataclasses import dataclass
 
+from ...models.core.units import YEAR, unit_of_label
+from ...models.data.reading import Reading
+
 _CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 _COUNTED_UNITS = {"second", "minute", "hour", "day", "week", "month", "year", "cycle", "mile", "period"}
 _SMALL_SHARE = 0.001  # below this, one decimal of a percentage would show as 0
@@ -45,6 +48,15 @@ def series(items: list[str], most: int = 8) -> str:
     return f"{', '.join(items[:-1])} and {items[-1]}"
 
 
+def unit_text(reading: Reading, column: str) -> str:
+    """The unit that a column's header states, and any that it was converted to."""
+    stated = reading.stated_units.get(column)
+    if stated is None:
+        return ""
+    final = reading.units[column]
+    return stated.name if final.size == stated.size else f"{stated.name}, converted to {final.name}"
+
+
 def heading(column: str) -> str:
     return safe(column).replace("_", " ")
 
@@ -79,6 +91,21 @@ class Units:
         unit = self.time_unit or "time unit"
         singular = unit.removesuffix("s")
         return f"per {singular}" if singular in _COUNTED_UNITS else f"per {unit}"
+
+    @property
+    def step(self) -> str:
+        """What one step of a plan is called: a year, unless the time unit is another."""
+        unit = unit_of_label(self.time_unit, "age") if self.time_unit else YEAR
+        if unit == YEAR:
+            return "year"
+        singular = str(self.time_unit).removesuffix("s")
+        return singular if singular in _COUNTED_UNITS else "period"
+
+    def in_steps(self, text: str) -> str:
+        """A text about years, for a plan whose steps may be of another length."""
+        text = text.replace("yearly", "yearly" if self.step == "year" else f"per-{self.step}")
+        text = text.replace("year", self.step).replace("Year", self.step.capitalize())
+        return re.sub(r"\b([Aa]) hour", r"\1n hour", text)
 
     def time(self, value: float | None) -> str:
         if value is None:

@@ -3,13 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import chain
 from typing import TypedDict
 
 from ...formulations.core.built import Built
 from ...models.core import tolerances
 from ...models.core.errors import InfeasiblePlan, InputError
 from ...models.core.problem import Plan, Problem, SolutionT
-from ...models.data.keys import source_notes
+from ...models.data.keys import input_cautions, left_out_rows
+from ...models.data.rows import Rows
 from .answer import Answer, Verification
 from .attempts import attempt_all
 from .comparison import Attempt, best_attempt, cross_check, scale_of
@@ -57,7 +59,7 @@ def find_answer(
         solve_a_fit = partial(find_answer, solver=solver, time_limit=time_limit)
         problem, estimates = fit_parts(given, solve_a_fit)
         first = pick(kind, problem, method) if method else None
-    warnings = source_notes(problem) + problem.cautions()
+    warnings = input_cautions(problem)
     warnings += [warning for estimate in estimates for warning in estimate.warnings]
     if kind.prepare and not isinstance(given, Built):
         problem = kind.prepare(problem, warnings)
@@ -83,6 +85,7 @@ def find_answer(
         runs=answer.runs + tuple(run for estimate in estimates for run in estimate.disagreements),
         warnings=tuple(dict.fromkeys(warnings)),
         fits=tuple(estimate.fit(kind, problem) for estimate in estimates),
+        left_out=Rows.of(chain(left_out_rows(problem), *(estimate.answer.left_out for estimate in estimates))),
     )
 
 

@@ -59,6 +59,6 @@ def _asset_class(fleet: Fleet, plan: FleetPlan, position: int) -> _AssetClass:
         planned_age=fleet.options.successor_age[group],
         rate=fleet.rate,
     )
-    ages = fleet.register.age[own]
+    ages = fleet.ages[own]
     present = replace(successor, planned_age=ages + times, age_now=ages)
     return _AssetClass(present, Line(successor.cycles, fleet.rate, fleet.options.successor_value[group]))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...models.core.arrays import Array
-from ...models.data.records import Observations
+from ...models.data.observations import Observations
 
 
 def kaplan_meier(records: Observations) -> tuple[Array, Array]:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...models.core.arrays import Array, finite, scalar
-from ...models.data.records import Observations
+from ...models.data.observations import Observations
 from ...models.data.rows import Rows
 from ...models.lifetime_fit.problem import LifetimeFit
 from ...models.lifetime_fit.solution import LifetimeFitSolution

@@ -194,6 +194,8 @@ def test_every_figure(result):
     assert_every_figure(
         result.solution,
         {
+            "as_of": None,
+            "register_columns": [],
             "unconstrained_cost": total({asset: own_best_year(asset) for asset in ASSETS}),
             "run_to_failure_cost": sum(map(run_to_failure, ASSETS)),
             "oldest_first_cost": total(oldest_first()),

@@ -5,35 +5,15 @@ import io
 import zipfile
 from contextlib import suppress
 
-import openpyxl
 import pytest
 from hypothesis import given, settings, strategies as st
+from readers.files import workbook
 from support import refusal
 
 import wearout
 from wearout.models.core import limits
 
 CLEAN = "time,event,entry\n1234.5,1,0\n20,0,2.25\n3000,1,10\n"
-
-
-@pytest.fixture
-def read(folder):
-    def read(content, table=wearout.Records, **settings):
-        (folder / "t.csv").write_bytes(content if isinstance(content, bytes) else content.encode())
-        return wearout.read_table("t.csv", table, **settings)
-
-    return read
-
-
-def workbook(**sheets):
-    book = openpyxl.Workbook()
-    book.remove(book.active)
-    for name, rows in sheets.items():
-        sheet = book.create_sheet(name)
-        for row in rows:
-            sheet.append(row)
-    book.save(buffer := io.BytesIO())
-    return buffer.getvalue()
 
 
 ROWS = [["time", "event", "entry"], [1234.5, 1, 0], [20, False, "2.25"], [3000, "F", 10]]

@@ -28,13 +28,13 @@ METHODS = {
 
 
 def breaks(released, present, path=""):
-    """Everything that has gone or changed, and everything new that a caller would have to give."""
+    """Everything that has gone, or changed other than by becoming optional; and all that a caller must newly give."""
     for name, before in released.items():
         if name not in present:
             yield f"{path}{name} has gone"
         elif isinstance(before, dict):
             yield from breaks(before, present[name], f"{path}{name}.")
-        elif present[name] != before:
+        elif present[name] != before and (name, present[name]) != ("required", False):
             yield f"{path}{name} was {before!r}, and is {present[name]!r}"
     for name in present.keys() - released.keys():
         if isinstance(present[name], dict) and present[name].get("required") is True:

@@ -1,0 +1,78 @@
+"""Reading, on demand, the columns of a table's source that are not its own."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from ..core.arrays import Array
+from ..core.errors import InputError
+from .cells.dates import date_order
+from .cells.numbers import decimal_mark
+from .cells.text import Cells, Faults
+from .column import Column
+from .rows import ColumnValues
+from .table import Table
+
+_ANY_NUMBER = Column("number", blanks=True)
+_LIKE_A_CODE = re.compile(r"(?m)^(0\d|\+|\d{16})|\d[eE]\d")  # as numbers, these would not be shown as they were
+_SAMPLE = 100  # cells that are tried as numbers before a whole column is
+
+
+def read_other(table: Table, header: str, mark: Column, cells: Cells) -> tuple[Array, Faults]:
+    """Cells of the column with this header, read like the table's own. It raises if they can be read in two ways."""
+    reading = table.reading
+    spelling = replace(reading.spelling, notes=[])
+    lines = range(1, len(cells) + 1) if table.lines is None else table.lines
+    if mark.holds == "number" and spelling.decimal is None:
+        spelling = replace(spelling, decimal=decimal_mark({header: cells}, lines, reading.delimiter))
+    if mark.holds == "date" and spelling.date_order is None:
+        spelling = replace(spelling, date_order=date_order({header: cells}, lines))
+    return mark.read(cells, spelling)
+
+
+def recognised(table: Table, name: str, most_rows: int | None = None) -> Array | None:
+    """One of the table's columns, even if it was recognised but not needed. None if it cannot be read."""
+    if name in table.present():
+        return table.present()[name][:most_rows]
+    header = table.reading.spare.get(name)
+    if header is None:
+        return None
+    return _if_readable(table, header, table.columns()[name], table.reading.raw[header].cells()[:most_rows])
+
+
+def _if_readable(table: Table, header: str, mark: Column, cells: Cells) -> Array | None:
+    try:
+        values, faults = read_other(table, header, mark, cells)
+    except InputError:
+        return None
+    return None if faults else values
+
+
+def readable_as(table: Table, header: str, mark: Column) -> Array | None:
+    """The values of the column with this header, if every cell can be read so."""
+    cells = table.reading.raw[header].cells()
+    if _if_readable(table, header, mark, cells[:_SAMPLE]) is None:
+        return None
+    return _if_readable(table, header, mark, cells)
+
+
+def shown_columns(table: Table) -> dict[str, ColumnValues]:
+    """The user's own columns, for a result: as numbers where that loses nothing, and otherwise as text."""
+    return {header: _as_shown(table, header) for header in table.reading.other_headers}
+
+
+def _as_shown(table: Table, header: str) -> ColumnValues:
+    column = table.reading.raw[header]
+    texts = column.texts()
+    numbers = readable_as(table, header, _ANY_NUMBER)
+    if numbers is None or np.isnan(numbers).all() or _loses_meaning(texts):
+        return texts
+    if (np.nan_to_num(numbers) % 1).any() or np.nanmax(np.abs(numbers)) > 2**53:
+        return numbers
+    return np.where(np.isnan(numbers), np.array(None), np.nan_to_num(numbers).astype(int))
+
+
+def _loses_meaning(texts: list[str]) -> bool:
+    text = "\n".join(texts)
+    return bool(_LIKE_A_CODE.search(text) or re.search("[%$€£¥]", text))

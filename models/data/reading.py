@@ -1,0 +1,127 @@
+"""What a table remembers of its source: every column as it was written, and what became of each row."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from ..core.arrays import Array
+from ..core.units import Unit
+from .cells.text import Cells, Faults, as_lines, as_texts, error_values, quoted
+from .column import Spelling
+
+Wanted = str | bool | int | float
+Where = Mapping[str, Wanted | tuple[Wanted, ...]]
+
+
+@dataclass(frozen=True, eq=False)
+class RawColumn:
+    """A column's cells, as the source has them."""
+
+    stored: str | Cells
+    """Those of a text file are joined by NUL characters, which takes a tenth of the memory."""
+    marks: Faults = field(default_factory=dict)
+    """The faults that only a workbook's structure shows, such as a formula without a value."""
+    kept: Array | None = None
+    """The positions of the rows that are still in the table; None for all."""
+
+    def cells(self) -> Cells:
+        cells = self.stored.split("\0") if isinstance(self.stored, str) else self.stored
+        return cells if self.kept is None else [cells[position] for position in self.kept.tolist()]
+
+    def texts(self) -> list[str]:
+        return as_texts(self.cells())
+
+    def lines(self) -> str:
+        """Its text cells, a line each."""
+        return as_lines(self.cells())
+
+    def joined(self) -> str:
+        """Its text, at no cost where it is stored so: to rule out that any cell holds something."""
+        return self.stored if isinstance(self.stored, str) else self.lines()
+
+    def faults(self) -> Faults:
+        """The cells that hold no true value, whatever they are read as."""
+        marks = self.marks
+        if marks and self.kept is not None:
+            marks = {row: marks[source] for row, source in enumerate(self.kept.tolist()) if source in marks}
+        may_have_errors = "#" in self.joined() or "Err:" in self.joined()
+        return error_values(self.lines()) | marks if may_have_errors else marks
+
+    def take(self, positions: Array) -> Self:
+        return replace(self, kept=positions if self.kept is None else self.kept[positions])
+
+
+class RowFault(NamedTuple):
+    """Why a row cannot be used."""
+
+    reason: str
+    header: str | None = None
+    """The column of the cell at fault, if it is one cell's fault."""
+    cell: object = None
+
+    def __str__(self) -> str:
+        if self.header is None:
+            return self.reason
+        is_blank = self.cell is None or not str(self.cell).strip()
+        return f"column {self.header!r}: {'the cell' if is_blank else quoted(self.cell)} {self.reason}"
+
+    @property
+    def kind(self) -> str:
+        """The same for every row that has this fault."""
+        return str(self._replace(cell=None))
+
+
+class LeftOut(NamedTuple):
+    line: int
+    """The row's number in the file."""
+    reason: str
+
+
+@dataclass(frozen=True, eq=False)
+class Reading:
+    """How a table was understood."""
+
+    raw: Mapping[str, RawColumn] = field(default_factory=dict)
+    """By header: every column of a file, or those of an inline table that are not the table's own."""
+    headers: Mapping[str, str] = field(default_factory=dict)
+    """The header of each of the table's own columns."""
+    spare: Mapping[str, str] = field(default_factory=dict)
+    """Likewise for the columns that were recognised, but not needed."""
+    sheet: str | None = None
+    header_row: int | None = None
+    delimiter: str | None = ","
+    """None for a workbook."""
+    spelling: Spelling = field(default_factory=Spelling)
+    stated_units: Mapping[str, Unit] = field(default_factory=dict)
+    """By column, as its header has it."""
+    units: Mapping[str, Unit] = field(default_factory=dict)
+    """By column, as its values now are."""
+    calendar_unit: Unit | None = None
+    """The instance's unit for the time between two dates."""
+    faults: Mapping[int, RowFault] = field(default_factory=dict)
+    """By position: the rows that cannot be used, until the table has refused them or left them out."""
+    where: Where | None = None
+    """The filter that has been applied."""
+    filtered_out: int = 0
+    left_out: tuple[LeftOut, ...] = ()
+    notes: tuple[str, ...] = ()
+    """Doubts that came up after the file was read."""
+
+    @property
+    def other_headers(self) -> list[str]:
+        """Of the columns that are not the table's own."""
+        return [header for header in self.raw if header not in self.headers.values()]
+
+    def take(self, positions: Array) -> Self:
+        """For a table with only these rows."""
+        faulty = np.flatnonzero(np.isin(positions, list(self.faults)))
+        return replace(
+            self,
+            raw={header: column.take(positions) for header, column in self.raw.items()},
+            faults={int(row): self.faults[positions[row]] for row in faulty},
+        )
+
+    def noting(self, note: str) -> Self:
+        return self if note in self.notes else replace(self, notes=(*self.notes, note))

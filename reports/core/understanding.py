@@ -1,0 +1,82 @@
+"""How a table was understood, for its user to check: its rows, columns, units and ranges, and what was left out."""
+
+import numpy as np
+from rich.console import Console
+
+from ...models.core.arrays import Array
+from ...models.core.messages import listing
+from ...models.data.cells.events import Censored
+from ...models.data.column import Column
+from ...models.data.draft import by_reason
+from ...models.data.rows import Rows
+from ...models.data.table import Table
+from .text import print_table
+from .words import counted, number, safe, unit_text
+
+_MOST_VALUES = 6
+_MOST_HEADERS = 40
+
+
+def print_understanding(console: Console, key: str, table: Table) -> None:
+    reading = table.reading
+    place = table.file or "written in the instance"
+    place += f", sheet {reading.sheet!r}" if reading.sheet else ""
+    place += f", header in row {reading.header_row}" if reading.header_row else ""
+    console.print(safe(f"{key}: {place}"), style="bold")
+    for line in _row_account(table):
+        console.print(safe(f"  {line}"))
+    print_table(console, _columns(table))
+    console.print()
+
+
+def _row_account(table: Table) -> list[str]:
+    reading = table.reading
+    total = len(table) + reading.filtered_out + len(reading.left_out)
+    lines = [f"{len(table):,} of {counted(total, 'row')} read"]
+    if reading.filtered_out:
+        lines.append(f"{reading.filtered_out:,} did not match `where`")
+    if reading.left_out:
+        where = listing(row.line for row in reading.left_out)
+        lines.append(f"{len(reading.left_out):,} left out: {by_reason(reading.left_out)}; see rows {where}")
+    if table.faults:
+        lines.append(f"{len(table.faults):,} cannot be solved, as {table.place(min(table.faults))}")
+    if reading.other_headers:
+        fate = "kept for the result" if table.SHOWS_OTHER_COLUMNS else "not among its own"
+        lines.append(f"columns {fate}: {listing(reading.other_headers, _MOST_HEADERS)}")
+    return lines
+
+
+def _columns(table: Table) -> Rows:
+    marks = table.columns()
+    return Rows.of(
+        {
+            "column": name.rstrip("_"),
+            "header": table.reading.headers.get(name, ""),
+            "unit": unit_text(table.reading, name),
+            "values": _range(values[~_blank(values)], marks[name]),
+            "blank": int(_blank(values).sum()),
+        }
+        for name, values in table.present().items()
+    )
+
+
+def _blank(values: Array) -> Array:
+    return values == "" if values.dtype.kind == "U" else np.isnan(values)
+
+
+def _range(values: Array, mark: Column) -> str:
+    if not len(values):
+        return ""
+    match mark.holds:
+        case "number":
+            return f"from {number(values.min())} to {'infinity' if np.isinf(values.max()) else number(values.max())}"
+        case "date":
+            return f"from {values.min().astype('datetime64[D]')} to {values.max().astype('datetime64[D]')}"
+        case "text":
+            distinct = list(dict.fromkeys(values.tolist()))
+            return f"{len(distinct):,} different: {listing(distinct, _MOST_VALUES)}"
+        case _:
+            yes = 1 if mark.holds == "event" else 0
+            words = {yes: "failed", 1 - yes: "working", Censored.LEFT: "left", Censored.INTERVAL: "interval"}
+            counts = {word: int((values == code).sum()) for code, word in words.items()}
+            return ", ".join(f"{word} {count:,}" for word, count in counts.items() if count)
