@@ -26,6 +26,8 @@ from .models.fleet.problem import Fleet as Fleet
 from .models.fleet.register import Register as Register
 from .models.hazard_fit.problem import HazardData as HazardData, HazardFit as HazardFit
 from .models.lifetime_fit.problem import LifetimeFit as LifetimeFit
+from .models.lifetime_fit.risk import Risk as Risk
+from .models.lifetime_fit.tables import FailureLog as FailureLog, Installations as Installations
 from .models.lifetimes.distributions import (
     Exponential as Exponential,
     Gamma as Gamma,
@@ -36,7 +38,7 @@ from .models.lifetimes.distributions import (
     PiecewiseLinearHazard as PiecewiseLinearHazard,
     Uniform as Uniform,
 )
-from .models.lifetimes.field import AnyLifetime as AnyLifetime, Mixture as Mixture
+from .models.lifetimes.field import AnyLifetime as AnyLifetime, Mixture as Mixture, Series as Series
 from .models.lifetimes.from_scipy import SciPyLifetime as SciPyLifetime
 from .models.lifetimes.lifetime import Lifetime as Lifetime
 from .models.lifetimes.weibull import Weibull as Weibull

@@ -33,8 +33,9 @@ def _names(header: str) -> tuple[str, ...]:
 
 
 def _tiers(name: str, synonyms: str) -> list[set[str]]:
-    """The column's own name, and then each group of synonyms."""
-    groups = [[name], *(group.split(",") for group in synonyms.split(";"))]
+    """The column's own name, unless the synonyms give it a place among them, and then each group of synonyms."""
+    groups = [group.split(",") for group in synonyms.split(";")]
+    groups = groups if name in groups[0] else [[name], *groups]
     return [{_squeezed(word) for word in group} - {""} for group in groups]
 
 

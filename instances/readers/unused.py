@@ -87,7 +87,7 @@ def refuse_weights(headers: Collection[str], table: type[Table], reading: Readin
 
 def unaccounted(reading: Reading, named: Collection[str]) -> list[str]:
     """The headers of the columns that hold something, and that neither the table nor the user has a use for."""
-    accounted_for = {header_named(name, reading.raw) for name in named}
+    accounted_for = {header_named(name, reading.raw) or reading.spare.get(name) for name in [*named, "id"]}
     headers = [header for header in reading.other_headers if header not in accounted_for]
     return [header for header in headers if not header.startswith("column ") or any(reading.raw[header].texts())]
 

@@ -11,6 +11,7 @@ from ..data.asset_columns import FAILURE_COST, ID, PREVENTIVE_COST
 from ..data.column import Column
 from ..data.table import Table
 from ..lifetimes.distributions import FAMILIES, PiecewiseLinearHazard, Uniform, from_parameters, parameter_names
+from ..lifetimes.field import is_a_fit
 from ..lifetimes.lifetime import Lifetime
 
 _Number = Annotated[Array | None, Column("number", blanks=True)]
@@ -80,7 +81,7 @@ class Assets(Table):
     def completed(self, lifetime: dict[str, object]) -> Lifetime | dict[str, object]:
         """A lifetime whose missing parameters come from this table alone. They are NaN in the lifetime itself."""
         family = str(lifetime.get("distribution"))
-        if family not in FAMILIES or "data" in lifetime:
+        if family not in FAMILIES or is_a_fit(lifetime):
             return lifetime
         names = parameter_names(FAMILIES[family])
         lacking = [name for name in names if name not in lifetime and name in self.present()]

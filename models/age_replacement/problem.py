@@ -183,7 +183,7 @@ class AgeReplacement(Discounted[AgePlan, AgeReplacementSolution]):
     def _quick_rows(self) -> Array:
         """[asset]: whether it needs no table of integrals, and so takes little memory."""
         plain_policy = self.policy == "age" and self.criterion != "one-cycle" and not self.opportunity_rate
-        if not (plain_policy and isinstance(self.lifetime, Weibull)):
+        if not (plain_policy and isinstance(self.lifetime, Weibull) and self.lifetime.is_plain):
             return np.zeros(self.size, bool)
         if not self.rate:
             return np.ones(self.size, bool)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal, Self
+from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal, NamedTuple, Self
 
 from pydantic import ConfigDict, Field, model_validator
 from pydantic.json_schema import SkipJsonSchema
@@ -30,6 +30,13 @@ class Solution(Data):
             elif isinstance(value, str | int):
                 parts.append(f"{name} {value}")
         return ", ".join(parts)
+
+
+class UnusedRow(NamedTuple):
+    table: str
+    row: int
+    """Its number in the file."""
+    reason: str
 
 
 # The defaults serve a problem whose kind is known only once its file is read.
@@ -92,6 +99,10 @@ class Problem(Data, Generic[Plan, SolutionT]):
         """Doubts about the input that do not stop it from being solved."""
         return []
 
+    def unused_rows(self) -> list[UnusedRow]:
+        """The sound rows of its tables that it has no use for."""
+        return []
+
 
 class Discounted(Problem[Plan, SolutionT]):
     """A problem whose later costs count for less."""
@@ -129,12 +140,21 @@ class Discounted(Problem[Plan, SolutionT]):
         return []
 
 
-class Unfitted(Data):
+class Unfitted(Data, Generic[SolutionT]):
     """A part of a problem that holds data in place of parameters. `solve` fits it first."""
+
+    if not TYPE_CHECKING:
+
+        def __class_getitem__(cls, _: object) -> type:
+            return cls  # as for a problem
 
     def fit_problem(self) -> Problem:
         raise NotImplementedError
 
-    def with_parameters(self, distribution: str, parameters: Mapping[str, float | None]) -> Data:
-        """What takes this part's place once the fit is known."""
+    def fitted(self, solution: SolutionT, parameters: Mapping[str, float | None]) -> Data:
+        """What takes this part's place once the fit is known, with its parameters or with others near them."""
         raise NotImplementedError
+
+    def cautions_on(self, solution: SolutionT) -> list[str]:
+        """What must be assumed to put that in its place."""
+        return []

@@ -64,6 +64,10 @@ class Data(BaseModel, metaclass=_ClearErrors):
         """Only a table states units of its own, so any other data are in these already."""
         return self
 
+    def taken_from_fit(self, key: str, solution: object) -> dict[str, object]:
+        """The other keys that the fit of the part at this key settles."""
+        return {}
+
     def amend(self, change: Callable[["Data"], "Data"]) -> bool:
         """For a validator alone: put `change(part)` in the place of each part, at any depth. True if any changed."""
         changes = _changed_fields(self, change)

@@ -13,6 +13,10 @@ INSTALLED = Column(
     "install, year installed, year of installation, in service date, commissioning date, commissioning, built, "
     "year built, vintage, construction, date of installation",
 )
+REMOVED_ON = Column(
+    "date", "removed, removal date, date removed, retired, decommissioned; abandoned, retirement date", blanks=True
+)
+SIZE = Column("number", measures="length")
 PREVENTIVE_COST = Column(
     "number", "planned cost, replacement cost, cp, planned replacement cost", blanks=True, measures="money"
 )

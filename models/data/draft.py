@@ -122,7 +122,7 @@ class Draft:
             return
         first = min(faults)
         joint = ", " if faults[first].header else ": "
-        more = f" ({len(faults) - 1:,} more rows have faults)" if len(faults) > 1 else ""
+        more = f" (and {len(faults) - 1:,} more with faults)" if len(faults) > 1 else ""
         raise self._refusal(f"row {self.lines[first]}{joint}{faults[first]}{more}. {_SKIP_HINT}")
 
     def without(self, reasons: Mapping[int, str]) -> Self:

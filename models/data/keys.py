@@ -6,7 +6,7 @@ from typing import TypeVar, cast
 
 from ..core.errors import InputError
 from ..core.messages import nearest
-from ..core.problem import Discounted, Problem
+from ..core.problem import Discounted, Problem, UnusedRow
 from ..core.validated import Data, Source
 from .rows import Row
 from .table import Table
@@ -64,12 +64,13 @@ def input_cautions(problem: Problem) -> list[str]:
 
 
 def left_out_rows(problem: Problem) -> list[Row]:
-    """The bad rows that its tables skipped: each one's `table`, `row` and `reason`."""
-    return [
-        Row(table=table.file or key, row=line, reason=reason)
+    """The bad rows that its tables skipped, and those it has no use for: each one's `table`, `row` and `reason`."""
+    skipped = [
+        UnusedRow(table.file or key, line, reason)
         for key, table in tables(problem).items()
         for line, reason in table.reading.left_out
     ]
+    return [Row(row._asdict()) for row in [*skipped, *problem.unused_rows()]]
 
 
 def changed(data: DataT, changes: Mapping[str, object] | Mapping[KeyPath, object]) -> DataT:

@@ -23,5 +23,9 @@ class Observations(NamedTuple):
     def failed(self) -> Array:
         return np.isfinite(self.upper)
 
+    @property
+    def has_intervals(self) -> bool:
+        return bool((self.failed & (self.lower < self.upper)).any())
+
     def take(self, positions: Array) -> "Observations":
         return Observations(*(column[positions] for column in self))

@@ -16,6 +16,7 @@ from .table import Table
 
 _ANY_NUMBER = Column("number", blanks=True)
 _LIKE_A_CODE = re.compile(r"(?m)^(0\d|\+|\d{16})|\d[eE]\d")  # as numbers, these would not be shown as they were
+_LEADING_ZERO = re.compile(r"0\d")
 _SAMPLE = 100  # cells that are tried as numbers before a whole column is
 
 
@@ -23,12 +24,36 @@ def read_other(table: Table, header: str, mark: Column, cells: Cells) -> tuple[A
     """Cells of the column with this header, read like the table's own. It raises if they can be read in two ways."""
     reading = table.reading
     spelling = replace(reading.spelling, notes=[])
-    lines = range(1, len(cells) + 1) if table.lines is None else table.lines
+    lines = table.line_numbers
     if mark.holds == "number" and spelling.decimal is None:
         spelling = replace(spelling, decimal=decimal_mark({header: cells}, lines, reading.delimiter))
     if mark.holds == "date" and spelling.date_order is None:
         spelling = replace(spelling, date_order=date_order({header: cells}, lines))
     return mark.read(cells, spelling)
+
+
+def refuse_cells(table: Table, header: str, faults: Faults) -> None:
+    """Raise for the rows that share the first of these faults."""
+    if faults:
+        why = faults[min(faults)]
+        rows = [row for row, reason in faults.items() if reason == why]
+        table.refuse(np.isin(np.arange(len(table)), rows), header, f"the cell {why}")
+
+
+def own_column(table: Table, name: str, needed_by: str) -> Array:
+    """One of the table's columns that is read only when it is needed."""
+    if name in table.present():
+        return table.present()[name]
+    header = table.reading.spare.get(name)
+    if header is None:
+        raise InputError(
+            f"{table.file or 'the table'}: {needed_by} needs a column {name!r}; "
+            f'add it, or say which it is: columns = {{ {name} = "Its header" }}'
+        )
+    column = table.reading.raw[header]
+    values, faults = read_other(table, header, table.columns()[name], column.cells())
+    refuse_cells(table, header, faults | column.faults())
+    return values
 
 
 def recognised(table: Table, name: str, most_rows: int | None = None) -> Array | None:
@@ -38,7 +63,8 @@ def recognised(table: Table, name: str, most_rows: int | None = None) -> Array |
     header = table.reading.spare.get(name)
     if header is None:
         return None
-    return _if_readable(table, header, table.columns()[name], table.reading.raw[header].cells()[:most_rows])
+    cells = table.reading.raw[header].first(most_rows or len(table)).cells()
+    return _if_readable(table, header, table.columns()[name], cells)
 
 
 def _if_readable(table: Table, header: str, mark: Column, cells: Cells) -> Array | None:
@@ -51,10 +77,10 @@ def _if_readable(table: Table, header: str, mark: Column, cells: Cells) -> Array
 
 def readable_as(table: Table, header: str, mark: Column) -> Array | None:
     """The values of the column with this header, if every cell can be read so."""
-    cells = table.reading.raw[header].cells()
-    if _if_readable(table, header, mark, cells[:_SAMPLE]) is None:
+    column = table.reading.raw[header]
+    if _if_readable(table, header, mark, column.first(_SAMPLE).cells()) is None:
         return None
-    return _if_readable(table, header, mark, cells)
+    return _if_readable(table, header, mark, column.cells())
 
 
 def shown_columns(table: Table) -> dict[str, ColumnValues]:
@@ -71,6 +97,10 @@ def _as_shown(table: Table, header: str) -> ColumnValues:
     if (np.nan_to_num(numbers) % 1).any() or np.nanmax(np.abs(numbers)) > 2**53:
         return numbers
     return np.where(np.isnan(numbers), np.array(None), np.nan_to_num(numbers).astype(int))
+
+
+def looks_like_codes(texts: list[str]) -> bool:
+    return any(map(_LEADING_ZERO.match, texts))
 
 
 def _loses_meaning(texts: list[str]) -> bool:

@@ -19,7 +19,7 @@ Where = Mapping[str, Wanted | tuple[Wanted, ...]]
 class RawColumn:
     """A column's cells, as the source has them."""
 
-    stored: str | Cells
+    stored: str | Cells | Array
     """Those of a text file are joined by NUL characters, which takes a tenth of the memory."""
     marks: Faults = field(default_factory=dict)
     """The faults that only a workbook's structure shows, such as a formula without a value."""
@@ -27,8 +27,26 @@ class RawColumn:
     """The positions of the rows that are still in the table; None for all."""
 
     def cells(self) -> Cells:
-        cells = self.stored.split("\0") if isinstance(self.stored, str) else self.stored
-        return cells if self.kept is None else [cells[position] for position in self.kept.tolist()]
+        if isinstance(self.stored, np.ndarray):
+            return (self.stored if self.kept is None else self.stored[self.kept]).tolist()
+        if self.kept is None:
+            return self.stored.split("\0") if isinstance(self.stored, str) else self.stored
+        needed = int(self.kept.max(initial=0)) + 1
+        cells = self.stored.split("\0", needed) if isinstance(self.stored, str) else self.stored
+        return list(map(cells.__getitem__, self.kept.tolist()))
+
+    def numbers(self) -> Array | None:
+        """Its values, if it was given as numbers and so needs no reading."""
+        if not isinstance(self.stored, np.ndarray) or self.stored.dtype.kind not in "iuf":
+            return None
+        return (self.stored if self.kept is None else self.stored[self.kept]).astype(float)
+
+    def first(self, count: int) -> Self:
+        """At most this many of its rows."""
+        if self.kept is not None:
+            return replace(self, kept=self.kept[:count])
+        length = self.stored.count("\0") + 1 if isinstance(self.stored, str) else len(self.stored)
+        return replace(self, kept=np.arange(min(count, length)))
 
     def texts(self) -> list[str]:
         return as_texts(self.cells())

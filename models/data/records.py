@@ -11,7 +11,7 @@ from pydantic import model_validator
 
 from ..core.arrays import Array
 from ..core.units import YEAR
-from .asset_columns import ID, INSTALLED, RUNNING_AGES
+from .asset_columns import ID, INSTALLED, REMOVED_ON, RUNNING_AGES, SIZE
 from .cells.events import Censored
 from .column import Column
 from .dated import ROUNDED_AGE, ROWS_COMPARED, Dated, moment, time_between
@@ -46,9 +46,10 @@ _COUNT = Column("number", "quantity, qty, n, frequency; number in state, number 
 _FAILED_ON = Column(
     "date", "failed, failure date, date failed, date of failure, failure; fail date, year failed", blanks=True
 )
-_REMOVED_ON = Column("date", "removed, removal date, date removed, retired, decommissioned", blanks=True)
+_TRUNCATED_AT = Column("number", "right truncation, tr", blanks=True, measures="age", unbounded=True)
 
 _DATES = {"installed", "failed_on", "removed_on"}
+_WITH_DATES = {*_DATES, "count", "truncated_at"}
 _NO_END = 'the unit is still working, so say when the records end: data = { file = "...", observed_to = 2025-12-31 }'
 
 
@@ -59,6 +60,11 @@ class _Lives(NamedTuple):
     upper: Array
     entry: Array
     in_window: Array
+
+
+class _Used(NamedTuple):
+    observations: Observations
+    rows: Array
 
 
 class Records(Dated):
@@ -85,24 +91,28 @@ class Records(Dated):
     id: Annotated[Array | None, replace(ID, blanks=True)] = None
     installed: Annotated[Array | None, INSTALLED] = None
     failed_on: Annotated[Array | None, _FAILED_ON] = None
-    removed_on: Annotated[Array | None, _REMOVED_ON] = None
+    removed_on: Annotated[Array | None, REMOVED_ON] = None
+    truncated_at: Annotated[Array | None, _TRUNCATED_AT] = None
+    """The row was recorded only because it failed by this age."""
+    size: Annotated[Array | None, SIZE] = None
+    """For repairs: what multiplies the asset's rate, such as its length."""
 
     @classmethod
     def wanted(cls, found: set[str]) -> set[str]:
         """Ages win over intervals, and those over dates. Without an event, a failure's date says that it failed."""
-        found = found - {"id"}
+        found = found - {"id", "size"}  # they are read if a fit asks for them
         if "time" in found:
             has_event = bool(found & {"event", "censored"})
             return found - {"lower", "upper", "installed", "removed_on"} - ({"failed_on"} if has_event else set())
         if "upper" in found:
             return found - _DATES - {"last_good"}
-        return found & {*_DATES, "count"}
+        return found & _WITH_DATES
 
     @classmethod
     def wanted_with(cls, found: set[str], settings: Mapping[str, object]) -> set[str]:
         """A window asks for the dates."""
         has_window = bool(settings.keys() & {"observed_from", "observed_to"})
-        return found & {*_DATES, "count"} if has_window and "installed" in found else cls.wanted(found)
+        return found & _WITH_DATES if has_window and "installed" in found else cls.wanted(found)
 
     @property
     def ages_come_from_dates(self) -> bool:
@@ -113,8 +123,22 @@ class Records(Dated):
         _ = self.observations  # making them checks every row
         return self
 
-    @cached_property
+    @property
+    def says_which_failed(self) -> bool:
+        return self.time is None or self._events() is not None
+
+    @property
     def observations(self) -> Observations:
+        """Of the rows that are used."""
+        return self._used.observations
+
+    @property
+    def used_rows(self) -> Array:
+        """The positions of the rows that have units, and lie in the window."""
+        return self._used.rows
+
+    @cached_property
+    def _used(self) -> _Used:
         count = np.ones(len(self)) if self.count is None else self.count
         self.refuse(count < 0, "count", "a count cannot be negative")
         if self.ages_come_from_dates:
@@ -127,7 +151,11 @@ class Records(Dated):
         self.refuse(lives.upper == 0, column, "a failure at age 0 fits no lifetime; mend or remove the row")
         # The unit was seen working at its entry, whatever the last inspection before that showed.
         lower = np.maximum(lives.lower, lives.entry)
-        return Observations(lower, lives.upper, lives.entry, count).take(lives.in_window & (count > 0))
+        if self.truncated_at is not None:
+            why = "a row that is truncated must have failed by this age; mend it, or leave it blank"
+            self.refuse(lives.upper > self.truncated_at, "truncated_at", why)
+        rows = np.flatnonzero(lives.in_window & (count > 0))
+        return _Used(Observations(lower, lives.upper, lives.entry, count).take(rows), rows)
 
     def _events(self) -> Array | None:
         """[row]: 1, 0 or a kind of `Censored`, from whichever column says how the rows end."""
@@ -237,7 +265,7 @@ class Records(Dated):
     def cautions(self) -> list[str]:
         cautions = super().cautions()
         with_units = len(self) if self.count is None else np.count_nonzero(self.count)
-        if outside := with_units - len(self.observations.counts):
+        if outside := with_units - len(self.used_rows):
             cautions.append(f"{outside:,} records lie wholly outside the observation window and are not used.")
         return cautions
 
@@ -250,7 +278,7 @@ class Records(Dated):
                 f"{name}: the unit {repeated!r} has further rows beside a failure, and each is read as a separate "
                 'life. If a failure is repaired and the unit ages on, fit it with on_failure = "repair".'
             )
-        if not self.observations.failed.all():
+        if not self.observations.failed.all() or self.truncated_at is not None:
             return cautions
         if self.ages_come_from_dates or "failed_on" in self.present():
             cautions.append(
@@ -267,8 +295,9 @@ class Records(Dated):
     def _failing_again(self) -> str | None:
         """The id of a unit that has a row beyond a failure."""
         ids = recognised(self, "id")
-        if ids is None or len(set(ids.tolist())) == len(ids) or len(ids) != len(self.observations.counts):
+        if ids is None or len(set(ids.tolist())) == len(ids):
             return None
+        ids = ids[self.used_rows]
         lower, upper, _, _ = self.observations
         names, unit = np.unique(ids, return_inverse=True)
         first_failure = np.full(len(names), np.inf)
@@ -278,7 +307,7 @@ class Records(Dated):
 
     def _like_events(self) -> str | None:
         """The header of an unused column that could say which units failed."""
-        if self.time is None or self._events() is not None:
+        if self.says_which_failed:
             return None
         for header in self.reading.other_headers:
             events = readable_as(self, header, _EVENT)

@@ -7,6 +7,7 @@ from difflib import get_close_matches
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self, TypeGuard
 
 import numpy as np
+from numpy.typing import ArrayLike
 from pydantic import Field, GetJsonSchemaHandler, TypeAdapter, ValidationError, ValidationInfo, model_validator
 from pydantic.json_schema import JsonSchemaValue, SkipJsonSchema
 from pydantic_core import core_schema
@@ -32,6 +33,16 @@ _NO_READING = Reading()
 
 def is_data_frame(values: object) -> "TypeGuard[pandas.DataFrame]":
     return hasattr(values, "iloc")  # pandas need not be installed
+
+
+def _is_flat(values: object) -> bool:
+    return np.ndim(values if isinstance(values, np.ndarray) else np.array(values, object)) == 1
+
+
+def _as_stored(values: ArrayLike) -> Array:
+    """Numbers stay numbers, and anything else stays as it was given."""
+    column = np.array(values)
+    return column if column.dtype.kind in "iuf" else np.array(values, object)
 
 
 class TableFile(Data):
@@ -139,7 +150,7 @@ class Table(Data):
         absent = [name for name in cls.columns() if name not in values]
         keys = []
         for key, value in values.items():
-            if key in cls.model_fields or np.ndim(np.array(value, object)) != 1:
+            if key in cls.model_fields or not _is_flat(value):
                 continue
             is_misspelt = get_close_matches(str(key), absent, cutoff=LIKE_A_COLUMN)
             if key in named or (cls.SHOWS_OTHER_COLUMNS and not is_misspelt):
@@ -155,7 +166,7 @@ class Table(Data):
         if len(lengths) > 1:
             raise ValueError("the columns must be equally long")
         reading = own.get("reading") or Reading()
-        raw = {key: RawColumn(np.array(values[key], object).tolist()) for key in keys}
+        raw = {key: RawColumn(_as_stored(values[key])) for key in keys}
         return own | {"reading": replace(reading, raw={**reading.raw, **raw})}
 
     @classmethod
@@ -235,13 +246,17 @@ class Table(Data):
         notes = list(self.reading.notes)
         if left_out := self.reading.left_out:
             rows = "1 row was" if len(left_out) == 1 else f"{len(left_out):,} rows were"
-            notes.append(f"{rows} left out, and the result lists {'it' if len(left_out) == 1 else 'them'}")
-            notes[-1] += f": {by_reason(left_out)}"
+            notes.append(f"{rows} left out, as listed in the result: {by_reason(left_out)}")
         return [f"{self.file or 'table'}: {note.rstrip('?')}{'?' if note.endswith('?') else '.'}" for note in notes]
+
+    @property
+    def line_numbers(self) -> Array:
+        """[row]: its number in the file, or its position from 1."""
+        return np.arange(1, len(self) + 1) if self.lines is None else self.lines
 
     def place(self, position: int) -> str:
         """A row as the user would look for it."""
-        row = position + 1 if self.lines is None else self.lines[position]
+        row = self.line_numbers[position]
         return f"{self.file}, row {row}" if self.file else f"row {row}"
 
     def refuse(self, bad: Array, column: str, why: str, *, may_skip: bool = True) -> None:
@@ -254,10 +269,10 @@ class Table(Data):
             return
         first = int(bad.argmax())
         others = int(bad.sum()) - 1
-        values = getattr(self, column, None)
+        values = self.present().get(column)
         header = self.reading.headers.get(column, column.rstrip("_"))
         shown = "" if values is None else f" ({values[first]})"
-        more = f" ({others:,} more rows have the same fault)" if others else ""
+        more = f" ({others:,} more {'row has' if others == 1 else 'rows have'} the same fault)" if others else ""
         message = f"{self.place(first)}, column {header!r}{shown}: {why}{more}"
         if not may_skip:
             raise ValueError(message)

@@ -87,14 +87,14 @@ class HazardSettings(Data):
         return self
 
 
-class FittedHazard(HazardSettings, Unfitted):
+class FittedHazard(HazardSettings, Unfitted[HazardFitSolution]):
     """A hazard whose parameters `solve` estimates from a table."""
 
     def fit_problem(self) -> "HazardFit":
         return HazardFit(**self.given())
 
-    def with_parameters(self, distribution: str, parameters: Mapping[str, float | None]) -> Lifetime:
-        return from_parameters(distribution, {name: value or 0.0 for name, value in parameters.items()})
+    def fitted(self, solution: HazardFitSolution, parameters: Mapping[str, float | None]) -> Lifetime:
+        return from_parameters(solution.distribution, {name: value or 0.0 for name, value in parameters.items()})
 
 
 class HazardFit(HazardSettings, Problem[Hinge, HazardFitSolution]):

@@ -1,39 +1,184 @@
-"""The likelihood of censored and truncated records."""
+"""The one likelihood of every fit. Each variant switches on some of its terms.
+
+An asset's hazard is size · e^a · h(t / e^b) / e^b, where a and b are its shifts of the hazard and of time. With Λ for
+the integral of that between two ages, each asset adds these to the negative log-likelihood:
+
+    Λ(entry, exit)                      for the time that it was watched, or its gamma mixture under a frailty
+    − log hazard                        at each failure whose age is known
+    − log(1 − exp(−Λ(lower, upper)))    for a failure in an interval
+    + log(1 − exp(−Λ(entry, limit)))    if it was recorded only because it failed by a limit
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Literal, NamedTuple, Self
 
 import numpy as np
 
+from ..core.arrays import Array, Numbers
 from ..data.observations import Observations
 from ..lifetimes.lifetime import Lifetime
+from .histories import MOST_COUNTED, Histories
+from .risk import Risk, as_risk
+
+Effect = Literal["hazard", "time"]
+History = Literal["frailty", "multipliers"]
 
 
+class Levels(NamedTuple):
+    """What a lifetime gives each record, before any factor on its hazard."""
+
+    watched: Array
+    """[record]: the cumulative hazard from entry to exit."""
+    log_hazards: Array
+    """[record]: summed over its failures."""
+    in_intervals: Array
+    """[record with an interval]: the cumulative hazard over it."""
+    to_limits: Array
+    """[truncated record]: the same from entry to its limit."""
+
+
+@dataclass(frozen=True, eq=False)
 class Likelihood:
-    """Σ count × [log h(t) at an exact failure, or log(1 − S(upper)/S(lower)) in an interval] − H(lower) + H(entry)."""
-
-    def __init__(self, records: Observations) -> None:
-        self.records = records
-        # Positions, because picking by a scattered mask is several times slower.
-        exact = np.flatnonzero(records.lower == records.upper)
-        late = np.flatnonzero(records.entry > 0)
-        self.failure_ages = records.lower[exact]
-        self.failure_counts = records.counts[exact]
-        self.entry_ages = records.entry[late]
-        self.entry_counts = records.counts[late]
-        self.intervals = records.take(np.flatnonzero((records.lower < records.upper) & records.failed))
+    histories: Histories
+    """With multipliers, in pieces."""
+    covariates: Array
+    """[term, record]"""
+    effect: Effect = "hazard"
+    has_frailty: bool = False
+    past_failures: Array | None = None
+    """[record], with multipliers."""
 
     @property
-    def failures(self) -> float:
-        """The number of units that failed, at a known age or in an interval."""
-        return float(self.failure_counts.sum() + self.intervals.counts.sum())
+    def records(self) -> Observations:
+        return self.histories.records
 
-    def __call__(self, lifetime: Lifetime) -> float:
-        """The negative log-likelihood; infinite where the records would be impossible."""
-        level = lifetime.cumulative_hazard
-        # np.sum, because a BLAS dot product of this length spends longer waking its threads than adding.
+    @cached_property
+    def failures(self) -> float:
+        """The number of failures, at a known age or in an interval."""
+        return self.histories.total_failures
+
+    @cached_property
+    def failure_ages(self) -> Array:
+        return self.histories.failures.age
+
+    @cached_property
+    def failure_counts(self) -> Array:
+        """[failure of known age]: the units that it stands for."""
+        return self.records.counts[self.histories.failures.asset]
+
+    @cached_property
+    def intervals(self) -> Observations:
+        return self.records.take(self._in_intervals)
+
+    # Positions, because picking by a scattered mask is several times slower.
+    @cached_property
+    def late(self) -> Array:
+        """The records that were not watched from new."""
+        return np.flatnonzero(self.records.entry > 0)
+
+    @cached_property
+    def _in_intervals(self) -> Array:
+        return np.flatnonzero((self.records.lower < self.records.upper) & self.records.failed)
+
+    @cached_property
+    def truncated(self) -> Array:
+        limits = self.histories.truncated_at
+        return np.zeros(0, int) if limits is None else np.flatnonzero(np.isfinite(limits))
+
+    @cached_property
+    def exact_failures(self) -> Array:
+        """[record]: how many failures of known age each of its units has."""
+        return np.bincount(self.histories.failures.asset, minlength=len(self.histories))
+
+    @cached_property
+    def log_sizes(self) -> Numbers:
+        return 0.0 if self.histories.sizes is None else np.log(self.histories.sizes)
+
+    def levels(self, lifetime: Lifetime, time_shifts: Array | None = None) -> Levels:
+        pace = None if time_shifts is None else np.exp(-time_shifts)
+
+        def level(ages: Array, positions: Array) -> Array:
+            if not len(positions):
+                return np.zeros(0)
+            return lifetime.cumulative_hazard(ages[positions] if pace is None else ages[positions] * pace[positions])
+
+        lower, upper, entry, _ = self.records
+        failing = self.histories.failures.asset
         with np.errstate(all="ignore"):
-            total = np.sum(self.records.counts * level(self.records.lower))
-            total -= np.sum(self.entry_counts * level(self.entry_ages))
-            total -= np.sum(self.failure_counts * np.log(lifetime.hazard(self.failure_ages)))
-            if len(self.intervals.counts):
-                failing_within = -np.expm1(level(self.intervals.lower) - level(self.intervals.upper))
-                total -= np.sum(self.intervals.counts * np.log(failing_within))
+            watched = lifetime.cumulative_hazard(lower if pace is None else lower * pace)
+            watched[self.late] -= level(entry, self.late)
+            if pace is None:
+                hazards = lifetime.hazard(self.failure_ages)
+            else:
+                hazards = lifetime.hazard(self.failure_ages * pace[failing]) * pace[failing]
+            limits = entry if self.histories.truncated_at is None else self.histories.truncated_at
+            return Levels(
+                watched,
+                np.bincount(failing, np.log(hazards), len(lower)),
+                level(upper, self._in_intervals) - level(lower, self._in_intervals),
+                level(limits, self.truncated) - level(entry, self.truncated),
+            )
+
+    def by_record(self, levels: Levels, hazard_shifts: Array | None = None, frailty_variance: float = 0.0) -> Array:
+        """[record]: its part of the negative log-likelihood."""
+        log_factors = self.log_sizes if hazard_shifts is None else self.log_sizes + hazard_shifts
+        with np.errstate(all="ignore"):
+            factors = np.broadcast_to(np.exp(log_factors), levels.watched.shape)
+            expected = factors * levels.watched
+            misfits = self._under_frailty(expected, frailty_variance) if frailty_variance else expected
+            misfits -= levels.log_hazards
+            if np.ndim(log_factors):
+                misfits -= self.exact_failures * log_factors
+            misfits[self._in_intervals] -= np.log(-np.expm1(-factors[self._in_intervals] * levels.in_intervals))
+            misfits[self.truncated] += np.log(-np.expm1(-factors[self.truncated] * levels.to_limits))
+            misfits *= self.records.counts
+            if not self.failures:  # as if there had been one: Λ − log Λ is least where one is expected, and is Λ there
+                misfits[0] -= np.log(misfits.sum())
+        return misfits
+
+    def _under_frailty(self, expected: Array, variance: float) -> Array:
+        """−log E[Zⁿ exp(−Z·expected)], for Z gamma with mean 1."""
+        failures = self.exact_failures
+        rising = np.append(0, np.cumsum(np.log1p(variance * np.arange(failures.max()))))
+        return (failures + 1 / variance) * np.log1p(variance * expected) - rising[failures]
+
+    def shifts(self, risk: Risk) -> tuple[Array | None, Array | None]:
+        """Each as [record]: the logarithm of the factor on its hazard, and of that on its time."""
+        of_covariates = risk.log_ratios @ self.covariates if len(self.covariates) else None
+        hazard_shifts = of_covariates if self.effect == "hazard" else None
+        if self.past_failures is not None and risk.failure_multipliers is not None:
+            of_history = np.log([1, *risk.failure_multipliers])[self.past_failures]
+            hazard_shifts = of_history if hazard_shifts is None else hazard_shifts + of_history
+        return hazard_shifts, (of_covariates if self.effect == "time" else None)
+
+    def __call__(self, plan: Lifetime | Risk) -> float:
+        """The negative log-likelihood; infinite where the records would be impossible."""
+        risk = as_risk(plan)
+        hazard_shifts, time_shifts = self.shifts(risk)
+        with np.errstate(all="ignore"):
+            levels = self.levels(risk.lifetime, time_shifts)
+            total = self.by_record(levels, hazard_shifts, risk.frailty_variance or 0.0).sum()
         return float(total) if np.isfinite(total) else np.inf
+
+    @cached_property
+    def multiplier_after(self) -> Array:
+        """[past failures]: which fitted multiplier holds, from 1; 0 for none. One without failures shares the last."""
+        if self.past_failures is None:
+            return np.zeros(MOST_COUNTED + 1, int)
+        has_failures = np.bincount(self.past_failures, self.exact_failures, MOST_COUNTED + 1) > 0
+        return np.maximum(np.cumsum(has_failures) - 1, 0)
+
+    def thinned(self, most: int) -> Self:
+        """Much the same likelihood from at most this many failed records and as many others, for a rough search."""
+        counts = self.records.counts.copy()
+        kept = []
+        for failed in (self.histories.failure_counts > 0, self.histories.failure_counts == 0):
+            alike = np.flatnonzero(failed)
+            stride = -(-len(alike) // most) or 1
+            kept.append(alike[np.argsort(self.records.lower[alike], kind="stable")][stride // 2 :: stride])
+            counts[alike] *= stride
+        positions = np.sort(np.concatenate(kept))
+        histories = replace(self.histories, records=self.records._replace(counts=counts)).take(positions)
+        past_failures = None if self.past_failures is None else self.past_failures[positions]
+        return replace(self, histories=histories, covariates=self.covariates[:, positions], past_failures=past_failures)

@@ -1,74 +1,68 @@
 """Kind `lifetime-fit`: maximum likelihood from censored and truncated records."""
 
-from functools import cached_property
-from typing import Annotated, Literal, Self
+from typing import Literal
 
-from pydantic import Field, field_validator, model_validator
-
-from ..core.messages import nearest
-from ..core.problem import Problem
-from ..core.validated import Data
-from ..data.records import Records
-from ..lifetimes.distributions import FAMILIES
-from ..lifetimes.lifetime import Lifetime
+from ..core.errors import InfeasiblePlan
+from ..core.messages import listing
+from ..core.problem import Problem, UnusedRow
+from .joining import USED
 from .likelihood import Likelihood
+from .risk import FitPlan, risks_of
+from .settings import FitSettings
 from .solution import LifetimeFitSolution
+from .tables import Installations
 
 
-class FitSettings(Data):
-    """The records, and the family to fit to them."""
+class LifetimeFit(FitSettings, Problem[FitPlan, LifetimeFitSolution]):
+    """Estimate a lifetime. Its cost is the negative log-likelihood.
 
-    distribution: Annotated[str, Field(json_schema_extra={"enum": [*FAMILIES, "best"]})] = "weibull"
-    """A family of lifetimes, or "best" for the one with the least AIC."""
-    data: Records
-
-    @field_validator("distribution")
-    @classmethod
-    def _fittable(cls, name: str) -> str:
-        if name == "mixture":
-            raise ValueError(
-                "a mixture has no finite estimate, because one component can shrink onto a single failure; "
-                "give each component its own data instead"
-            )
-        if name not in (*FAMILIES, "best"):
-            raise ValueError(f"unknown distribution {name!r}; {nearest(name, [*FAMILIES, 'best'])}")
-        return name
-
-    @model_validator(mode="after")
-    def _has_estimate(self) -> Self:
-        records = self.data.observations
-        if not records.failed.any():
-            raise ValueError("data: there is no failure in the records, so no lifetime has a finite estimate")
-        if (records.lower <= records.entry).all():
-            raise ValueError("data: no unit is known to have worked past its entry, so failure rates are unbounded")
-        if self.distribution not in ("exponential", "best") and not self.shows_spread:
-            raise ValueError(
-                f"data: every failure can have been at age {records.upper.min():g}, and no unit is known to have "
-                'lasted longer, so the spread has no finite estimate; add records, or use distribution = "exponential"'
-            )
-        return self
-
-    @property
-    def shows_spread(self) -> bool:
-        """Whether some unit outlived a failure. If none did, only the exponential has a finite estimate."""
-        records = self.data.observations
-        return bool(records.lower.max() > records.upper.min())
-
-
-class LifetimeFit(FitSettings, Problem[Lifetime, LifetimeFitSolution]):
-    """Estimate a lifetime. Its plan is the `Lifetime`, and its cost the negative log-likelihood."""
+    Its plan is the `Lifetime`; with covariates or history, a `Risk` that holds it; and with `by` or `modes`, a mapping
+    from (group, mode) to either.
+    """
 
     kind: Literal["lifetime-fit"] = "lifetime-fit"
+    # Declared again, or pydantic would take the metaclass's method of this name for a default.
+    register: Installations | None = None
 
-    @cached_property
+    @property
     def likelihood(self) -> Likelihood:
-        return Likelihood(self.data.observations)
+        """That of the first part, which is the only one without `by` or `modes`."""
+        return self.parts[0].likelihood
 
-    def cost(self, plan: Lifetime) -> float:
-        return self.likelihood(plan)
+    def cost(self, plan: FitPlan) -> float:
+        risks = risks_of(plan)
+        if risks.keys() != {part.name for part in self.parts}:
+            raise InfeasiblePlan("the plan needs a lifetime for each (group, mode)")
+        if any(len(risks[part.name].log_ratios) != len(part.design.terms) for part in self.parts):
+            raise InfeasiblePlan("the plan needs a ratio for each effect")
+        return sum(part.likelihood(risks[part.name]) for part in self.parts)
 
     def cost_scale(self) -> float:
         return 1.0
 
     def cautions(self) -> list[str]:
-        return self.data.cautions() + self.data.cautions_as_lives()
+        cautions = self._left_out_of_the_join() + self.evidence.cautions
+        if self.data is not None:
+            cautions += self.data.cautions()
+        if self.data is not None and not self.repairs:
+            cautions += self.data.cautions_as_lives()
+        if not self.repairs and "size" in self.evidence.table.present():
+            cautions.append('The column `size` is not used: it multiplies the rate only with on_failure = "repair".')
+        return cautions + [part.prefix + caution for part in self.parts for caution in part.design.cautions]
+
+    def _left_out_of_the_join(self) -> list[str]:
+        unused = [fate for fate in self.evidence.fates if fate.reason != USED and len(fate.positions)]
+        cautions = []
+        for key in dict.fromkeys(fate.key for fate in unused):
+            own = [fate for fate in unused if fate.key == key]
+            reasons = listing(f"{len(fate.positions):,} ({fate.reason})" for fate in own)
+            cautions.append(f"{own[0].table.file or key}: rows that the fit does not use: {reasons}.")
+        return cautions
+
+    def unused_rows(self) -> list[UnusedRow]:
+        return [
+            UnusedRow(fate.table.file or fate.key, line, fate.reason)
+            for fate in self.evidence.fates
+            if fate.reason != USED
+            for line in fate.table.line_numbers[fate.positions].tolist()
+        ]

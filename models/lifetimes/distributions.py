@@ -6,12 +6,14 @@ from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from pydantic import Field, model_validator
+from pydantic import Field, TypeAdapter, ValidationError, model_validator
 
 from ..core import limits
 from ..core.arrays import Array, Numbers
 from ..core.fields import NoFlag, NonNegative, Number, Positive
+from ..core.messages import explain
 from .lifetime import Lifetime
+from .parametric import EXTRAS, Parametric
 from .weibull import Weibull
 
 _UNDERFLOW = 600  # exp(−x) and exp(x) leave floating point soon after this
@@ -28,7 +30,7 @@ def _normal_hazard(z: Array) -> Array:
     return math.sqrt(2 / math.pi) / erfcx(z / math.sqrt(2))
 
 
-class Exponential(Lifetime):
+class Exponential(Parametric):
     """A constant hazard of 1 / scale."""
 
     distribution: Literal["exponential"] = "exponential"
@@ -43,14 +45,14 @@ class Exponential(Lifetime):
     def _age_at(self, level: Array) -> Array:
         return level * self.scale
 
-    def mean_life(self) -> Numbers:
+    def _mean_life(self) -> Numbers:
         return self.scale
 
-    def final_hazard(self) -> Numbers:
+    def _final_hazard(self) -> Numbers:
         return 1 / self.scale
 
 
-class Gamma(Lifetime):
+class Gamma(Parametric):
     """Density proportional to t^(shape − 1) exp(−t / scale)."""
 
     distribution: Literal["gamma"] = "gamma"
@@ -85,10 +87,10 @@ class Gamma(Lifetime):
         old = gammainccinv(self.shape, np.exp(-level))
         return self.scale * np.where(level < 1, young, old)
 
-    def mean_life(self) -> Numbers:
+    def _mean_life(self) -> Numbers:
         return self.shape * self.scale
 
-    def final_hazard(self) -> Numbers:
+    def _final_hazard(self) -> Numbers:
         return 1 / self.scale
 
 
@@ -102,7 +104,7 @@ def _far_gamma_tail(shape: Array, x: Array) -> Array:
     return x - shape * np.log(x) + gammaln(shape) + np.log(fraction)
 
 
-class Loglogistic(Lifetime):
+class Loglogistic(Parametric):
     """S(t) = 1 / (1 + (t / scale)^shape)."""
 
     distribution: Literal["loglogistic"] = "loglogistic"
@@ -119,14 +121,14 @@ class Loglogistic(Lifetime):
     def _age_at(self, level: Array) -> Array:
         return self.scale * np.expm1(level) ** (1 / self.shape)
 
-    def mean_life(self) -> Numbers:
+    def _mean_life(self) -> Numbers:
         return np.where(self.shape > 1, self.scale / np.sinc(1 / self.shape), np.inf)[()]
 
-    def final_hazard(self) -> Numbers:
+    def _final_hazard(self) -> Numbers:
         return 0.0
 
 
-class Lognormal(Lifetime):
+class Lognormal(Parametric):
     """The logarithm of the age at failure is normal, with standard deviation sigma."""
 
     distribution: Literal["lognormal"] = "lognormal"
@@ -147,14 +149,14 @@ class Lognormal(Lifetime):
 
         return self.median * np.exp(-self.sigma * ndtri_exp(-level))
 
-    def mean_life(self) -> Numbers:
+    def _mean_life(self) -> Numbers:
         return self.median * np.exp(np.minimum(self.sigma**2 / 2, _UNDERFLOW))
 
-    def final_hazard(self) -> Numbers:
+    def _final_hazard(self) -> Numbers:
         return 0.0
 
 
-class Normal(Lifetime):
+class Normal(Parametric):
     """A normal distribution cut at age 0. `mean` and `sd` are those before the cut."""
 
     distribution: Literal["normal"] = "normal"
@@ -177,11 +179,11 @@ class Normal(Lifetime):
         age = self.mean - self.sd * ndtri_exp(log_ndtr(self.mean / self.sd) - level)
         return np.where(at_first_hazard < _YOUNG_FOR_AGE * self.sd, at_first_hazard, age)
 
-    def mean_life(self) -> Numbers:
+    def _mean_life(self) -> Numbers:
         return self.mean + self.sd**2 * self.hazard(0.0)
 
 
-class Gompertz(Lifetime):
+class Gompertz(Parametric):
     """Hazard initial_rate · exp(growth · t)."""
 
     distribution: Literal["gompertz"] = "gompertz"
@@ -198,7 +200,7 @@ class Gompertz(Lifetime):
         return np.log1p(level * self.growth / self.initial_rate) / self.growth
 
 
-class Uniform(Lifetime):
+class Uniform(Parametric):
     """Failure is equally likely at every age from start to end."""
 
     distribution: Literal["uniform"] = "uniform"
@@ -221,17 +223,19 @@ class Uniform(Lifetime):
         return self.start - (self.end - self.start) * np.expm1(-level)
 
     def density(self, age: ArrayLike) -> Array:
+        if not self.is_plain:
+            return super().density(age)
         age = np.asarray(age, float)
         return np.where((age >= self.start) & (age <= self.end), 1 / (self.end - self.start), 0.0)
 
-    def mean_life(self) -> Numbers:
+    def _mean_life(self) -> Numbers:
         return (self.start + self.end) / 2
 
-    def corners(self) -> list[float]:
+    def _corners(self) -> list[float]:
         return [self.start, self.end]
 
 
-class PiecewiseLinearHazard(Lifetime):
+class PiecewiseLinearHazard(Parametric):
     """Hazard steady_rate + slope · max(0, t − onset)."""
 
     distribution: Literal["piecewise-linear-hazard"] = "piecewise-linear-hazard"
@@ -268,10 +272,10 @@ class PiecewiseLinearHazard(Lifetime):
         worn_age = self.onset + 2 * after_onset / (self.steady_rate + hazard_there)
         return np.where(after_onset > 0, worn_age, level / self.steady_rate)
 
-    def final_hazard(self) -> Numbers:
+    def _final_hazard(self) -> Numbers:
         return np.where(self.rise > 0, np.inf, self.steady_rate)[()]
 
-    def corners(self) -> list[float]:
+    def _corners(self) -> list[float]:
         return [self.onset]
 
 
@@ -289,7 +293,22 @@ FAMILIES: dict[str, type[Lifetime]] = {
 
 
 def parameter_names(family: type[Lifetime]) -> list[str]:
-    return [name for name in family.model_fields if name not in ("weight", "distribution")]
+    """A family's own, without those that any may have."""
+    return [name for name in family.model_fields if name not in ("weight", "distribution", *EXTRAS)]
+
+
+def check_parameter(family: type[Lifetime], name: str, value: float, key: str) -> None:
+    """Refuse a value that this parameter cannot have, under the key where it was given."""
+    field = family.model_fields[name]
+    try:
+        TypeAdapter(field.rebuild_annotation()).validate_python(value)
+    except ValidationError as error:
+        raise ValueError(f"{key}: {explain(error)}") from None
+
+
+def is_plain(lifetime: Lifetime, *families: type[Parametric]) -> bool:
+    """Whether it is of one of these families, with no location or defective share, so that their closed forms hold."""
+    return isinstance(lifetime, families) and lifetime.is_plain
 
 
 def family_of(lifetime: Lifetime) -> str:
@@ -299,7 +318,7 @@ def family_of(lifetime: Lifetime) -> str:
 
 def parameters_of(lifetime: Lifetime) -> dict[str, float]:
     """The parameters that a lifetime has, by name."""
-    values = {name: getattr(lifetime, name) for name in parameter_names(type(lifetime))}
+    values = {name: getattr(lifetime, name, None) for name in [*parameter_names(type(lifetime)), *EXTRAS]}
     return {name: value for name, value in values.items() if value is not None}
 
 

@@ -1,25 +1,28 @@
-"""The field that takes any lifetime, and the two lifetimes that hold other input: fits and mixtures."""
+"""The field that takes any lifetime, and the lifetimes that hold other input: fits, mixtures and series."""
 
-from collections.abc import Callable, Mapping
-from typing import Annotated, Any, Literal, Self, Union
+from collections.abc import Mapping
+from typing import Annotated, Any, Union
 
-import numpy as np
-from numpy.typing import ArrayLike
-from pydantic import Field, PlainValidator, ValidationInfo, model_validator
+from pydantic import Field, PlainValidator, ValidationInfo
 
-from ..core.arrays import Array, Numbers
-from ..core.fields import require_sum_of_one
+from ..core.arrays import Array
 from ..core.messages import nearest
 from ..core.problem import Unfitted
-from ..lifetime_fit.problem import FitSettings, LifetimeFit
-from .distributions import FAMILIES, PiecewiseLinearHazard, from_parameters
+from ..lifetime_fit.problem import LifetimeFit
+from ..lifetime_fit.settings import FitSettings
+from ..lifetime_fit.solution import LifetimeFitSolution
+from ..lifetime_fit.tables import Installations
+from .composite import Composite, InSeries, Mixed
+from .distributions import FAMILIES, PiecewiseLinearHazard
 from .from_scipy import SciPyLifetime
-from .knots import shared_knots
 from .lifetime import Lifetime
 
 
-class FittedLifetime(Lifetime, FitSettings, Unfitted):
+class FittedLifetime(Lifetime, FitSettings, Unfitted[LifetimeFitSolution]):
     """A lifetime whose parameters `solve` estimates from records."""
+
+    # Declared again, or pydantic would take the metaclass's method of this name for a default.
+    register: Installations | None = None
 
     def _cumulative_hazard(self, age: Array) -> Array:
         raise ValueError("this lifetime is not fitted yet; use the `problem` of a result from solve")
@@ -27,16 +30,31 @@ class FittedLifetime(Lifetime, FitSettings, Unfitted):
     _hazard = _cumulative_hazard
 
     def fit_problem(self) -> LifetimeFit:
-        return LifetimeFit(distribution=self.distribution, data=self.data)
+        return LifetimeFit(**{key: value for key, value in self.given().items() if key != "weight"})
 
-    def with_parameters(self, distribution: str, parameters: Mapping[str, float | None]) -> Lifetime:
-        return from_parameters(distribution, {**parameters, "weight": self.weight})
+    def fitted(self, solution: LifetimeFitSolution, parameters: Mapping[str, float | None]) -> Lifetime:
+        lifetime = solution.lifetime_with(parameters)
+        return lifetime if self.weight is None else lifetime.replace(weight=self.weight)
+
+    def cautions_on(self, solution: LifetimeFitSolution) -> list[str]:
+        assumed = {name: value for name, value in solution.reference.items() if name not in self.at}
+        if not assumed:
+            return []
+        values = ", ".join(
+            f"{name} = {value:.6g}" if isinstance(value, float) else f"{name} = {value!r}"
+            for name, value in assumed.items()
+        )
+        return [f"The lifetime that is used is that of {values}. To choose other values, give them in `at`."]
+
+
+def is_a_fit(keys: Mapping[str, object]) -> bool:
+    return not keys.keys().isdisjoint(["data", "register", "failures"])
 
 
 def _class_for(keys: Mapping[str, object]) -> type[Lifetime]:
-    if "data" in keys:
+    if is_a_fit(keys):
         return FittedLifetime
-    known = FAMILIES | {"mixture": Mixture}
+    known = FAMILIES | {"mixture": Mixture, "series": Series}
     name = keys.get("distribution")
     if isinstance(name, str) and name in known:
         return known[name]
@@ -68,62 +86,26 @@ _SIMPLE: Any = Union[(*FAMILIES.values(), FittedLifetime)]
 _Component = Annotated[Lifetime, PlainValidator(_any_lifetime, json_schema_input_type=_SIMPLE)]
 
 
-class Mixture(Lifetime):
+class Mixture(Mixed):
     """Each unit is drawn from one of several lifetimes."""
 
-    distribution: Literal["mixture"] = "mixture"
     components: Annotated[tuple[_Component, ...], Field(min_length=1)]
 
-    @model_validator(mode="after")
-    def _weighted(self) -> Self:
-        if any(component.weight is None for component in self.components):
-            raise ValueError("components: each needs a weight")
-        require_sum_of_one((component.weight or 0 for component in self.components), "components: the weights")
-        return self
 
-    @property
-    def _weights(self) -> Array:
-        weights = np.array([component.weight for component in self.components], float)
-        return weights / weights.sum()
-
-    def _each(self, figure: Callable[[Lifetime], ArrayLike]) -> Array:
-        """A figure of every component, along a new last axis."""
-        return np.stack([figure(component) for component in self.components], axis=-1)
-
-    def _cumulative_hazard(self, age: Array) -> Array:
-        levels = self._each(lambda component: component.cumulative_hazard(age))
-        failed = -np.expm1(-levels) @ self._weights
-        log_survival = np.logaddexp.reduce(np.log(self._weights) - levels, -1)
-        return np.where(failed < 0.5, -np.log1p(-failed), -log_survival)
-
-    def _hazard(self, age: Array) -> Array:
-        levels = self._each(lambda component: component.cumulative_hazard(age))
-        hazards = self._each(lambda component: component.hazard(age))
-        survivors = self._weights * np.exp(levels.min(-1, keepdims=True) - levels)
-        rate = np.where(survivors > 0, survivors * hazards, 0).sum(-1) / survivors.sum(-1)
-        return np.where(np.isnan(rate), np.inf, rate)
-
-    def density(self, age: ArrayLike) -> Array:
-        return self._each(lambda component: component.density(age)) @ self._weights
-
-    def mean_life(self) -> Numbers:
-        return float(self._each(lambda component: component.mean_life()) @ self._weights)
-
-    def final_hazard(self) -> Numbers:
-        return float(self._each(lambda component: component.final_hazard()).min())
-
-    def corners(self) -> list[float]:
-        return [corner for component in self.components for corner in component.corners()]
-
-    def knots(self) -> Array:
-        return shared_knots([component.knots() for component in self.components], self.corners())
+_Mode = Annotated[Lifetime, PlainValidator(whole_lifetime, json_schema_input_type=_SIMPLE | Mixture)]
 
 
-AnyLifetime = Annotated[Lifetime, PlainValidator(whole_lifetime, json_schema_input_type=_SIMPLE | Mixture)]
+class Series(InSeries):
+    """A unit fails by whichever of several independent modes comes first."""
+
+    components: Annotated[tuple[_Mode, ...], Field(min_length=1)]
+
+
+AnyLifetime = Annotated[Lifetime, PlainValidator(whole_lifetime, json_schema_input_type=_SIMPLE | Mixture | Series)]
 
 
 def is_fitted(lifetime: Lifetime) -> bool:
     """Whether every parameter is known, so that checks on the lifetime can run."""
-    if isinstance(lifetime, Mixture):
+    if isinstance(lifetime, Composite):
         return all(is_fitted(component) for component in lifetime.components)
     return not isinstance(lifetime, Unfitted)

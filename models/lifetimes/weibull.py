@@ -10,7 +10,7 @@ import numpy as np
 from ..core.arrays import Array, Numbers
 from ..core.fields import Positive
 from ..data.quadrature import gauss
-from .lifetime import Lifetime
+from .parametric import Parametric
 
 _NO_WEAR_YET = 1e-16  # below this cumulative hazard the uptime is the age, to the last digit
 _NOTHING_TO_ADD = 36.0  # beyond this cumulative hazard, or rate times age, the uptime gains no digit
@@ -22,7 +22,7 @@ def has_quick_discounting(shape: Numbers) -> Array:
     return np.logical_and(shape >= 1, shape <= 12)
 
 
-class Weibull(Lifetime):
+class Weibull(Parametric):
     """S(t) = exp(−(t / scale)^shape)."""
 
     distribution: Literal["weibull"] = "weibull"
@@ -38,15 +38,17 @@ class Weibull(Lifetime):
     def _age_at(self, level: Array) -> Array:
         return self.scale * level ** (1 / self.shape)
 
-    def mean_life(self) -> Numbers:
+    def _mean_life(self) -> Numbers:
         from scipy.special import gamma
 
         return self.scale * gamma(1 + 1 / self.shape)
 
-    def final_hazard(self) -> Numbers:
+    def _final_hazard(self) -> Numbers:
         return self.hazard(math.inf)
 
     def quick_uptime(self, rate: float) -> Callable[[Array], Array] | None:
+        if not self.is_plain:
+            return None
         if rate:
             return partial(self._discounted_uptime, rate) if has_quick_discounting(self.shape).all() else None
 

@@ -51,10 +51,9 @@ class Nonparametric(Problem[SingleAge, NonparametricSolution]):
             raise ValueError("failure_cost: should be above preventive_cost; if it is not, simply run to failure")
         if self.data is not None:
             records = self.data.observations
-            in_an_interval = records.failed & (records.lower < records.upper)
-            if records.entry.any() or in_an_interval.any():
+            if records.entry.any() or records.has_intervals or self.data.truncated_at is not None:
                 raise ValueError(
-                    "data: this method has no form for late entry or interval censoring; fit a lifetime instead"
+                    "data: this method has no form for late entry, truncation or intervals; fit a lifetime instead"
                 )
         ages = self.tally.ages
         if not self.tally.failures.any() and not (self.support_end and len(ages)):

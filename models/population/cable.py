@@ -16,6 +16,8 @@ from ..data.conversion import YEARS_AS_AGES, like_calendar_years
 from ..data.curves import Curve, Over
 from ..data.table import Table
 from ..hazard_fit.problem import FittedHazard
+from ..lifetime_fit.settings import FitSettings
+from ..lifetime_fit.solution import LifetimeFitSolution
 from ..lifetimes.distributions import PiecewiseLinearHazard
 from ..lifetimes.field import whole_lifetime
 from ..lifetimes.lifetime import Lifetime
@@ -70,9 +72,14 @@ class Inventory(Table):
         return ages
 
 
+_OF_LIFETIME_FITS = FitSettings.model_fields.keys() - {"distribution", "data"}
+
+
 def _hazard(value: object, info: ValidationInfo) -> Lifetime | FittedHazard:
     if isinstance(value, FittedHazard | PiecewiseLinearHazard):
         return value
+    if isinstance(value, Mapping) and value.keys() & _OF_LIFETIME_FITS:
+        return whole_lifetime(value, info)
     if isinstance(value, Mapping) and value.get("distribution") in (None, "piecewise-linear-hazard"):
         keys = {key: item for key, item in value.items() if key != "distribution"}
         form = FittedHazard if "data" in keys else PiecewiseLinearHazard
@@ -116,7 +123,17 @@ class Cable(Data):
     def _one_acceleration(self) -> Self:
         if self.failure_multipliers and self.added_age:
             raise ValueError("give failure_multipliers or added_age, not both")
+        fits_multipliers = isinstance(self.hazard, FitSettings) and self.hazard.history == "multipliers"
+        if fits_multipliers and (self.failure_multipliers or self.added_age):
+            raise ValueError("the hazard's fit gives failure_multipliers; remove its history, or the key here")
+        if fits_multipliers and isinstance(self.hazard, FitSettings) and self.hazard.modes:
+            raise ValueError("hazard: each mode would have multipliers of its own; remove `modes`")
         return self
+
+    def taken_from_fit(self, key: str, solution: object) -> dict[str, object]:
+        if key == "hazard" and isinstance(solution, LifetimeFitSolution) and solution.failure_multipliers:
+            return {"failure_multipliers": solution.failure_multipliers}
+        return {}
 
 
 class CableType(Cable):

@@ -62,7 +62,7 @@ def view_of(kind: str) -> View:
 
             return view
         case "lifetime-fit":
-            from ..lifetime_fit import view
+            from ..lifetime_fit.page import view
 
             return view
         case "fleet":

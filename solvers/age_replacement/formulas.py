@@ -6,7 +6,7 @@ from ...models.age_replacement.problem import AgeReplacement
 from ...models.core.arrays import Array, Numbers
 from ...models.data.curves import Curve
 from ...models.lifetimes.age_policy import AgePolicy
-from ...models.lifetimes.distributions import Uniform
+from ...models.lifetimes.distributions import Uniform, is_plain
 from ...models.lifetimes.periodic import MinimalRepair
 from ...models.lifetimes.unit import Unit
 from ...models.lifetimes.weibull import Weibull
@@ -18,7 +18,7 @@ _MOST_STEPS = 100
 
 
 def _plain(problem: AgeReplacement) -> bool:
-    return not (problem.opportunity_rate or problem.costs_vary)
+    return is_plain(problem.lifetime, Uniform, Weibull) and not (problem.opportunity_rate or problem.costs_vary)
 
 
 def has_closed_form(problem: AgeReplacement) -> bool:

@@ -47,13 +47,14 @@ class Estimate:
     @property
     def fitted(self) -> Data:
         """What takes the part's place."""
-        return self.part.with_parameters(self.solution.distribution, self.solution.parameters)
+        return self.part.fitted(self.solution, self.solution.parameters)
 
     @property
     def warnings(self) -> list[str]:
         assert self.answer.problem is not None
         already_shown = source_notes(self.answer.problem)
-        return [f"{self.key}: {warning}" for warning in self.answer.warnings if warning not in already_shown]
+        warnings = [*self.answer.warnings, *self.part.cautions_on(self.solution)]
+        return [f"{self.key}: {warning}" for warning in warnings if warning not in already_shown]
 
     @property
     def disagreements(self) -> list[Run]:
@@ -83,7 +84,7 @@ class Estimate:
         ages = []
         for parameters in [self.solution.parameters, *contour]:
             try:
-                other = changed(problem, {self.path: self.part.with_parameters(self.solution.distribution, parameters)})
+                other = changed(problem, {self.path: self.part.fitted(self.solution, parameters)})
             except InputError:  # the criterion is undefined at this point of the contour
                 continue
             ages.append(kind.recommended_age(other, self.path))
@@ -102,6 +103,11 @@ def fit_parts(problem: Problem, solve: Callable[[Problem], Answer]) -> tuple[Pro
     if not estimates:
         return problem, []
     changes: dict[KeyPath, object] = {estimate.path: estimate.fitted for estimate in estimates}
+    owners = dict(walk(problem))
+    for estimate in estimates:
+        *above, key = estimate.path
+        if isinstance(owner := owners[tuple(above)], Data):
+            changes |= {(*above, name): value for name, value in owner.taken_from_fit(key, estimate.solution).items()}
     # The data leave the problem, but the result must still say which files it rests on.
     changes[("sources",)] = tuple(sources(problem))
     return changed(problem, changes), estimates

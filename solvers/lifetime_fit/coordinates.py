@@ -1,143 +1,130 @@
-"""Unit-free coordinates for the smooth lifetime families, and the likelihood's curvature in them."""
+"""Unit-free coordinates for all that a fit estimates: the lifetime's, a frailty's, and one for each ratio."""
 
 import math
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import cached_property
 
 import numpy as np
 
-from ...models.core import tolerances
 from ...models.core.arrays import Array
 from ...models.core.errors import InputError
 from ...models.lifetime_fit.likelihood import Likelihood
-from ...models.lifetimes.distributions import FAMILIES, Gamma, Gompertz, Normal, parameter_names, parameters_of
-from ...models.lifetimes.lifetime import Lifetime
+from ...models.lifetime_fit.risk import Risk
+from .baselines import Baseline
 
-SMOOTH_FAMILIES = ("weibull", "exponential", "gamma", "loglogistic", "lognormal", "normal", "gompertz")
-FIRST_STEP = 1e-4
-"""For finite differences, until the curvature is known."""
+FRAILTY = "frailty_variance"
 
+_FRAILTY_START = 0.7
+_MOST_FRAILTY = 20  # as a coordinate; the variance is then 1e17
 _WIDER_STARTS = (-8, -4, -2, -1, 1, 2, 4, 8)
-_IN_TIME_UNITS = ("scale", "median")
-_MOST_EXPONENT = 200
-_UNDERFLOW = 700
-# A point is no estimate if it is this far out, if the likelihood is this flat there, or if it can still gain this much.
-_FARTHEST = 100
-_LEAST_CURVATURE = 1e-3
-_MOST_GAIN = 1e-4
-# A few thousandths of a standard error: large beside rounding, small beside the likelihood's bending.
-_STEP_IN_ERRORS = 3e-3
-_STEP_RANGE = (1e-9, 1e-3)
 
 
 class NoEstimate(InputError):
     @classmethod
-    def of(cls, family: str) -> "NoEstimate":
+    def of(cls, baseline: Baseline) -> "NoEstimate":
+        if baseline.family == "mixture":
+            return cls(
+                "a mixture has no finite estimate: at every maximum that was found, one Weibull shrinks onto a few "
+                'failures or the two are alike; try distribution = "best"'
+            )
+        if "location" in baseline.names:
+            return cls(
+                f"a {baseline.family} lifetime with a location has no finite estimate: the likelihood keeps rising as "
+                "the location nears the first failure, or the edge of the family; remove it, or give it in `fixed`"
+            )
         return cls(
-            f"data: a {family} lifetime has no finite estimate: the likelihood of these failures keeps rising "
-            'towards the edge of the family; try distribution = "best"'
+            f"a {baseline.family} lifetime has no finite estimate: the likelihood of these failures keeps rising "
+            'towards the edge of the family; try distribution = "best", `fixed`, or fewer covariates'
         )
 
 
-class Derivatives(NamedTuple):
-    """Of the negative log-likelihood, at one point."""
-
-    value: float
-    gradient: Array
-    hessian: Array
-
-
 class Coordinates:
-    """Maps any point of the plane (or line) to a valid lifetime. The origin is a rough fit to the records."""
+    """A point holds the shared coordinates, then the covariates' and then the multipliers'."""
 
-    def __init__(self, likelihood: Likelihood, family: str) -> None:
+    def __init__(self, likelihood: Likelihood, baseline: Baseline) -> None:
         self.likelihood = likelihood
-        self.family = family
-        self.names = parameter_names(FAMILIES[family])
-        records = likelihood.records
-        intervals = likelihood.intervals
-        of_exact = np.sum(likelihood.failure_ages * likelihood.failure_counts)
-        of_intervals = intervals.counts @ (intervals.lower + intervals.upper) / 2
-        self._typical_age = float((of_exact + of_intervals) / likelihood.failures)
-        exposure = np.sum(records.counts * (records.lower - records.entry))
-        self._mean_life = max(float(exposure / likelihood.failures), self._typical_age)
-        self._units = np.array([self._mean_life if name in _IN_TIME_UNITS else 1 for name in self.names])
+        self.baseline = baseline
+        self.of_lifetime = slice(len(baseline.names))
+        self.shared_names = [*baseline.names, FRAILTY] if likelihood.has_frailty else baseline.names
+        self.shared = len(self.shared_names)
+        self.of_covariates = slice(self.shared, self.shared + len(likelihood.covariates))
+        self.of_multipliers = slice(
+            self.of_covariates.stop, self.of_covariates.stop + likelihood.multiplier_after.max()
+        )
+        self.size = self.of_multipliers.stop
+        self.units = np.ones(self.size)
+        """[coordinate]: for a covariate, the range of its term. A coordinate is a log ratio over that range."""
+        self.units[self.of_covariates] = np.ptp(likelihood.covariates, axis=1)
 
-    def parameters(self, point: Array) -> dict[str, float]:
-        positive = np.exp(np.clip(point, -_MOST_EXPONENT, _MOST_EXPONENT))
-        if self.family == "gompertz":  # by the hazard at a typical age, which the data pin down well
-            hazard, growth = positive
-            values = [hazard * math.exp(-min(growth, _UNDERFLOW)) / self._mean_life, growth / self._typical_age]
-        elif self.family == "normal":
-            values = [(1 + point[0]) * self._typical_age, positive[1] * self._typical_age]
-        elif self.family == "gamma":  # by the mean, likewise
-            shape, mean = positive
-            values = [shape, mean / shape * self._mean_life]
-        else:
-            values = positive * self._units
-        return dict(zip(self.names, map(float, values), strict=True))
+    @cached_property
+    def hazard_terms(self) -> Array:
+        """[term, record]: those of the last coordinates, which shift the hazard."""
+        return self._with_multipliers(self.likelihood.covariates[: None if self.likelihood.effect == "hazard" else 0])
 
-    def point(self, lifetime: Lifetime) -> Array:
-        """The inverse of `parameters`."""
-        if isinstance(lifetime, Gompertz):
-            growth = lifetime.growth * self._typical_age
-            return np.array([math.log(lifetime.initial_rate * self._mean_life) + growth, math.log(growth)])
-        if isinstance(lifetime, Normal):
-            return np.array([lifetime.mean / self._typical_age - 1, math.log(lifetime.sd / self._typical_age)])
-        if isinstance(lifetime, Gamma):
-            return np.log([lifetime.shape, lifetime.shape * lifetime.scale / self._mean_life])
-        return np.log(np.array(list(parameters_of(lifetime).values())) / self._units)
+    @property
+    def time_terms(self) -> Array:
+        """[term, record]: those of the coordinates before them, which shift time."""
+        return self.likelihood.covariates[: None if self.likelihood.effect == "time" else 0]
 
-    def lifetime(self, point: Array) -> Lifetime:
-        return FAMILIES[self.family].model_construct(None, **self.parameters(point))
+    @property
+    def all_terms(self) -> Array:
+        return self._with_multipliers(self.time_terms) if len(self.time_terms) else self.hazard_terms
+
+    def _with_multipliers(self, terms: Array) -> Array:
+        likelihood = self.likelihood
+        if likelihood.past_failures is None:
+            return terms
+        fitted = np.arange(1, likelihood.multiplier_after.max() + 1)
+        return np.vstack([terms, likelihood.multiplier_after[likelihood.past_failures] == fitted[:, None]])
+
+    def has_an_edge(self, name: str) -> bool:
+        return name == FRAILTY or self.baseline.has_an_edge(name)
+
+    def frailty_variance(self, point: Array) -> float | None:
+        if not self.likelihood.has_frailty:
+            return None
+        return math.sinh(min(abs(point[self.shared - 1]), _MOST_FRAILTY)) ** 2
+
+    def risk(self, point: Array) -> Risk:
+        multipliers = None
+        if self.likelihood.past_failures is not None:
+            logs = np.append(0, point[self.of_multipliers])[self.likelihood.multiplier_after]
+            multipliers = tuple(np.exp(logs[1:]).tolist())
+        return Risk(
+            lifetime=self.baseline.lifetime(point[self.of_lifetime]),
+            log_ratios=(point / self.units)[self.of_covariates],
+            failure_multipliers=multipliers,
+            frailty_variance=self.frailty_variance(point),
+        )
 
     def misfit(self, point: Array) -> float:
         """The negative log-likelihood."""
-        return self.likelihood(self.lifetime(point))
+        return self.likelihood(self.risk(point))
 
-    def start(self) -> Array:
-        """The origin or, if the records are too widely spread to be possible there, the best point along an axis."""
-        origin = np.zeros(len(self.names))
-        if np.isfinite(self.misfit(origin)):
-            return origin
-        return min((step * axis for axis in np.eye(len(origin)) for step in _WIDER_STARTS), key=self.misfit)
+    def with_no_effects(self, of_lifetime: Array) -> Array:
+        """A point to start from."""
+        point = np.zeros(self.size)
+        point[self.of_lifetime] = of_lifetime
+        point[len(of_lifetime) : self.shared] = _FRAILTY_START
+        return point
 
-    def derivatives(self, point: Array, steps: Array) -> Derivatives:
-        """By central differences."""
-        here = self.misfit(point)
-        up = np.array([self.misfit(point + move) for move in np.diag(steps)])
-        down = np.array([self.misfit(point - move) for move in np.diag(steps)])
-        with np.errstate(invalid="ignore"):
-            hessian = np.diag((up - 2 * here + down) / steps**2)
-            if len(point) == 2:
-                mixed = self.misfit(point + steps) + self.misfit(point - steps) - up.sum() - down.sum() + 2 * here
-                hessian[[0, 1], [1, 0]] = mixed / (2 * steps.prod())
-            return Derivatives(here, (up - down) / (2 * steps), hessian)
-
-    def information(self, point: Array) -> Array:
-        """The Hessian at an optimum. Raises NoEstimate if the point is on a ridge that runs off to infinity."""
-        rough = self.derivatives(point, np.full(len(point), FIRST_STEP))
-        _, gradient, hessian = self.derivatives(point, steps_for(rough.hessian))
-        if not np.isfinite(hessian).all() or np.abs(point).max() > _FARTHEST:
-            raise NoEstimate.of(self.family)
-        if np.linalg.eigvalsh(hessian)[0] < _LEAST_CURVATURE:
-            raise NoEstimate.of(self.family)
-        if gradient @ np.linalg.solve(hessian, gradient) > _MOST_GAIN:
-            raise NoEstimate.of(self.family)
-        return hessian
-
-
-def steps_for(hessian: Array) -> Array:
-    """The steps for finite differences that suit this curvature."""
-    curvatures = np.maximum(np.nan_to_num(np.diag(hessian), nan=tolerances.HUGE), tolerances.TINY)
-    return np.clip(_STEP_IN_ERRORS / np.sqrt(curvatures), *_STEP_RANGE)
+    def possible_near(self, point: Array) -> Array:
+        """The point or, if the records are too widely spread to be possible there, the best one along an axis."""
+        if np.isfinite(self.misfit(point)):
+            return point
+        axes = np.eye(self.size)[self.of_lifetime]
+        return min((point + step * axis for axis in axes for step in _WIDER_STARTS), key=self.misfit, default=point)
 
 
 @dataclass(frozen=True)
 class SmoothFit:
-    """The estimate of one family, which is also the by-product that its standard errors come from."""
+    """An estimate, with what its standard errors come from."""
 
     coordinates: Coordinates
-    lifetime: Lifetime
+    point: Array
     information: Array
     """[coordinate, coordinate]: the observed information."""
+
+    @property
+    def risk(self) -> Risk:
+        return self.coordinates.risk(self.point)

@@ -10,10 +10,8 @@ import numpy as np
 
 from ...models.core.arrays import Array
 from ...models.lifetime_fit.likelihood import Likelihood
-from ...models.lifetime_fit.problem import LifetimeFit
 from ...models.lifetimes.distributions import PiecewiseLinearHazard, Uniform
 from ...models.lifetimes.lifetime import Lifetime
-from ..core.methods import Outcome, Settings
 
 _LOG_ROOM = (-27.0, 15.0)  # how far a uniform's end lies beyond the oldest unit, as the log of a share of its age
 _LOG_ROOM_ACCURACY = 1e-7
@@ -31,14 +29,14 @@ _EVOLUTION_SPREAD = 1e-9
 _IMPOSSIBLE = 1e100  # stands in for an infinite misfit, which the population's spread cannot take
 
 
-def profile(problem: LifetimeFit, settings: Settings) -> Outcome[Lifetime]:
+def profile(likelihood: Likelihood, family: str) -> Lifetime:
     """Try corners at and between observed ages, ever closer where the likelihood is near its best, then polish."""
     from scipy.optimize import minimize_scalar
 
     def misfit(corner: float) -> float:
-        return problem.cost(_best_given(problem, corner))
+        return likelihood(_best_given(likelihood, family, corner))
 
-    ages = _candidate_corners(problem)
+    ages = _candidate_corners(likelihood, family)
     leaders = _leaders(lambda position: misfit(ages[position]), len(ages))
     cells = {leader + side for leader in leaders[: _LEADERS // 2] for side in (-1, 0)}
     corners = [ages[leaders[0]]]
@@ -47,47 +45,45 @@ def profile(problem: LifetimeFit, settings: Settings) -> Outcome[Lifetime]:
             options = {"xatol": _CORNER_ACCURACY * ages[-1]}
             with np.errstate(invalid="ignore"):
                 corners.append(minimize_scalar(misfit, bounds=ages[cell : cell + 2], options=options).x)
-    lifetime = _best_given(problem, min(corners, key=misfit))
-    return Outcome(lifetime, problem.cost(lifetime))
+    return _best_given(likelihood, family, min(corners, key=misfit))
 
 
-def evolution(problem: LifetimeFit, settings: Settings) -> Outcome[Lifetime]:
+def evolution(likelihood: Likelihood, family: str) -> Lifetime:
     """Seeded differential evolution on all parameters at once. It can refute `profile`, but proves nothing."""
     from scipy.optimize import differential_evolution
 
-    records = problem.data.observations
-    last_corner = _last_corner(problem)
+    records = likelihood.records
+    last_corner = _last_corner(likelihood, family)
     mean_rate = records.counts[records.failed].sum() / np.sum(records.counts * (records.lower - records.entry))
-    uniform = problem.distribution == "uniform"
+    uniform = family == "uniform"
 
     def lifetime_at(point: Array) -> Lifetime:
         corner = point[0] * last_corner
         if uniform:
-            return _uniform(problem, corner, point[1])
+            return _uniform(likelihood, corner, point[1])
         steady_rate, rise = mean_rate * np.exp(point[1:])
         return PiecewiseLinearHazard(onset=corner, steady_rate=steady_rate, slope=rise / records.lower.max())
 
     def misfit(point: Array) -> float:
-        return min(problem.cost(lifetime_at(point)), _IMPOSSIBLE)
+        return min(likelihood(lifetime_at(point)), _IMPOSSIBLE)
 
     bounds = [(0, 1), _LOG_ROOM] if uniform else [(0, 1), (-20, 5), (-20, 15)]
     found = differential_evolution(misfit, bounds, seed=0, tol=_EVOLUTION_SPREAD, maxiter=150, polish=False)
-    lifetime = lifetime_at(found.x)
-    return Outcome(lifetime, problem.cost(lifetime), status="feasible")
+    return lifetime_at(found.x)
 
 
-def _last_corner(problem: LifetimeFit) -> float:
-    records = problem.data.observations
-    if problem.distribution == "uniform":
+def _last_corner(likelihood: Likelihood, family: str) -> float:
+    records = likelihood.records
+    if family == "uniform":
         return float(records.upper.min())
     # An onset just below a last failure that no unit outlived would make the likelihood unbounded.
     failure_ages = records.lower[records.failed]
     return float(failure_ages[failure_ages < records.lower.max()].max(initial=0))
 
 
-def _candidate_corners(problem: LifetimeFit) -> Array:
-    records = problem.data.observations
-    last = _last_corner(problem)
+def _candidate_corners(likelihood: Likelihood, family: str) -> Array:
+    records = likelihood.records
+    last = _last_corner(likelihood, family)
     kinks = [[0, last], records.lower[records.failed], records.upper, records.entry[:_FIRST_CORNERS]]
     ages = np.unique(np.concatenate(kinks))
     ages = ages[ages <= last]
@@ -109,25 +105,25 @@ def _leaders(misfit: Callable[[int], float], count: int) -> list[int]:
         wanted = {position for position in nearby if 0 <= position < count}
 
 
-def _uniform(problem: LifetimeFit, start: float, log_room: float) -> Lifetime:
-    return Uniform(start=start, end=problem.data.observations.lower.max() * (1 + math.exp(log_room)))
+def _uniform(likelihood: Likelihood, start: float, log_room: float) -> Lifetime:
+    return Uniform(start=start, end=likelihood.records.lower.max() * (1 + math.exp(log_room)))
 
 
-def _best_given(problem: LifetimeFit, corner: float) -> Lifetime:
-    if problem.distribution == "uniform":
-        return _best_uniform(problem, corner)
-    return _best_hinge(problem.likelihood, corner)
+def _best_given(likelihood: Likelihood, family: str, corner: float) -> Lifetime:
+    if family == "uniform":
+        return _best_uniform(likelihood, corner)
+    return _best_hinge(likelihood, corner)
 
 
-def _best_uniform(problem: LifetimeFit, start: float) -> Lifetime:
+def _best_uniform(likelihood: Likelihood, start: float) -> Lifetime:
     from scipy.optimize import minimize_scalar
 
     def misfit(log_room: float) -> float:
-        return problem.cost(_uniform(problem, start, log_room))
+        return likelihood(_uniform(likelihood, start, log_room))
 
     with np.errstate(invalid="ignore"):
         inside = minimize_scalar(misfit, bounds=_LOG_ROOM, options={"xatol": _LOG_ROOM_ACCURACY}).x
-    return _uniform(problem, start, min(inside, _LOG_ROOM[0], key=misfit))
+    return _uniform(likelihood, start, min(inside, _LOG_ROOM[0], key=misfit))
 
 
 def _best_hinge(likelihood: Likelihood, onset: float) -> Lifetime:

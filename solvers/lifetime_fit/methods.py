@@ -6,28 +6,36 @@ from ...models.lifetime_fit.problem import LifetimeFit
 from ...models.lifetime_fit.solution import LifetimeFitSolution
 from ..core.kind import Kind
 from ..core.methods import Reference, above
-from .coordinates import SMOOTH_FAMILIES
+from .fitting import fit_kinked, fit_smooth, has_kinks
 from .kinked import evolution, profile
-from .ranking import fit_smooth
+from .newton import newton
 from .recosting import recosting
-from .smooth import newton, simplex
+from .second_opinions import quasi_newton, simplex
 from .summary import explain
 
 
-def _is_smooth(problem: LifetimeFit) -> bool:
-    return problem.distribution in (*SMOOTH_FAMILIES, "best")
-
-
 def _needs_smooth(problem: LifetimeFit) -> str | None:
-    return None if _is_smooth(problem) else "the family's likelihood has kinks"
+    return "the family's likelihood has kinks" if has_kinks(problem) else None
 
 
 def _needs_kinked(problem: LifetimeFit) -> str | None:
-    return "it is for uniform and piecewise-linear-hazard lifetimes" if _is_smooth(problem) else None
+    return None if has_kinks(problem) else "it is for plain uniform and piecewise-linear-hazard lifetimes"
 
 
-def _too_many_for_simplex(problem: LifetimeFit) -> str | None:
-    return above(len(problem.data), 200_000 if problem.distribution == "best" else 2_000_000, "records")
+def _has_many_parameters(problem: LifetimeFit) -> bool:
+    return bool(problem.covariates or problem.history or problem.distribution == "mixture")
+
+
+def _needs_few_parameters(problem: LifetimeFit) -> str | None:
+    return "it has too many parameters to search" if _has_many_parameters(problem) else _needs_smooth(problem)
+
+
+def _needs_many_parameters(problem: LifetimeFit) -> str | None:
+    return None if _has_many_parameters(problem) else "it is for covariates, history and mixtures"
+
+
+def _too_many_records(problem: LifetimeFit) -> str | None:
+    return above(len(problem.evidence.histories), 200_000 if problem.distribution == "best" else 2_000_000, "records")
 
 
 KIND = Kind(
@@ -41,16 +49,28 @@ KIND = Kind(
             "simplex",
             partial(fit_smooth, simplex),
             summary="Nelder-Mead, without derivatives",
-            unsuitable=_needs_smooth,
-            oversized=_too_many_for_simplex,
+            unsuitable=_needs_few_parameters,
+            oversized=_too_many_records,
         ),
-        Reference("profile", profile, summary="scans the start or onset of a kinked family", unsuitable=_needs_kinked),
+        Reference(
+            "quasi-newton",
+            partial(fit_smooth, quasi_newton),
+            summary="BFGS, for covariates, history and mixtures",
+            unsuitable=_needs_many_parameters,
+            oversized=_too_many_records,
+        ),
+        Reference(
+            "profile",
+            partial(fit_kinked, profile, proves=True),
+            summary="scans the start or onset of a kinked family",
+            unsuitable=_needs_kinked,
+        ),
         Reference(
             "evolution",
-            evolution,
+            partial(fit_kinked, evolution, proves=False),
             summary="differential evolution, for a kinked family",
             unsuitable=_needs_kinked,
-            oversized=lambda problem: above(len(problem.data), 100_000, "records"),
+            oversized=lambda problem: above(len(problem.evidence.histories), 100_000, "records"),
         ),
     ],
 )

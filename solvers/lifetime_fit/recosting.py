@@ -1,19 +1,68 @@
-"""A fitted lifetime's negative log-likelihood, worked out again record by record."""
+"""A fit's negative log-likelihood, worked out again from each asset's whole history."""
 
 import numpy as np
 
+from ...models.core.arrays import Array
+from ...models.lifetime_fit.parts import Part
 from ...models.lifetime_fit.problem import LifetimeFit
-from ...models.lifetimes.lifetime import Lifetime
+from ...models.lifetime_fit.risk import FitPlan, Risk, risks_of
 from ..verification.checks import Recosting
 from ..verification.lives import life_of
 
+_AS_GOOD_AS_NO_FRAILTY = 1e-9  # below this variance the gamma functions cancel in rounding
 
-def recosting(problem: LifetimeFit, plan: Lifetime, cost: float) -> Recosting:
-    life = life_of(plan)
-    last_working, failed_by, entry, counts = problem.data.observations
-    log_likelihoods = life.level(entry) - life.level(last_working)
-    exact = failed_by == last_working
-    log_likelihoods[exact] += np.log(life.hazard(last_working[exact]))
-    within = np.isfinite(failed_by) & ~exact
-    log_likelihoods[within] += np.log(-np.expm1(life.level(last_working[within]) - life.level(failed_by[within])))
-    return Recosting(float(-(counts * log_likelihoods).sum()))
+
+def recosting(problem: LifetimeFit, plan: FitPlan, cost: float) -> Recosting:
+    risks = risks_of(plan)
+    return Recosting(-sum(_log_likelihood(part, risks[part.name], problem.effect == "time") for part in problem.parts))
+
+
+def _log_likelihood(part: Part, risk: Risk, on_time: bool) -> float:
+    histories = part.design.informative(part.histories)
+    life = life_of(risk.lifetime)
+    last_working, failed_by, entry, counts = histories.records
+    ratios = np.ones(len(histories))
+    for term, log_ratio in zip(part.design.terms, risk.log_ratios, strict=True):
+        ratios *= np.exp(log_ratio * term.values(histories.rows))
+    stretch = ratios if on_time else np.ones(len(histories))
+    factors = (1 if histories.sizes is None else histories.sizes) * (ratios / stretch)
+
+    def level(ages: Array, assets: Array | slice = slice(None)) -> Array:
+        return factors[assets] * life.level(ages / stretch[assets])
+
+    asset, age, mode = histories.failures
+    is_own = np.full(len(asset), True) if part.mode is None else mode == part.mode
+    earlier = np.arange(len(asset)) - np.searchsorted(asset, asset)
+    multipliers = np.array([1, *(risk.failure_multipliers or ())])
+    before, after = (multipliers[np.minimum(earlier + step, len(multipliers) - 1)] for step in (0, 1))
+
+    # Each failure raises its asset's rate, by the change in the multiplier, for the rest of the record.
+    expected = level(last_working) - level(entry)
+    np.add.at(expected, asset, (after - before) * (level(last_working[asset], asset) - level(age, asset)))
+    rates = before * factors[asset] * life.hazard(age / stretch[asset]) / stretch[asset]
+    failures = np.bincount(asset[is_own], minlength=len(histories))
+    log_likelihoods = _log_chance_of_no_more(expected, failures, risk.frailty_variance or 0)
+    np.add.at(log_likelihoods, asset[is_own], np.log(rates[is_own]))
+
+    within = np.flatnonzero(np.isfinite(failed_by) & (last_working < failed_by))
+    log_likelihoods[within] += np.log(-np.expm1(level(last_working[within], within) - level(failed_by[within], within)))
+    if histories.truncated_at is not None:
+        cut = np.flatnonzero(np.isfinite(histories.truncated_at))
+        log_likelihoods[cut] -= np.log(-np.expm1(level(entry[cut], cut) - level(histories.truncated_at[cut], cut)))
+    total = float((counts * log_likelihoods).sum())
+    is_imagined = not (is_own.any() or len(within))
+    return total + np.log(-total) if is_imagined else total
+
+
+def _log_chance_of_no_more(expected: Array, failures: Array, frailty_variance: float) -> Array:
+    if frailty_variance < _AS_GOOD_AS_NO_FRAILTY:
+        return -expected
+    from scipy.special import gammaln
+
+    shape = 1 / frailty_variance
+    return (
+        gammaln(shape + failures)
+        - gammaln(shape)
+        - failures * np.log(shape)
+        - (shape + failures) * np.log1p(expected / shape)
+    )

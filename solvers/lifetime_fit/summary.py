@@ -1,125 +1,120 @@
-"""From the fitted lifetime to its standard errors, its confidence contour, and its picture beside the records."""
+"""From the fit of each part to the solution."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
+from itertools import groupby
 
 import numpy as np
 
-from ...models.core.arrays import Array, finite, scalar
-from ...models.data.observations import Observations
+from ...models.core.arrays import finite, scalar
 from ...models.data.rows import Rows
+from ...models.lifetime_fit.covariates import Categories
+from ...models.lifetime_fit.design import level_at
 from ...models.lifetime_fit.problem import LifetimeFit
+from ...models.lifetime_fit.risk import FitPlan, risks_of
 from ...models.lifetime_fit.solution import LifetimeFitSolution
 from ...models.lifetimes.distributions import family_of, parameters_of
-from ...models.lifetimes.lifetime import Lifetime
 from ..core.methods import Outcome
-from .coordinates import SmoothFit
-from .kaplan_meier import kaplan_meier
-from .ranking import Ranking, aic_of
-
-_Z_95 = 1.959964
-_NUDGE = 1e-5  # in standard errors, for the derivative of the parameters in the coordinates
-_CONTOUR_POINTS = 24
-_FEW_FAILURES = 10
-_FAR_BEYOND = 2  # as a multiple of the oldest age
-_MOST_SURVIVAL_ROWS = 400
+from .doubts import doubts
+from .estimates import Cells
+from .fitting import PartFit, PartFits
+from .groups import FittedGroup, FittedPart
+from .holdout import holdout
 
 
-def explain(problem: LifetimeFit, outcome: Outcome[Lifetime], warnings: list[str]) -> LifetimeFitSolution:
-    lifetime, misfit = outcome.plan_and_cost()
-    family = family_of(lifetime)
-    parameters = parameters_of(lifetime)
-    if fit := outcome.by_product(SmoothFit):
-        estimates, contour = _uncertainty(fit, lifetime)
-    else:
-        estimates = Rows(parameter=list(parameters), estimate=list(parameters.values()))
-        contour = Rows()
-        warnings.append(f"A {family} likelihood has kinks at the data, so standard errors do not apply.")
-    failures = problem.likelihood.failures
-    if failures < _FEW_FAILURES:
-        warnings.append(f"The fit rests on only {failures:g} failures; its intervals are rough.")
-    if problem.distribution == "best" and not problem.shows_spread:
-        warnings.append("No unit outlived a failure, so only the exponential has an estimate. It assumes no wear-out.")
-    warnings += _far_beyond_the_data(problem.data.observations, lifetime)
+def explain(problem: LifetimeFit, outcome: Outcome[FitPlan], warnings: list[str]) -> LifetimeFitSolution:
+    _, misfit = outcome.plan_and_cost()
+    parts = _fitted_parts(problem, outcome)
+    groups = [FittedGroup(list(modes)) for _, modes in groupby(parts, lambda own: own.part.name.group)]
+    chosen = _reference_group(problem, groups)
+    only_risk = chosen.modes[0].fit.risk if len(chosen.modes) == 1 else None
+    for group in groups:
+        warnings += doubts(problem, group)
+
+    def of_parts(rows: Callable[[FittedPart], Iterable[Cells]]) -> Rows:
+        return Rows.of(row for part in parts for row in rows(part))
+
+    errors = [{row["parameter"]: row.get("standard_error") for row in mode.estimates} for mode in chosen.modes]
+    is_one_lifetime = not (problem.by or problem.modes or problem.distribution == "mixture")
+    backtest = holdout(problem, warnings)
     return LifetimeFitSolution(
-        distribution=family,
-        parameters=parameters,
-        standard_errors={row.parameter: row.get("standard_error") for row in estimates},
+        distribution=family_of(chosen.lifetime),
+        parameters=chosen.named([mode.parameters for mode in chosen.modes]),
+        standard_errors=chosen.named(errors),
         log_likelihood=-misfit,
-        aic=aic_of(lifetime, misfit),
-        units=problem.data.observations.counts.sum(),
-        failures=failures,
-        median_life=finite(lifetime.quantile(0.5).item()),
-        mean_life=finite(scalar(lifetime.mean_life())),
-        estimates=estimates,
-        ranking=_ranking_table(outcome.by_product(Ranking)),
-        survival=_survival_table(problem.data.observations, lifetime),
-        confidence_contour=contour,
+        aic=2 * (misfit + sum(part.fit.estimated for part in parts)),
+        units=problem.evidence.histories.records.counts.sum(),
+        failures=problem.evidence.histories.total_failures,
+        median_life=chosen.age_by(0.5),
+        mean_life=finite(scalar(chosen.lifetime.mean_life())),
+        estimates=of_parts(lambda part: part.estimates),
+        ranking=of_parts(FittedPart.ranking),
+        survival=of_parts(FittedPart.survival),
+        confidence_contour=Rows.of(chosen.contour()),
+        estimator=max((part.observed.estimator for part in parts), key=lambda name: name != "Kaplan-Meier"),
+        quantiles=Rows.of(row for group in groups for row in group.quantiles(outcome.settings)),
+        band=Rows.of(row for group in groups for row in group.band()),
+        components=Rows() if is_one_lifetime else of_parts(FittedPart.components),
+        by=problem.by,
+        reference=({problem.by: chosen.labels["group"]} if problem.by else {}) | chosen.modes[0].part.design.reference,
+        effects=of_parts(FittedPart.effects),
+        on_failure=problem.on_failure,
+        has_sizes=problem.evidence.histories.sizes is not None,
+        frailty_variance=only_risk.frailty_variance if only_risk else None,
+        failure_multipliers=only_risk.failure_multipliers if only_risk else None,
+        account=_account(problem),
+        assets=_assets(problem, parts),
+        holdout=backtest,
     )
 
 
-def _far_beyond_the_data(records: Observations, lifetime: Lifetime) -> list[str]:
-    oldest = max(records.lower.max(), records.upper[records.failed].max())
-    mean_life = scalar(lifetime.mean_life())
-    if mean_life <= _FAR_BEYOND * oldest:
-        return []
-    figure = f"of {mean_life:.4g}" if np.isfinite(mean_life) else "is infinite, and so"
-    return [
-        f"The fitted mean life {figure} lies far beyond the oldest age in the data, {oldest:.4g}. "
-        "It rests on the family's shape alone: do not rely on the fit at such ages."
-    ]
+def _fitted_parts(problem: LifetimeFit, outcome: Outcome[FitPlan]) -> list[FittedPart]:
+    """A plugin's method gives only a plan. Its standard errors are then those of a built-in one, if one ran."""
+    plan, _ = outcome.plan_and_cost()
+    fits = outcome.by_product(PartFits)
+    parts = []
+    for part in problem.parts:
+        risk = risks_of(plan)[part.name]
+        fit = replace(fits.by_name[part.name], risk=risk) if fits else PartFit(risk, len(parameters_of(risk.lifetime)))
+        parts.append(FittedPart(part, fit))
+    return parts
 
 
-def _uncertainty(fit: SmoothFit, lifetime: Lifetime) -> tuple[Rows, Rows]:
-    """Wald intervals from the observed information, on a log scale for positive parameters; and the 95% contour."""
-    coordinates = fit.coordinates
-    point = coordinates.point(lifetime)
-    one_error = np.linalg.cholesky(np.linalg.inv(fit.information))  # its columns are independent moves
-
-    def values_at(offset: Array) -> Array:
-        return np.array(list(coordinates.parameters(point + offset).values()))
-
-    estimates = values_at(np.zeros(len(point)))
-    moves = [(values_at(_NUDGE * move) - values_at(-_NUDGE * move)) / (2 * _NUDGE) for move in one_error.T]
-    errors = np.linalg.norm(moves, axis=0)
-    has_a_sign = np.array(coordinates.names) == "mean"
-
-    def interval_end(z: float) -> Array:
-        with np.errstate(all="ignore"):
-            return np.where(has_a_sign, estimates + z * errors, estimates * np.exp(z * errors / estimates))
-
-    table = Rows(
-        parameter=coordinates.names,
-        estimate=estimates,
-        standard_error=errors,
-        low=interval_end(-_Z_95),
-        high=interval_end(_Z_95),
-    )
-    directions = _directions(len(point))
-    return table, Rows.of(coordinates.parameters(point + _Z_95 * one_error @ direction) for direction in directions)
+def _reference_group(problem: LifetimeFit, groups: Sequence[FittedGroup]) -> FittedGroup:
+    """The one that `at` names, or else the one with most failures."""
+    if problem.by is None:
+        return groups[0]
+    names = tuple(group.labels["group"] for group in groups)
+    failures = np.array([group.failures for group in groups])
+    return groups[level_at(Categories(problem.by, np.arange(len(names)), names), problem.at, failures)]
 
 
-def _directions(dimensions: int) -> Array:
-    if dimensions == 1:
-        return np.array([[1.0], [-1.0]])
-    angles = np.linspace(0, 2 * np.pi, _CONTOUR_POINTS, endpoint=False)
-    return np.column_stack([np.cos(angles), np.sin(angles)])
+def _account(problem: LifetimeFit) -> Rows:
+    """Every row of each table that was joined, from the file on."""
+    rows = []
+    for key, fates in groupby(problem.evidence.fates, lambda fate: fate.key):
+        fates = list(fates)
+        reading = fates[0].table.reading
+        counts = {fate.reason: len(fate.positions) for fate in fates}
+        counts |= {"did not match `where`": reading.filtered_out, "bad rows": len(reading.left_out)}
+        rows += [{"table": key, "fate": reason, "rows": count} for reason, count in counts.items() if count]
+    return Rows.of(rows)
 
 
-def _ranking_table(ranking: Ranking | None) -> Rows:
-    if ranking is None:
+def _assets(problem: LifetimeFit, parts: Sequence[FittedPart]) -> Rows:
+    """In the register's order. An asset that is no longer in service has no rate."""
+    if problem.register is None:
         return Rows()
-    return Rows.of(
-        {
-            "distribution": ranked.family,
-            "log_likelihood": ranked.log_likelihood,
-            "aic": ranked.aic,
-            "aic_above_best": ranked.aic - ranking.families[0].aic,
-        }
-        for ranked in ranking.families
+    histories = problem.evidence.histories
+    rates = np.zeros(len(problem.register))
+    for fitted in parts:
+        own = fitted.part.histories
+        rates[own.rows] += fitted.risks.rates(own.ages_before_end(0))
+    ages = histories.ages_before_end(0)
+    in_service = (histories.records.lower >= ages) & ~histories.records.failed
+    return Rows(
+        {"id": problem.register.id[histories.rows], "age": ages},
+        **({} if histories.sizes is None else {"size": histories.sizes}),
+        failures=histories.failure_counts,
+        failure_rate=np.where(in_service, rates[histories.rows], np.nan),
     )
-
-
-def _survival_table(records: Observations, lifetime: Lifetime) -> Rows:
-    ages, survival = kaplan_meier(records)
-    shown = np.unique(np.linspace(0, len(ages) - 1, _MOST_SURVIVAL_ROWS).astype(int))
-    # Kaplan-Meier knows nothing before the first entry, so it starts from the fitted survival there.
-    at_first_entry = lifetime.survival(records.entry.min())
-    return Rows(age=ages[shown], kaplan_meier=at_first_entry * survival[shown], fitted=lifetime.survival(ages[shown]))

@@ -12,7 +12,7 @@ from numpy.polynomial import Polynomial
 
 from ...models.core.arrays import Array
 from ...models.lifetimes.cost_curve import SingleAge
-from ...models.lifetimes.distributions import Uniform
+from ...models.lifetimes.distributions import Uniform, is_plain
 from ...models.uncertain_lifetime import UncertainLifetime
 from ..core.methods import Outcome, Settings
 from ..search.best_age import BestAges, or_run_to_failure
@@ -30,7 +30,7 @@ class _Ratio(NamedTuple):
 
 
 def why_no_sections(problem: UncertainLifetime) -> str | None:
-    if not all(isinstance(scenario.lifetime, Uniform) for scenario in problem.scenarios):
+    if not all(is_plain(scenario.lifetime, Uniform) for scenario in problem.scenarios):
         return "it needs uniform lifetimes"
     if problem.mixing == "per-lot" and len(problem.scenarios) > _MOST_PER_LOT:
         return f"with over {_MOST_PER_LOT} scenarios per lot, its polynomials lose too many digits"

@@ -14,9 +14,10 @@ from ...models.core import tolerances
 from ...models.core.arrays import Array, Numbers
 from ...models.data.elementwise import bisect
 from ...models.lifetimes import distributions
-from ...models.lifetimes.field import Mixture
+from ...models.lifetimes.composite import InSeries, Mixed
 from ...models.lifetimes.from_scipy import FrozenDistribution, SciPyLifetime
-from ...models.lifetimes.lifetime import Lifetime, Remaining
+from ...models.lifetimes.lifetime import OLDEST, Lifetime, Remaining
+from ...models.lifetimes.parametric import Parametric
 from ...models.lifetimes.weibull import Weibull
 from .checks import Unverifiable
 
@@ -161,6 +162,64 @@ class _UsersOwn(Life):
         return self.lifetime.age_at(levels)
 
 
+@dataclass
+class _Delayed(Life):
+    """No unit fails before its location."""
+
+    later: Life
+    location: float
+
+    def level(self, ages: Numbers) -> Array:
+        return self.later.level(np.maximum(ages - self.location, 0))
+
+    def hazard(self, ages: Array) -> Array:
+        return np.where(ages >= self.location, self.later.hazard(np.maximum(ages - self.location, 0)), 0)
+
+    def age_at(self, levels: Array) -> Array:
+        return self.location + self.later.age_at(levels)
+
+
+@dataclass
+class _PartlyDefective(Life):
+    """The other units never fail."""
+
+    defective: Life
+    share: float
+
+    def level(self, ages: Numbers) -> Array:
+        return -np.log1p(self.share * np.expm1(-self.defective.level(ages)))
+
+    def hazard(self, ages: Array) -> Array:
+        among_survivors = self.share * np.exp(self.level(ages) - self.defective.level(ages))
+        return np.where(among_survivors > 0, self.defective.hazard(ages), 0) * among_survivors
+
+    def age_at(self, levels: Array) -> Array:
+        still_working = 1 + np.expm1(-levels) / self.share
+        fails = still_working > 0
+        return np.where(fails, self.defective.age_at(-np.log(np.where(fails, still_working, 1))), OLDEST)
+
+
+class _Competing(Life):
+    def __init__(self, modes: Sequence[Life]) -> None:
+        self.modes = modes
+        self.effort = _EFFORT_OF_A_SEARCH * sum(mode.effort for mode in modes)
+
+    def level(self, ages: Numbers) -> Array:
+        return np.sum([mode.level(ages) for mode in self.modes], 0)
+
+    def hazard(self, ages: Array) -> Array:
+        return np.sum([mode.hazard(ages) for mode in self.modes], 0)
+
+    def age_at(self, levels: Array) -> Array:
+        """By then some mode has reached its even share of the level, and none has passed all of it."""
+
+        def log_of_first(own_levels: Array) -> Array:
+            return np.log(np.maximum(np.min([mode.age_at(own_levels) for mode in self.modes], 0), tolerances.TINY))
+
+        earliest = log_of_first(levels / len(self.modes))
+        return np.exp(bisect(lambda log_age: self.level(np.exp(log_age)) >= levels, earliest, log_of_first(levels)))
+
+
 class MixedLife(Life):
     def __init__(self, parts: Sequence[Life], shares: Sequence[float]) -> None:
         self.parts = parts
@@ -210,6 +269,16 @@ class MixedLife(Life):
 
 def life_of(lifetime: Lifetime) -> Life:
     """Its parameters may be columns, for a table of assets."""
+    life = _without_extras(lifetime)
+    if isinstance(lifetime, Parametric):
+        if lifetime.location:
+            life = _Delayed(life, lifetime.location)
+        if lifetime.defective_share not in (None, 1):
+            life = _PartlyDefective(life, lifetime.defective_share)
+    return life
+
+
+def _without_extras(lifetime: Lifetime) -> Life:
     match lifetime:
         case Weibull():
             return _Weibull(lifetime.shape, lifetime.scale)
@@ -223,7 +292,9 @@ def life_of(lifetime: Lifetime) -> Life:
         case distributions.PiecewiseLinearHazard():
             assert lifetime.doubling_time is not None
             return _Hinge(lifetime.steady_rate, lifetime.steady_rate / lifetime.doubling_time, lifetime.onset)
-        case Mixture():
+        case InSeries():
+            return _Competing([life_of(component) for component in lifetime.components])
+        case Mixed():
             shares = [component.weight or 0.0 for component in lifetime.components]
             return MixedLife([life_of(component) for component in lifetime.components], shares)
         case Remaining():

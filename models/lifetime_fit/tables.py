@@ -1,0 +1,57 @@
+"""The two exports that an owner has: a register of the assets, and a log of their failures."""
+
+from dataclasses import replace
+from typing import Annotated, Self
+
+from pydantic import model_validator
+
+from ..core.arrays import Array
+from ..data.asset_columns import ID, INSTALLED, REMOVED_ON, SIZE
+from ..data.column import Column
+from ..data.dated import Dated
+from ..data.table import Table
+
+# A log's own "ID" may number its incidents, so that header ties with "Asset ID" and does not beat it.
+_ASSET = replace(ID, synonyms=f"id, {ID.synonyms}")
+_DATE = Column(
+    "date",
+    "failed on, failure date, date failed, date of failure, incident date, break date, fault date, event date;"
+    "failed, reported, date reported, repair date, timestamp, year",
+)
+
+
+class Installations(Table):
+    """One row for each asset that was ever in service while failures were recorded."""
+
+    id: Annotated[Array, ID]
+    installed: Annotated[Array, INSTALLED]
+    removed_on: Annotated[Array | None, REMOVED_ON] = None
+    size: Annotated[Array | None, SIZE] = None
+
+    @model_validator(mode="after")
+    def _possible(self) -> Self:
+        self.refuse_repeats("id")
+        if self.removed_on is not None:
+            self.refuse(self.removed_on < self.installed, "removed_on", "this is before the installation")
+        if self.size is not None:
+            self.refuse(self.size <= 0, "size", "should be above 0")
+        return self
+
+
+class FailureLog(Dated):
+    """One row for each failure."""
+
+    HOLDS_OBSERVATIONS = True
+
+    id: Annotated[Array, _ASSET]
+    date: Annotated[Array, _DATE]
+
+    @model_validator(mode="after")
+    def _has_window(self) -> Self:
+        if self.observed_from is None or self.observed_to is None:
+            first, last = (day.astype("datetime64[D]") for day in (self.date.min(), self.date.max()))
+            raise ValueError(
+                "a log needs observed_from and observed_to, the days between which every failure was recorded; "
+                f"its own dates run from {first} to {last}"
+            )
+        return self

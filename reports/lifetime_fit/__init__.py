@@ -1,0 +1,1 @@
+"""How a `lifetime-fit` result is shown."""

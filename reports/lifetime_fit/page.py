@@ -1,0 +1,124 @@
+"""The view of a `lifetime-fit` result."""
+
+import numpy as np
+
+from ...models.data.rows import Rows
+from ...models.lifetime_fit.solution import Holdout, LifetimeFitSolution
+from ..core.page import KeyFigure, Page, Shown
+from ..core.words import Units, counted, number, percent, series
+from .plots import plots
+
+_RISKIEST_SHOWN = 20
+
+
+def view(solution: LifetimeFitSolution, objective: float, units: Units) -> Page:
+    return Page(
+        _headline(solution),
+        figures=_figures(solution, units),
+        tables=[
+            Shown("Later failures found in the riskiest assets", _capture(solution.holdout), brief=True),
+            Shown("Each lifetime", solution.components, brief=True),
+            Shown("Estimates, with 95% intervals", solution.estimates, brief=True),
+            Shown("Effects, with 95% intervals", solution.effects, brief=True),
+            Shown(_quantiles_title(solution), solution.quantiles, brief=not _is_repaired(solution)),
+            Shown("Families by AIC", solution.ranking, brief=True),
+            Shown(f"The assets with the highest failure rates, {units.per_time}", _riskiest(solution.assets)),
+            Shown("What became of each row", solution.account, brief=True),
+        ],
+        plots=plots(solution, units),
+        assumptions=_assumptions(solution),
+    )
+
+
+def _is_repaired(solution: LifetimeFitSolution) -> bool:
+    return solution.on_failure == "repair"
+
+
+def _headline(solution: LifetimeFitSolution) -> str:
+    if solution.by:
+        return (
+            f"Each of the {counted(len(set(solution.components['group'])), 'value')} of {solution.by} has its own fit."
+        )
+    if solution.distribution == "series":
+        modes = list(dict.fromkeys(solution.components["mode"]))
+        return f"The lifetime is a series of {counted(len(modes), 'failure mode')}: {series(modes)}."
+    if solution.distribution == "mixture":
+        parts = [
+            f"{percent(row.weight)} with shape {number(row.shape, 4)} and scale {number(row.scale, 5)}"
+            for row in solution.components
+        ]
+        return f"The likeliest mixture of two Weibulls has {series(parts)}."
+    parameters = series([f"{name} {number(value, 5)}" for name, value in solution.parameters.items()])
+    if not solution.failures:
+        return f"With no failure yet, a cautious {solution.distribution} lifetime has {parameters}."
+    what = "rate of failures" if _is_repaired(solution) else "lifetime"
+    return f"The likeliest {solution.distribution} {what} has {parameters}."
+
+
+def _figures(solution: LifetimeFitSolution, units: Units) -> list[KeyFigure]:
+    noun = "asset" if _is_repaired(solution) else "unit"
+    figures = [("Records", f"{counted(solution.units, noun)}, {counted(solution.failures, 'failure')}")]
+    if solution.reference or solution.has_sizes:
+        figures.append(("The lifetime is that of", reference_text(solution)))
+    if not _is_repaired(solution):
+        figures.append(("Median life", units.time(solution.median_life)))
+        figures.append(("Mean life", "infinite" if solution.mean_life is None else units.time(solution.mean_life)))
+    if solution.frailty_variance is not None:
+        figures.append(("Frailty variance", number(solution.frailty_variance, 4)))
+    if solution.failure_multipliers:
+        multipliers = [number(multiplier, 4) for multiplier in solution.failure_multipliers]
+        figures.append(("Rate after 1, 2, and 3 or more failures", f"{series(multipliers)} times as high"))
+    figures.append(("Log-likelihood", f"{number(solution.log_likelihood, 7)} (AIC {number(solution.aic, 7)})"))
+    if holdout := solution.holdout:
+        text = f"{number(holdout.predicted_failures, 4)} predicted, {number(holdout.observed_failures)} observed"
+        if holdout.unscored_failures:
+            text += f"; {number(holdout.unscored_failures)} more were in assets that are not scored"
+        figures.append((f"Failures from {holdout.start}, by a fit to those before", text))
+    return figures
+
+
+def reference_text(solution: LifetimeFitSolution) -> str:
+    values = solution.reference | ({"size": 1.0} if solution.has_sizes else {})
+    return ", ".join(
+        f"{name} = {value if isinstance(value, str) else number(value, 5)}" for name, value in values.items()
+    )
+
+
+def _quantiles_title(solution: LifetimeFitSolution) -> str:
+    event = "has had a first failure" if _is_repaired(solution) else "has failed"
+    return f"Ages by which a share {event}, with 95% bounds"
+
+
+def _capture(holdout: Holdout | None) -> Rows:
+    if holdout is None:
+        return Rows()
+    names = {
+        "size_share": "riskiest_share",
+        "model_share": "by_the_fit_share",
+        "oldest_first_share": "oldest_first_share",
+        "most_failures_share": "most_past_failures_share",
+    }
+    return holdout.capture.renamed(names)
+
+
+def _riskiest(assets: Rows) -> Rows:
+    order = np.argsort(-np.nan_to_num(assets.numbers("failure_rate")), kind="stable")
+    return assets.take(order[:_RISKIEST_SHOWN].tolist())
+
+
+def _assumptions(solution: LifetimeFitSolution) -> list[str]:
+    assumptions = [
+        "Units are independent, and are not removed because they seem about to fail.",
+        f"The {solution.estimator} estimate assumes no family. It starts from the fit at the first entry.",
+        "The band holds at each age by itself, and not for the whole curve at once.",
+    ]
+    if _is_repaired(solution):
+        assumptions.append("A repair leaves the asset as old as it was.")
+    if len(solution.effects):
+        assumptions.append("A category's ratio is against the reference, and a number's is for one unit more.")
+        assumptions.append("The plots bring every asset to the reference, by its fitted ratios.")
+    if solution.holdout:
+        assumptions.append(
+            "Assets are ranked by predicted failures for each unit of size. Ties are taken in proportion."
+        )
+    return assumptions

@@ -1,0 +1,130 @@
+"""What a fit says of each asset: its rate of failure now, and its failures to come."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ...models.core.arrays import Array
+from ...models.lifetime_fit.design import Term
+from ...models.lifetime_fit.histories import MOST_COUNTED
+from ...models.lifetime_fit.parts import Part
+from ...models.lifetime_fit.risk import Risk
+
+_GRID_POINTS = 300
+_LEAST_LEVEL = 1e-9  # so few failures are expected here that the multiplier does not change
+
+
+class Unfailed(NamedTuple):
+    """A category without a failure."""
+
+    term: Term
+    expected: float
+    """The failures that it would have had, were it the reference category."""
+    ratio: float
+    """On the hazard."""
+
+
+class Factors(NamedTuple):
+    """Each as [asset]."""
+
+    hazard: Array
+    time: Array
+
+
+@dataclass(frozen=True)
+class AssetRisks:
+    """Arrays are [asset], over the part's histories."""
+
+    part: Part
+    risk: Risk
+
+    def _fitted_factors(self, without: str | None = None) -> Factors:
+        """From size and the fitted terms, but for those of one covariate."""
+        histories = self.part.histories
+        shifts = np.zeros(len(histories))
+        for term, log_ratio in zip(self.part.design.terms, self.risk.log_ratios, strict=True):
+            if term.covariate.name != without:
+                shifts += log_ratio * term.values(histories.rows)
+        sizes = np.ones(len(histories)) if histories.sizes is None else histories.sizes
+        if self.part.likelihood.effect == "time":
+            return Factors(sizes, np.exp(shifts))
+        return Factors(sizes * np.exp(shifts), np.ones(len(histories)))
+
+    def _between(self, start: Array, end: Array, factors: Factors) -> Array:
+        level = self.risk.lifetime.cumulative_hazard
+        return factors.hazard * (level(end / factors.time) - level(start / factors.time))
+
+    @cached_property
+    def unfailed(self) -> list[Unfailed]:
+        """Their likeliest ratio is 0, which no one would plan by.
+
+        Each gets the average ratio of its covariate, over 1 plus the failures that it would have had at that ratio:
+        the mean under an exponential prior. So little exposure leaves it average, and much makes it safe.
+        """
+        histories = self.part.histories
+        lower, _, entry, counts = histories.records
+        expected = {}
+        found = []
+        for term in self.part.design.unfailed:
+            name = term.covariate.name
+            if name not in expected:
+                expected[name] = counts * self._between(entry, lower, self._fitted_factors(without=name))
+            own = float(expected[name][term.values(histories.rows)].sum())
+            average = self.part.likelihood.failures / float(expected[name].sum())
+            if term.values(histories.rows).any():
+                found.append(Unfailed(term, own, average / (1 + average * own)))
+        return found
+
+    @cached_property
+    def _factors(self) -> Factors:
+        hazard, time = self._fitted_factors()
+        for category in self.unfailed:
+            hazard = np.where(category.term.values(self.part.histories.rows), hazard * category.ratio, hazard)
+        return Factors(hazard, time)
+
+    @cached_property
+    def _past_failures(self) -> Array:
+        return np.minimum(self.part.histories.failure_counts, MOST_COUNTED)
+
+    @cached_property
+    def _frailties(self) -> Array:
+        """The mean of each asset's own factor, given its record."""
+        variance = self.risk.frailty_variance or 0.0
+        records = self.part.histories.records
+        expected = self._between(records.entry, records.lower, self._factors)
+        return (1 + variance * self.part.own_histories.failure_counts) / (1 + variance * expected)
+
+    @property
+    def _multipliers(self) -> Array:
+        """[past failures]"""
+        return np.array([1, *(self.risk.failure_multipliers or [1] * MOST_COUNTED)], float)
+
+    def rates(self, ages: Array) -> Array:
+        """Failures per unit of time at these ages, given each asset's size and history."""
+        hazard, time = self._factors
+        of_history = self._frailties * self._multipliers[self._past_failures]
+        return of_history * hazard * self.risk.lifetime.hazard(ages / time) / time
+
+    def expected(self, start: Array, end: Array) -> Array:
+        """The failures between these ages, were the asset repaired after each."""
+        levels = self._frailties * self._between(start, end, self._factors)
+        if self.risk.failure_multipliers is None:
+            return levels
+        return levels * _mean_multipliers(self._multipliers, self._past_failures, levels)
+
+
+def _mean_multipliers(multipliers: Array, past_failures: Array, levels: Array) -> Array:
+    """Each failure to come raises the rate of the next. That is a birth process, solved on a grid of levels."""
+    from scipy.linalg import expm
+
+    states = len(multipliers)
+    generator = np.zeros((states + 1, states + 1))  # the last column counts the failures
+    generator[:states, states] = multipliers
+    for state, multiplier in enumerate(multipliers[:-1]):
+        generator[state, state : state + 2] = [-multiplier, multiplier]
+    grid = np.geomspace(_LEAST_LEVEL, max(levels.max(), 2 * _LEAST_LEVEL), _GRID_POINTS)
+    means = expm(grid[:, None, None] * generator)[:, :states, states] / grid[:, None]
+    by_state = [np.interp(levels, grid, own) for own in means.T]
+    return np.choose(past_failures, by_state)
