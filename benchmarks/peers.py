@@ -135,6 +135,53 @@ def weibull_fit() -> Contest:
     )
 
 
+def regression_records(rows: int = 100_000) -> tuple[dict[str, np.ndarray], np.ndarray]:
+    """Simulated Weibull lives with late entry and right censoring, and [row, covariate]: three numbers, two flags."""
+    random = np.random.default_rng(0)
+    covariates = np.column_stack([random.normal(size=(rows, 3)), random.random((rows, 2)) < [0.3, 0.5]])
+    entry = np.maximum(random.uniform(-20, 50, rows), 0)
+    factors = np.exp(covariates @ [0.5, -0.3, 0.1, 0.7, -0.4])
+    lives = 60 * ((entry / 60) ** 3 + random.standard_exponential(rows) / factors) ** (1 / 3)
+    ends = entry + random.uniform(5, 40, rows)
+    return {"time": np.minimum(lives, ends), "event": lives <= ends, "entry": entry}, covariates
+
+
+def weibull_regression() -> Iterator[Contest]:
+    """Each peer gives its shape, and then the logarithm of each hazard ratio."""
+    import lifelines
+    import pandas
+    import surpyval
+    from relife.lifetime_models import ParametricProportionalHazard, Weibull
+
+    data, covariates = regression_records()
+    columns = {f"x{number}": values for number, values in enumerate(covariates.T.copy())}
+    frame = pandas.DataFrame(data | columns)
+    problem = wearout.LifetimeFit(data=data | columns, covariates=list(columns))
+
+    def by_lifelines() -> list[float]:
+        fitted = lifelines.WeibullAFTFitter().fit(frame, "time", "event", entry_col="entry").params_
+        shape = np.exp(fitted["rho_"]["Intercept"])
+        return [shape, *(-shape * fitted["lambda_"][name] for name in columns)]
+
+    def by_surpyval() -> list[float]:
+        fitted = surpyval.WeibullPH.fit(data["time"], covariates, c=(~data["event"]).astype(int), tl=data["entry"])
+        return list(fitted.params[1:])
+
+    def by_relife() -> list[float]:
+        model = ParametricProportionalHazard(Weibull())
+        model.fit(data["time"], list(columns.values()), event=data["event"], entry=data["entry"])
+        *coefficients, shape, _ = model.get_params()
+        return [shape, *coefficients]
+
+    def compare(theirs: list[float], ours: wearout.Result) -> str:
+        own = [ours.plan.lifetime.shape, *ours.plan.log_ratios]
+        np.testing.assert_allclose(own, theirs, atol=1e-3)
+        return f"shape and log ratios within {np.abs(np.subtract(own, theirs)).max():.0e}"
+
+    for peer, theirs in [("lifelines", by_lifelines), ("surpyval", by_surpyval), ("relife", by_relife)]:
+        yield Contest("Weibull regression, 100,000 rows, 5 covariates", peer, 10, theirs, problem.replace, compare)
+
+
 def hazard_fit() -> Contest:
     import pwlf
 
@@ -231,7 +278,8 @@ def timed(function: Callable[..., object], *arguments: object) -> float:
 def main() -> None:
     warnings.simplefilter("ignore")  # the peers' own
     print("| work | peer | peer (ms) | wearout (ms) | ratio | target | answers |\n|---|---|--:|--:|--:|---|---|")
-    for contest in [one_age(), *many_ages(), weibull_fit(), hazard_fit(), mdp(), whole_command()]:
+    contests = [one_age(), *many_ages(), weibull_fit(), *weibull_regression(), hazard_fit(), mdp(), whole_command()]
+    for contest in contests:
         remark = contest.compare(contest.theirs(), contest.ours(contest.problem()))
         turns = [(timed(contest.theirs), timed(contest.ours, contest.problem())) for _ in range(contest.repeats)]
         theirs, ours = (1000 * statistics.median(side) for side in zip(*turns, strict=True))

@@ -120,7 +120,9 @@ class AgeReplacement(Discounted[AgePlan, AgeReplacementSolution]):
         for key, cost in self._costs.items():
             if cost is None:
                 continue
-            ages = np.nan_to_num(self.lifetime.age_at(_CHECKED_LEVELS), nan=1.0) if cost.uses else np.ones(1)
+            ages = (
+                np.nan_to_num(self.lifetime.age_among_failures(_CHECKED_LEVELS), nan=1.0) if cost.uses else np.ones(1)
+            )
             least = cost.checked(key, ages).min()
             if key == "preventive_cost" and least <= 0:
                 raise ValueError(f"{key}: should be above 0, but reaches {least:g}")
@@ -256,9 +258,14 @@ class AgeReplacement(Discounted[AgePlan, AgeReplacementSolution]):
         return 2 * noise / tolerances.AGREEMENT
 
     def cautions(self) -> list[str]:
-        if self.assets is None:
-            return []
         cautions = []
+        if self.criterion == "long-run" and self.lifetime.failing_share < 1:
+            cautions.append(
+                "Some units never fail, so in the long run one is found, and running to failure costs nothing. "
+                'To weigh the failures before that, use criterion = "discounted".'
+            )
+        if self.assets is None:
+            return cautions
         for name in self.assets.present():
             if name != "id" and name not in self._defaults:
                 cautions.append(f"assets: the column {name!r} is no parameter of this lifetime, and is not used.")

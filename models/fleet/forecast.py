@@ -72,7 +72,7 @@ def _class_forecast(fleet: Fleet, life: Lifetime, groups: Array, years: Array, c
     """The forecast for `counts` assets of each of these groups, planned for these years."""
     options = fleet.options
     horizon = fleet.horizon
-    shortest_life = min(float(life.quantile(0.5)), options.successor_age[groups].min())
+    shortest_life = min(float(life.age_among_failures(math.log(2))), options.successor_age[groups].min())
     steps = max(min(math.ceil(_STEPS_IN_A_LIFE / shortest_life), _MOST_STEPS // horizon), 2)  # in a year
 
     successor_ages = np.minimum(options.successor_age[groups], horizon + 1)

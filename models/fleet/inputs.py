@@ -1,5 +1,6 @@
 """The keys of a `fleet` instance, and what they say of each asset."""
 
+import math
 import warnings
 from collections.abc import Mapping, Sequence
 from functools import cached_property
@@ -119,7 +120,7 @@ class FleetInputs(AssetClass, Discounted[FleetPlan, FleetSolution]):
                 continue
             own = self.class_of == position
             if column == "age" and like_calendar_years(ages).any():
-                is_far_too_old = ages > _FAR_TOO_OLD * lifetime.quantile(0.99)
+                is_far_too_old = ages > _FAR_TOO_OLD * lifetime.age_among_failures(math.log(100))
                 is_a_year = own & like_calendar_years(ages) & (ages % 1 == 0) & is_far_too_old
                 self.register.refuse(is_a_year, "age", f"the column {YEARS_AS_AGES}", may_skip=False)
             possible = lifetime.cumulative_hazard(ages) < GREATEST_LEVEL

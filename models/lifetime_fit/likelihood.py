@@ -68,6 +68,11 @@ class Likelihood:
         return self.records.counts[self.histories.failures.asset]
 
     @cached_property
+    def first_failure(self) -> float:
+        """The least age by which some unit had failed; infinite if none did."""
+        return float(min(self.failure_ages.min(initial=np.inf), self.records.upper.min()))
+
+    @cached_property
     def intervals(self) -> Observations:
         return self.records.take(self._in_intervals)
 

@@ -36,9 +36,7 @@ class Part:
     @property
     def shows_spread(self) -> bool:
         """Whether some unit outlived a failure. If none did, only a lifetime's scale can have a finite estimate."""
-        likelihood = self.likelihood
-        first_failure = min(likelihood.failure_ages.min(initial=np.inf), likelihood.records.upper.min())
-        return bool(likelihood.records.lower.max() > first_failure)
+        return bool(self.likelihood.records.lower.max() > self.likelihood.first_failure)
 
 
 @dataclass(frozen=True)
@@ -111,9 +109,9 @@ def _objection(part: Part, free_parameters: int, may_imagine_a_failure: bool) ->
     if (records.lower <= records.entry).all():
         return "no unit is known to have worked past its entry, so failure rates are unbounded"
     if free_parameters > 1 and not part.shows_spread:
-        first_failure = min(part.likelihood.failure_ages.min(initial=np.inf), records.upper.min())
+        age = part.likelihood.first_failure
         return (
-            f"every failure can have been at age {first_failure:g}, and no unit is known to have lasted longer, "
+            f"every failure can have been at age {age:g}, and no unit is known to have lasted longer, "
             'so the spread has no finite estimate; add records, fix the shape, or use distribution = "exponential"'
         )
     return None

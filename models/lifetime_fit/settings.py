@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from ..core.arrays import Array
+from ..core.errors import InputError
 from ..core.fields import Number, require_distinct
 from ..core.messages import nearest
 from ..core.validated import Data
@@ -146,6 +147,8 @@ class FitSettings(Data):
         own = {"best": 1, "mixture": 5}.get(self.distribution) or len(set(self._own_parameters) - self.fixed.keys())
         free = own + len(self.also_fit)
         has_one_unknown = free <= 1 and self.distribution != "best" and not (self.covariates or self.history)
+        if any(self.fixed.get("location", 0) > part.likelihood.first_failure for part in parts):
+            raise InputError("fixed.location: some unit failed before this age; lower it")
         refuse_inestimable(parts, free, may_imagine_a_failure=has_one_unknown and bool(self.fixed))
 
     @property

@@ -58,6 +58,10 @@ class Mixed(Composite):
         rate = np.where(survivors > 0, survivors * hazards, 0).sum(-1) / survivors.sum(-1)
         return np.where(np.isnan(rate), np.inf, rate)
 
+    @property
+    def failing_share(self) -> float:
+        return 1 - float(self._weights @ [1 - component.failing_share for component in self.components])
+
     def density(self, age: ArrayLike) -> Array:
         return self._each(lambda component: component.density(age)) @ self._weights
 
@@ -79,9 +83,12 @@ class InSeries(Composite):
     def _hazard(self, age: Array) -> Array:
         return self._each(lambda component: component.hazard(age)).sum(-1)
 
+    @property
+    def failing_share(self) -> float:
+        return 1 - math.prod(1 - component.failing_share for component in self.components)
+
     def mean_life(self) -> Numbers:
-        may_never_fail = np.isfinite(self.cumulative_hazard(math.inf))
-        return math.inf if may_never_fail else super().mean_life()
+        return math.inf if self.failing_share < 1 else super().mean_life()
 
     def final_hazard(self) -> Numbers:
         return float(self._each(lambda component: component.final_hazard()).sum())

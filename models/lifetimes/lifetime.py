@@ -26,6 +26,7 @@ _KNOT_LEVELS = np.concatenate(
 _LEAD_IN = np.array([1e-14, 1e-11, 1e-8, 1e-6, 1e-4, 1e-3, 0.01, 0.04, 0.12, 0.3, 0.5, 0.75, 1 - 1e-12])
 """Further knots below the first, as shares of it."""
 _YOUNGEST_KNOT = 1e-280  # its lead-in must not underflow
+_NEARLY_ALL = 25  # a higher cumulative hazard is lost in the rounding of a share
 _LEAST_LOG_AGE = -650.0
 _LAST_DIGIT = 2e-16  # an error this small in log age is one in the last digit of the age
 _SHORT_STEP = 1e-9  # over this share of the age, a difference of cumulative hazards is mostly rounding error
@@ -73,6 +74,18 @@ class Lifetime(Data):
         """The inverse of `cumulative_hazard`."""
         with np.errstate(all="ignore"):
             return np.minimum(self._age_at(np.asarray(cumulative_hazard, float)), OLDEST)
+
+    @property
+    def failing_share(self) -> float:
+        """The share of units that fail at some age."""
+        return 1.0
+
+    def age_among_failures(self, cumulative_hazard: ArrayLike) -> Array:
+        """`age_at` for those units alone, which is finite at any level: for the range of a search or a plot."""
+        if self.failing_share == 1:
+            return self.age_at(cumulative_hazard)
+        levels = np.minimum(cumulative_hazard, _NEARLY_ALL)
+        return self.quantile(-self.failing_share * np.expm1(-levels))
 
     def survival(self, age: ArrayLike) -> Array:
         """S(t): the chance of still working at this age."""

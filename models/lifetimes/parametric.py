@@ -41,7 +41,7 @@ class Parametric(Lifetime):
         return self.location or 0.0
 
     @property
-    def _share(self) -> float:
+    def failing_share(self) -> float:
         return self.defective_share or 1.0
 
     @property
@@ -64,23 +64,25 @@ class Parametric(Lifetime):
         if self.is_plain:
             return super().cumulative_hazard(age)
         level = super().cumulative_hazard(self._past_location(age))
-        return -np.log1p(self._share * np.expm1(-level)) if self._has_survivors else level
+        return -np.log1p(self.failing_share * np.expm1(-level)) if self._has_survivors else level
 
     def hazard(self, age: ArrayLike) -> Array:
         if self.is_plain:
             return super().hazard(age)
-        hazard = np.where(np.less(age, self._start), 0.0, super().hazard(self._past_location(age)))
+        # An age can round to the location itself, where a falling hazard is infinite.
+        past = np.maximum(self._past_location(age), np.spacing(self._start) if self._start else 0)
+        hazard = np.where(np.less(age, self._start), 0.0, super().hazard(past))
         if not self._has_survivors:
             return hazard
-        defective = self._share * np.exp(-super().cumulative_hazard(self._past_location(age)))
-        return np.where(defective > 0, hazard, 0.0) * defective / (defective + 1 - self._share)
+        defective = self.failing_share * np.exp(-super().cumulative_hazard(self._past_location(age)))
+        return np.where(defective > 0, hazard, 0.0) * defective / (defective + 1 - self.failing_share)
 
     def age_at(self, cumulative_hazard: ArrayLike) -> Array:
         if self.is_plain:
             return super().age_at(cumulative_hazard)
         if not self._has_survivors:
             return self._start + super().age_at(cumulative_hazard)
-        failed = -np.expm1(-np.asarray(cumulative_hazard, float)) / self._share  # of the defective units
+        failed = -np.expm1(-np.asarray(cumulative_hazard, float)) / self.failing_share  # of the defective units
         reached = failed < 1
         return np.where(reached, self._start + super().age_at(-np.log1p(-np.where(reached, failed, 0))), OLDEST)
 

@@ -1,5 +1,6 @@
 """Policies that replace every T time units, whatever has failed in between."""
 
+import math
 from collections.abc import Callable
 from functools import cached_property
 
@@ -82,7 +83,8 @@ class Block(_Periodic):
     @cached_property
     def _settled(self) -> float:
         """The age from which the rate of renewals changes only slowly."""
-        return min(10 * scalar(self.lifetime.mean_life()), 200 * scalar(self.lifetime.quantile(0.5)))
+        median = scalar(self.lifetime.age_among_failures(math.log(2)))
+        return min(10 * scalar(self.lifetime.mean_life()), 200 * median)
 
     def _life_knots(self) -> Array:
         even = np.linspace(0, self._settled, 201)[None, 1:]

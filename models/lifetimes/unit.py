@@ -49,8 +49,8 @@ class Unit(CostCurve):
         curves = [cost for cost in (self.preventive_cost, self.failure_cost) if isinstance(cost, Curve)]
         if not curves:
             return []
-        nearly_all_failed = self.lifetime.age_at(25.0).max()
-        far_beyond_typical = 1000 * self.lifetime.age_at(1.0).max()
+        nearly_all_failed = self.lifetime.age_among_failures(25.0).max()
+        far_beyond_typical = 1000 * self.lifetime.age_among_failures(1.0).max()
         return [scan(curve, min(nearly_all_failed, far_beyond_typical)) for curve in curves]
 
     @cached_property
@@ -75,7 +75,7 @@ class Unit(CostCurve):
 
     def latest(self, probability: float | None) -> Numbers:
         """The greatest age whose chance of failure is at most this; NaN if there is none."""
-        if probability is None or probability == 1:
+        if probability is None or probability >= self.lifetime.failing_share:
             return np.inf
         return self._age_with_failure_probability(probability)
 

@@ -20,6 +20,7 @@ _FEW_POINTS = 40
 _MOST_EFFECTS = 40
 _TICKS = np.array([1e-6, 1e-5, 1e-4, 0.001, 0.01, 0.03, 0.1, 0.3, 0.632, 0.9, 0.99])  # chances of failure
 _LINE_POINTS = 200
+_WIDE_RANGE = 300  # ages that span this factor have enough powers of ten to label
 
 _Scale = Callable[[Array], Array]
 """From survival to the height at which it is drawn."""
@@ -110,6 +111,7 @@ def _draw_mean_failures(solution: LifetimeFitSolution, units: Units, axes: "Axes
 def _draw_probability(solution: LifetimeFitSolution, units: Units, axes: "Axes") -> None:
     """On these scales a Weibull is a straight line, whose slope is its shape."""
     _draw_fit(solution, lambda survival: np.log(_level(survival)), as_points=True, axes=axes)
+    ages = solution.survival.numbers("age")
     heights = np.log(_level(solution.survival.numbers("kaplan_meier")))
     heights = heights[heights < np.log(-np.log1p(-_TICKS[-1])) + 1]
     bottom = heights.min(initial=0) - 1
@@ -117,6 +119,10 @@ def _draw_probability(solution: LifetimeFitSolution, units: Units, axes: "Axes")
     ticks = np.log(-np.log1p(-_TICKS))
     axes.set_yticks(ticks, [f"{number(100 * chance, 3)}%" for chance in _TICKS])
     axes.set(xscale="log", xlabel=units.time_axis("Age"), ylabel="Chance of having failed", ylim=(bottom, top))
+    axes.set_xlim(left=ages.min() / 2)
+    left, right = axes.get_xlim()
+    if right / left < _WIDE_RANGE:
+        axes.locator_params(axis="x", subs=(1, 2, 5))
 
 
 def _draw_ratios(ratios: Rows, axes: "Axes") -> None:

@@ -51,7 +51,7 @@ def _of_one_asset(problem: AgeReplacement, plan: AgePlan, cost: float, warnings:
         warnings.append(
             "Running to failure has a cost rate of 0: failures are free, or ever rarer in this lifetime's tail."
         )
-    ages = plotted_ages(age, curve.lifetime.age_at(OLD_AGE_LEVEL).item())
+    ages = plotted_ages(age, curve.lifetime.age_among_failures(OLD_AGE_LEVEL).item())
     return AgeReplacementSolution(
         replacement_age=finite(age),
         run_to_failure_cost=finite(never),
@@ -73,7 +73,7 @@ def _why_run_to_failure(problem: AgeReplacement, unit: Unit) -> str:
         new = np.zeros(1)
         if unit.discounted(unit.failure_cost, new) <= unit.discounted(unit.preventive_cost, new):
             return "a failure costs no more than a planned replacement"
-    hazards = unit.lifetime.hazard(unit.lifetime.age_at(_SAMPLED_LEVELS))
+    hazards = unit.lifetime.hazard(unit.lifetime.age_among_failures(_SAMPLED_LEVELS))
     if (hazards[1:] <= hazards[:-1] * (1 + _LEVEL_HAZARD)).all():
         return "the hazard does not rise with age, so a new unit is no better than an old one"
     if hazards[-1] < hazards.max():

@@ -85,9 +85,8 @@ class OneFamily(Baseline):
         self._own = [name for name in parameter_names(FAMILIES[family]) if name != "doubling_time"]
         self._all = [*self._own, *(name for name in ("location", "defective_share") if name in [*extras, *fixed])]
         self.held = dict(fixed)
-        self._first_failure = float(min(likelihood.failure_ages.min(initial=np.inf), likelihood.records.upper.min()))
         if family == "exponential" and "location" in extras and not len(likelihood.intervals.counts):
-            self.held["location"] = self._first_failure  # its likelihood rises all the way there, and is bounded
+            self.held["location"] = likelihood.first_failure  # its likelihood rises all the way there, and is bounded
         self.names = [name for name in self._all if name not in self.held]
         is_truncated = len(likelihood.truncated) > 0
         self.scale_unit = self._typical_age if "defective_share" in self._all or is_truncated else self._mean_life
@@ -119,7 +118,7 @@ class OneFamily(Baseline):
             case "slope":
                 return coordinate**2 / self.scale_unit / self._typical_age
             case "location":
-                return -math.expm1(-(coordinate**2)) * self._first_failure
+                return -math.expm1(-(coordinate**2)) * self._likelihood.first_failure
             case "defective_share":
                 return _positive(-(coordinate**2))
         return _positive(coordinate)
@@ -169,6 +168,8 @@ class TwoWeibulls(Baseline):
 
     def starts(self) -> list[Array]:
         """The earlier failures against the later ones, cut at several ages; and a wide part under a narrow one."""
+        if self._likelihood.failures < 2 * _LEAST_FAILURES:
+            return []
         order = np.argsort(self._failure_ages)
         log_ages = np.log(self._failure_ages[order] / self._typical_age)
         shares = np.cumsum(self._failure_counts[order]) / self._failure_counts.sum()

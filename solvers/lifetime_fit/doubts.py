@@ -34,6 +34,8 @@ def _of_part(problem: LifetimeFit, fitted: FittedPart) -> list[str]:
         found.append(f"A {problem.distribution} likelihood has kinks at the data, so standard errors do not apply.")
     elif problem.distribution == HINGE and "onset" not in problem.fixed:
         found.append("The onset was found by a scan, and the intervals take it as known.")
+    elif problem.distribution == "mixture":
+        found.append("A mixture has several local maxima. This is the best one found, and both methods start near it.")
     if not likelihood.failures and fitted.errors:
         found.append(
             "No unit has failed. The fit is as if one had (Weibayes), which makes it a lower bound on the life, "

@@ -10,8 +10,6 @@ from ...models.lifetime_fit.likelihood import Likelihood
 from ...models.lifetime_fit.risk import Risk
 from .turnbull import turnbull
 
-_MOST_WITH_COVARIATES = 10_000  # failed records, and others; a picture needs no more
-
 
 class Observed(NamedTuple):
     estimator: str
@@ -41,15 +39,11 @@ def observed(likelihood: Likelihood, risk: Risk) -> Observed:
 
 def _as_the_reference(likelihood: Likelihood, risk: Risk) -> tuple[Observations, Array | None]:
     """The records and their limits, each age moved to where the reference asset has the same cumulative hazard."""
-    stride = max(len(likelihood.histories) // _MOST_WITH_COVARIATES, 1) if len(likelihood.covariates) else 1
-    if likelihood.failures < _MOST_WITH_COVARIATES:
-        stride = 1
-    records = Observations(*(column[::stride] for column in likelihood.records))
+    records = likelihood.records
     limits = likelihood.histories.truncated_at
-    limits = None if limits is None else limits[::stride]
     if not len(likelihood.covariates):
         return records, limits
-    ratios = np.exp(risk.log_ratios @ likelihood.covariates[:, ::stride])
+    ratios = np.exp(risk.log_ratios @ likelihood.covariates)
 
     def moved(ages: Array) -> Array:
         if likelihood.effect == "time":

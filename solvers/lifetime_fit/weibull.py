@@ -18,7 +18,6 @@ _MOST_LOG_SCALE = 100
 _NO_GAIN = 1e-9  # in log-likelihood
 _ROUNDING = 1e-13  # as a share of the log-likelihood
 _MOST_STEPS = 60
-_WARM_UP_RECORDS = 3000
 
 
 class WeibullFit(NamedTuple):
@@ -111,21 +110,17 @@ class _Slopes(NamedTuple):
 
 
 class _Regression:
-    """Ages are relative to the oldest. Only every `stride`-th record is looked at."""
+    """Ages are relative to the oldest."""
 
-    def __init__(self, likelihood: Likelihood, terms: Array, stride: int = 1) -> None:
+    def __init__(self, likelihood: Likelihood, terms: Array) -> None:
         records = likelihood.records
         self.oldest = float(records.lower.max())
-        self._terms = terms[:, ::stride]
-        weights = _weights(likelihood)[::stride]
-        self._ends = [self._end(ages[::stride], weights) for ages in (records.lower, records.entry)]
-
-        kept = likelihood.histories.failures.asset % stride == 0 if stride > 1 else slice(None)
-        counts = likelihood.failure_counts[kept]
-        self.failures = float(counts.sum())
-        by_record = (records.counts * likelihood.exact_failures)[::stride]
-        of_log_ages = np.sum(counts * np.log(likelihood.failure_ages[kept] / self.oldest))
-        self._at_failures = np.append(of_log_ages, self._terms @ by_record) / self.failures
+        self.failures = likelihood.failures
+        self._terms = terms
+        self._ends = [self._end(ages, _weights(likelihood)) for ages in (records.lower, records.entry)]
+        of_log_ages = np.sum(likelihood.failure_counts * np.log(likelihood.failure_ages / self.oldest))
+        of_terms = terms @ (records.counts * likelihood.exact_failures)
+        self._at_failures = np.append(of_log_ages, of_terms) / self.failures
 
     def _end(self, ages: Array, weights: Array) -> tuple[Array, Array]:
         """Log ages, and weights that are 0 at age 0."""
@@ -178,13 +173,10 @@ class _Regression:
 
 
 def _regression(likelihood: Likelihood, terms: Array) -> WeibullFit | None:
-    """The scale is profiled out, as above. A sample of the records takes the first steps."""
-    start = np.append(1.0, np.zeros(len(terms)))
-    stride = len(likelihood.histories) // _WARM_UP_RECORDS
+    """The scale is profiled out, as it is without covariates. The start is an exponential with no effects."""
+    regression = _Regression(likelihood, terms)
     with np.errstate(all="ignore"):
-        rough = _Regression(likelihood, terms, stride).descend(start) if stride > 1 else None
-        regression = _Regression(likelihood, terms)
-        found = (rough and regression.descend(rough[0])) or regression.descend(start)
+        found = regression.descend(np.append(1.0, np.zeros(len(terms))))
     if found is None:
         return None
     point, slopes = found

@@ -27,7 +27,7 @@ def explain(problem: UncertainLifetime, outcome: Outcome[SingleAge], warnings: l
     optima = local_optima(curve)
     if best.age == math.inf:
         optima.append(best)
-    old_age = max(scenario.lifetime.age_at(OLD_AGE_LEVEL).item() for scenario in problem.scenarios)
+    old_age = max(scenario.lifetime.age_among_failures(OLD_AGE_LEVEL).item() for scenario in problem.scenarios)
     ages = plotted_ages(best.age, old_age)
     return UncertainLifetimeSolution(
         replacement_age=finite(best.age),

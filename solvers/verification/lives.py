@@ -238,7 +238,7 @@ class MixedLife(Life):
         return np.exp(self._log_survivors(ages) + self.level(ages)[..., None])
 
     def level(self, ages: Numbers) -> Array:
-        return -np.logaddexp.reduce(self._log_survivors(ages), -1)
+        return np.maximum(-np.logaddexp.reduce(self._log_survivors(ages), -1), 0)
 
     def hazard(self, ages: Array) -> Array:
         shares = self._shares_at(ages)

@@ -65,6 +65,14 @@ def test_from_an_export_to_a_plan(folder):
     assert checked(wearout.load("plans/first.toml")).solution.plan["Site"] == ["North", "South"]
 
 
+def test_a_register_and_its_log(folder):
+    text = starter("lifetime-fit", [EXAMPLES / "simulated-breaks.csv", EXAMPLES / "simulated-mains.csv"], folder)
+    (folder / "new.toml").write_text(as_suggested(text).replace("# register.bad_rows", "register.bad_rows"), "utf-8")
+    problem = wearout.load("new.toml")
+    assert [problem.register.reading.headers["id"], problem.failures.reading.headers["id"]] == ["MAINID", "ASSETID"]
+    assert problem.on_failure == "repair"
+
+
 def test_validate_counts_events(folder):
     (folder / "fit.toml").write_text('kind = "lifetime-fit"\ndata = { time = [3, 5, 9], event = ["F", "Left", "S"] }')
     assert "failed 1, working 1, left 1" in run("validate", "fit.toml").stdout

@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from figures import assert_every_figure
+from figures import assert_every_figure, columns
 from pytest import approx
 from scipy import differentiate, optimize, stats
 from support import checked, example
@@ -40,6 +40,37 @@ def least(function, start):
 def kaplan_meier(age):
     steps = [(count, COUNT[(time > ENTRY) & (time <= TIME)].sum()) for time, count in zip(TIME, COUNT, strict=True)]
     return math.prod(1 - count / at_risk for (count, at_risk) in np.array(steps)[FAILED & (age >= TIME)])
+
+
+def quantile_row(name, share, optimum):
+    """Its bounds are where the best shape for that age loses 1.92 in log-likelihood."""
+    level = -math.log1p(-share)
+    age = math.exp(optimum.x[1]) * level ** math.exp(-optimum.x[0])
+
+    def loss(log_age):
+        def at(log_shape):
+            return misfit(np.array([log_shape, log_age - math.log(level) * math.exp(-log_shape)]))
+
+        return optimize.minimize_scalar(at, bounds=(-3, 3), options={"xatol": 1e-9}).fun - optimum.fun - Z**2 / 2
+
+    low, high = (math.exp(optimize.brentq(loss, math.log(age), math.log(age) + reach)) for reach in (-8, 2))
+    return {
+        "life": name,
+        "failure_probability": share,
+        "age": age,
+        "low": low,
+        "high": high,
+        "method": "likelihood ratio",
+    }
+
+
+def band(ages, logs, information):
+    shape = math.exp(logs[0])
+    log_levels = shape * (np.log(ages) - logs[1])
+    slopes = np.column_stack([log_levels, np.full(len(ages), -shape)])
+    errors = np.sqrt(np.einsum("ai,ij,aj->a", slopes, np.linalg.inv(information), slopes))
+    low, fitted, high = (np.exp(-np.exp(log_levels + z * errors)) for z in (Z, 0, -Z))
+    return {"age": ages, "fitted": fitted, "low": low, "high": high}
 
 
 def test_every_figure():
@@ -83,6 +114,16 @@ def test_every_figure():
                 "fitted": life.sf(TIME[FAILED]),
             },
             "confidence_contour": contour,
+            "estimator": "Kaplan-Meier",
+            "quantiles": columns(
+                [quantile_row(*each, found) for each in [("B1", 0.01), ("B10", 0.1), ("median", 0.5)]]
+            ),
+            "band": band(solution.band.numbers("age"), found.x, information),
+            "on_failure": "replace",
+            "has_sizes": False,
+            # The variants' own, which test_register.py and test_variants.py work out.
+            **{name: {} for name in ("components", "reference", "effects", "account", "assets")},
+            **dict.fromkeys(["by", "frailty_variance", "failure_multipliers", "holdout"]),
         },
         rel=1e-5,
     )

@@ -1,5 +1,7 @@
 """Random numbers, units and lifetimes for the soak's instances."""
 
+from functools import cached_property
+
 from lives import FAMILIES
 
 
@@ -10,6 +12,11 @@ class Draw:
         self.random = random
         self.time = self.log(1e-6, 1e6)
         self.money = self.log(1e-6, 1e6)
+
+    @cached_property
+    def aside(self):
+        """A second source, whose draws leave those of the first as they are, and so the instances that tests pin."""
+        return Draw(self.random.spawn(1)[0])
 
     def real(self, low, high):
         return float(self.random.uniform(low, high))
@@ -45,6 +52,16 @@ class Draw:
 
     def lifetime(self, life, families=FAMILIES, least_shape=0.4):
         """A lifetime of about this length. Its hazard rises from 0 at least as fast as a Weibull's of that shape."""
+        keys = self._plain_lifetime(life, families, least_shape)
+        if families is not FAMILIES or keys["distribution"] == "mixture":
+            return keys
+        aside = self.aside
+        keys |= aside.some_of(0.07, location=life * aside.log(0.01, 2), defective_share=aside.log(0.01, 1))
+        if aside.chance(0.07):
+            return {"distribution": "series", "components": [keys, aside.lifetime(life * aside.log(0.3, 10))]}
+        return keys
+
+    def _plain_lifetime(self, life, families, least_shape):
         family = self.one_of(*families)
         shape = self.log(least_shape, 12)
         if family == "mixture":

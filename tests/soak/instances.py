@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 from lives import FAMILIES, lifetime
+from soak.fits import repairs, varied_lives
 
 SMOOTH = ["weibull", "exponential", "gamma", "loglogistic", "lognormal", "normal", "gompertz"]
 
@@ -72,6 +73,8 @@ def few_lives(draw):
 
 def lifetime_fit(draw):
     """The records are simulated from the family that is fitted, and are enough to give it a finite estimate."""
+    if draw.aside.chance(0.4):
+        return draw.one_of(varied_lives, varied_lives, repairs)(draw)
     if draw.chance(0.35):
         return few_lives(draw)
     family = draw.one_of(*SMOOTH, *SMOOTH, "best", "uniform", "piecewise-linear-hazard")
@@ -200,7 +203,8 @@ def fleet(draw):
     horizon = draw.whole(1, 6)
     lives = [draw.lifetime(draw.log(3, 80)) for _ in range(draw.whole(1, 2))]
     classes = draw.random.integers(len(lives), size=count)
-    ages = [float(lifetime(lives[own]).quantile(draw.one_of(0, 0.2, 0.6, 0.9, 0.999))) for own in classes]
+    levels = [-np.log1p(-draw.one_of(0, 0.2, 0.6, 0.9, 0.999)) for _ in classes]
+    ages = [float(lifetime(lives[own]).age_among_failures(level)) for own, level in zip(classes, levels, strict=True)]
     register = {"id": [f"A{number}" for number in range(count)], "age": ages, "class": [f"c{own}" for own in classes]}
     register |= draw.some_of(0.5, preventive_cost=draw.money * draw.random.uniform(0.3, 3, count))
     keys = {

@@ -24,6 +24,7 @@ PROBLEMS = {
 }
 
 # kind: {where the fault is: (module:function, the right text, the wrong text)}
+WRONG_FIT = "return SmoothFit(coordinates, point + 0.05, here.hessian)"
 FAULTS = {
     "age-replacement": {
         "cost": ("models.age_replacement.problem:AgeReplacement.batch", "own.pop(", "1.03 * own.pop("),
@@ -53,7 +54,11 @@ FAULTS = {
             "(self.sigma * age)",
             "(0.99 * self.sigma * age)",
         ),
-        "reference": ("solvers.lifetime_fit.smooth:newton", "lifetime(point)", "lifetime(point + 0.05)"),
+        "reference": (
+            "solvers.lifetime_fit.newton:descend",
+            "return estimate_at(coordinates, point, steps)",
+            WRONG_FIT,
+        ),
     },
     "hazard-fit": {
         "cost": (

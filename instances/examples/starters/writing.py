@@ -15,23 +15,28 @@ from ....models.data.records import Records
 from ....models.data.table import Table
 from ....models.fleet.register import Register
 from ....models.hazard_fit.problem import HazardData
+from ....models.lifetime_fit.tables import FailureLog, Installations
 from ....models.population.cable import Inventory
 from ...readers.loading import FILL_IN
 from .recognition import Recognised, recognise
 
 _SLOTS: dict[str, dict[str, type[Table]]] = {
     "fleet": {"register": Register, "lifetime.data": Records},
+    "lifetime-fit": {"data": Records},
     "age-replacement": {"lifetime.data": Records, "assets": Assets},
     "population": {"inventory": Inventory, "hazard.data": HazardData},
 }
-"""The tables of the kinds that have some below their top level."""
+"""The tables of the kinds whose top-level keys do not show them."""
 _COMMENT_WIDTH = 110
 
 
 def starter(kind: str, paths: Sequence[Path], folder: Path) -> str:
     """The text of an instance file that is to be saved in this folder."""
     problem = kinds.problem_class(kind)
-    tables = recognise(paths, _SLOTS.get(kind) or _own_tables(problem), folder)
+    slots = _SLOTS.get(kind) or _own_tables(problem)
+    if kind == "lifetime-fit" and len(paths) > 1:
+        slots = {"register": Installations, "failures": FailureLog}
+    tables = recognise(paths, slots, folder)
     environment = Environment(
         loader=FileSystemLoader(Path(__file__).parent),
         undefined=StrictUndefined,
