@@ -12,7 +12,7 @@ from ...models.core import limits
 from ...models.core.errors import InputError
 from ...models.data.cells.dates import EXCEL_EPOCH
 from ...models.data.cells.text import Cells
-from ...models.data.table import TableFile
+from ...models.data.table_file import TableFile
 from .decoding import decode
 from .headers import SEARCHED_ROWS, Header, find_header
 from .matching import Matcher

@@ -9,7 +9,8 @@ from ...models.core.errors import InputError
 from ...models.core.messages import nearest
 from ...models.core.units import is_unit
 from ...models.data.cells.text import LONGEST_TEXT
-from ...models.data.table import Table, TableFile
+from ...models.data.table import Table
+from ...models.data.table_file import TableFile
 
 Matches = dict[str, list[int]]
 """For each column, the positions of the headers that match it best."""

@@ -15,7 +15,8 @@ from ...models.core.validated import Source
 from ...models.data.column import Spelling
 from ...models.data.draft import header_named
 from ...models.data.reading import Reading
-from ...models.data.table import Table, TableFile
+from ...models.data.table import Table
+from ...models.data.table_file import TableFile
 from .blocks import check_rows_above, repeated_headers
 from .body import Body, read_body
 from .decoding import read_bytes
@@ -96,7 +97,7 @@ def _understood(
         if header_named(ignored, body.headers) is None:
             raise InputError(f"ignore: there is no column {ignored!r}; {nearest(ignored, body.headers)}")
 
-    matches = _by_their_cells(header.matches, body, matcher)
+    matches = _by_their_cells(header.matches, body, matcher, named)
     places = _places(matches, body, matcher)
     found = {name: Found(body.headers[at], matcher.columns[name], body.columns[at]) for name, at in places.items()}
     values = read_values(found, body.lines, grid, settings)
@@ -128,8 +129,13 @@ def _understood(
     return {**values.columns, "lines": body.lines, "reading": reading}
 
 
-def _by_their_cells(matches: Matches, body: Body, matcher: Matcher) -> Matches:
-    """Without the matches that the cells belie: "Failed" may head events or dates, and "N°" counts or row numbers."""
+def _by_their_cells(matches: Matches, body: Body, matcher: Matcher, named: Collection[str]) -> Matches:
+    """Without the matches that the cells belie.
+
+    "Failed" may head events or dates, and "N°" counts or row numbers. "Status" may head no events at all, if the
+    instance names it for another use.
+    """
+    other_uses = {header_named(name, body.headers) for name in named if name not in matcher.columns}
     first_rows = np.arange(min(len(body.lines), _CELLS_TRIED))
 
     def unreadable(name: str, place: int) -> int:
@@ -139,6 +145,8 @@ def _by_their_cells(matches: Matches, body: Body, matcher: Matcher) -> Matches:
     def is_belied(name: str, place: int) -> bool:
         if name in matcher.mapping:
             return False
+        if body.headers[place] in other_uses and 2 * unreadable(name, place) > len(first_rows):
+            return True
         holds = matcher.columns[name].holds
         rivals = [rival for rival in matches if place in matches[rival] and matcher.columns[rival].holds != holds]
         if any(unreadable(rival, place) < unreadable(name, place) for rival in rivals):

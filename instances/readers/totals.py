@@ -143,7 +143,8 @@ def _stands_out(row: int, others: Array, text_columns: Sequence[RawColumn]) -> b
     verdicts = []
     for column in text_columns:
         own, *usual = map(_shape, column.take(np.append(row, others[:_ROWS_FOR_SHAPE])).texts())
-        if own not in usual and len(set(usual)) == 1:
+        lacks_their_number = "0" not in own and all("0" in shape for shape in usual)
+        if lacks_their_number or (own not in usual and len(set(usual)) == 1):
             verdicts.append(True)
         elif own in usual and (own == "a" or ("0" in own and "a" in own)):
             verdicts.append(False)

@@ -11,8 +11,9 @@ from ...models.core.errors import InputError
 from ...models.core.messages import listing
 from ...models.data.cells.numbers import read_numbers
 from ...models.data.draft import header_named
+from ...models.data.inline import LIKE_A_COLUMN
 from ...models.data.reading import RawColumn, Reading
-from ...models.data.table import LIKE_A_COLUMN, Table
+from ...models.data.table import Table
 from .body import Body, column_letter
 
 _NUMBER_OF = r"(?:n|no|nr|nb|num|number|count|qty|quantity)(?:of)?"
@@ -36,7 +37,7 @@ def _plain(header: str) -> str:
 def _numbers(column: RawColumn, reading: Reading) -> Array | None:
     """None unless the cells could all be weights. Totals and blanks among them make no difference."""
     values, faults = read_numbers(column.cells(), reading.spelling.decimal or ".", blanks=True)
-    values = values[~np.isnan(values)]
+    values = values[np.isfinite(values)]
     return values if len(values) > len(faults) and (values >= 0).all() else None
 
 

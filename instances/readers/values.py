@@ -14,7 +14,7 @@ from ...models.data.cells.text import Cells
 from ...models.data.column import Column, Spelling
 from ...models.data.conversion import in_unit
 from ...models.data.reading import RawColumn, RowFault
-from ...models.data.table import TableFile
+from ...models.data.table_file import TableFile
 from .grids import Grid
 
 

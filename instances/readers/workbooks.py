@@ -13,7 +13,7 @@ from ...models.core import limits
 from ...models.core.errors import InputError
 from ...models.core.messages import listing, nearest
 from ...models.data.cells.text import Cells
-from ...models.data.table import TableFile
+from ...models.data.table_file import TableFile
 from .grids import Grid
 from .headers import find_header
 from .matching import Matcher

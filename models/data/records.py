@@ -16,7 +16,7 @@ from .cells.events import Censored
 from .column import Column
 from .dated import ROUNDED_AGE, ROWS_COMPARED, Dated, moment, time_between
 from .observations import Observations
-from .other_columns import readable_as, recognised
+from .other_columns import recognised
 
 _TIME = Column(
     "number",
@@ -71,6 +71,7 @@ class Records(Dated):
     """One row per unit, or per group of like units."""
 
     NEEDS_ONE_OF = ("time", "installed", "upper")
+    READ_IF_NEEDED = ("id", "size", "lower", "upper")
     HOLDS_OBSERVATIONS = True
 
     time: Annotated[Array | None, _TIME] = None
@@ -268,49 +269,3 @@ class Records(Dated):
         if outside := with_units - len(self.used_rows):
             cautions.append(f"{outside:,} records lie wholly outside the observation window and are not used.")
         return cautions
-
-    def cautions_as_lives(self) -> list[str]:
-        """Signs that the rows are not the separate lives of all the units."""
-        name = self.file or "the table"
-        cautions = []
-        if (repeated := self._failing_again()) is not None:
-            cautions.append(
-                f"{name}: the unit {repeated!r} has further rows beside a failure, and each is read as a separate "
-                'life. If a failure is repaired and the unit ages on, fit it with on_failure = "repair".'
-            )
-        if not self.observations.failed.all() or self.truncated_at is not None:
-            return cautions
-        if self.ages_come_from_dates or "failed_on" in self.present():
-            cautions.append(
-                f"{name}: every unit in it has failed. If it is a log of failures alone, lives look far too short: "
-                "add the units that still work, or give it as `failures` beside their `register`."
-            )
-        elif header := self._like_events():
-            cautions.append(
-                f"{name}: no column is an event, so every row is read as a failure. "
-                f'If {header!r} says which failed, add columns = {{ event = "{header}" }}.'
-            )
-        return cautions
-
-    def _failing_again(self) -> str | None:
-        """The id of a unit that has a row beyond a failure."""
-        ids = recognised(self, "id")
-        if ids is None or len(set(ids.tolist())) == len(ids):
-            return None
-        ids = ids[self.used_rows]
-        lower, upper, _, _ = self.observations
-        names, unit = np.unique(ids, return_inverse=True)
-        first_failure = np.full(len(names), np.inf)
-        np.minimum.at(first_failure, unit, upper)
-        is_later = (lower > first_failure[unit]) & (ids != "")
-        return str(ids[is_later.argmax()]) if is_later.any() else None
-
-    def _like_events(self) -> str | None:
-        """The header of an unused column that could say which units failed."""
-        if self.says_which_failed:
-            return None
-        for header in self.reading.other_headers:
-            events = readable_as(self, header, _EVENT)
-            if events is not None and np.ptp(events):
-                return header
-        return None

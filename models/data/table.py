@@ -3,11 +3,9 @@
 import os
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from difflib import get_close_matches
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar, Literal, Self, TypeGuard
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, Self
 
 import numpy as np
-from numpy.typing import ArrayLike
 from pydantic import Field, GetJsonSchemaHandler, TypeAdapter, ValidationError, ValidationInfo, model_validator
 from pydantic.json_schema import JsonSchemaValue, SkipJsonSchema
 from pydantic_core import core_schema
@@ -19,49 +17,12 @@ from ..core.validated import Data, Source
 from .column import Column
 from .conversion import converted
 from .draft import Draft, by_reason
-from .reading import RawColumn, Reading, Wanted
-
-if TYPE_CHECKING:
-    import pandas
-
-LIKE_A_COLUMN = 0.75
-"""How similar another header must be to a column's name to be taken for a misspelling of it."""
+from .inline import from_data_frame, from_mapping, is_data_frame
+from .reading import Reading, Wanted
+from .table_file import TableFile
 
 _Where = dict[str, Wanted | tuple[Wanted, ...]]
 _NO_READING = Reading()
-
-
-def is_data_frame(values: object) -> "TypeGuard[pandas.DataFrame]":
-    return hasattr(values, "iloc")  # pandas need not be installed
-
-
-def _is_flat(values: object) -> bool:
-    return np.ndim(values if isinstance(values, np.ndarray) else np.array(values, object)) == 1
-
-
-def _as_stored(values: ArrayLike) -> Array:
-    """Numbers stay numbers, and anything else stays as it was given."""
-    column = np.array(values)
-    return column if column.dtype.kind in "iuf" else np.array(values, object)
-
-
-class TableFile(Data):
-    """Where a table is, and the settings that settle an ambiguous file."""
-
-    file: str
-    """Path, relative to the instance file."""
-    sheet: str | int | None = None
-    """Name of the worksheet, or its position from 1."""
-    columns: dict[str, str] = Field(default={})
-    """wearout's column name = the header in the file."""
-    ignore: tuple[str, ...] = ()
-    """Headers that are none of wearout's columns, whatever they look like."""
-    decimal: Literal[".", ","] | None = None
-    date_order: Literal["day-first", "month-first"] | None = None
-    encoding: str | None = None
-    delimiter: Annotated[str, Field(min_length=1, max_length=1)] | None = None
-    find_totals: bool = True
-    """False where a row only looks like a row of totals."""
 
 
 class BadRows(ValueError):
@@ -82,6 +43,8 @@ class Table(Data):
     """Whether an unreadable cell marks its row as faulty instead of refusing the file."""
     SHOWS_OTHER_COLUMNS: ClassVar[bool] = False
     """Whether the user's other columns go into the result."""
+    READ_IF_NEEDED: ClassVar[tuple[str, ...]] = ()
+    """Columns of a DataFrame that are set aside, like a file's, where `wanted` does not take them."""
     HOLDS_OBSERVATIONS: ClassVar[bool] = False
     """Whether its rows are a sample, in which a header such as "weight" is likelier statistical than physical."""
 
@@ -130,8 +93,9 @@ class Table(Data):
         if isinstance(values, str | os.PathLike):
             values = {"file": os.fspath(values)}
         if is_data_frame(values):
-            columns = {str(name): values[name].to_numpy() for name in values}
-            fields = cls._with_other_columns(columns, [name for name in columns if name not in cls.columns()])
+            found = cls.columns().keys() & set(values)
+            spare = (found - cls.wanted(found)) & set(cls.READ_IF_NEEDED)
+            fields = from_data_frame(values, found - spare, spare)
         elif not isinstance(values, Mapping):
             return values
         elif "file" in values and "lines" not in values:
@@ -139,35 +103,9 @@ class Table(Data):
                 raise ValueError(f"pass columns, a DataFrame, or wearout.read_table(path, {cls.__name__})")
             fields = context["read_table"](values, cls, also_used=also_used)
         else:
-            fields = cls._with_other_columns(values, cls._other_keys(values, also_used))
+            unknown = [key for key in values if key not in cls.model_fields]
+            fields = from_mapping(values, unknown, cls.columns(), also_used, cls.SHOWS_OTHER_COLUMNS)
         return cls._with_usable_rows(fields)
-
-    @classmethod
-    def _other_keys(cls, values: Mapping[str, Any], also_used: tuple[str, ...]) -> list[str]:
-        """The user's own columns in an inline table. Any other unknown key is taken for a mistake."""
-        where = values.get("where")
-        named = [*also_used, *(where if isinstance(where, Mapping) else ())]
-        absent = [name for name in cls.columns() if name not in values]
-        keys = []
-        for key, value in values.items():
-            if key in cls.model_fields or not _is_flat(value):
-                continue
-            is_misspelt = get_close_matches(str(key), absent, cutoff=LIKE_A_COLUMN)
-            if key in named or (cls.SHOWS_OTHER_COLUMNS and not is_misspelt):
-                keys.append(key)
-        return keys
-
-    @classmethod
-    def _with_other_columns(cls, values: Mapping[str, Any], keys: list[str]) -> Mapping[str, Any]:
-        if not keys:
-            return values
-        own = {key: value for key, value in values.items() if key not in keys}
-        lengths = {np.size(values[key]) for key in values if key in keys or key in cls.columns()}
-        if len(lengths) > 1:
-            raise ValueError("the columns must be equally long")
-        reading = own.get("reading") or Reading()
-        raw = {key: RawColumn(_as_stored(values[key])) for key in keys}
-        return own | {"reading": replace(reading, raw={**reading.raw, **raw})}
 
     @classmethod
     def _with_usable_rows(cls, values: Mapping[str, Any]) -> Mapping[str, Any]:
@@ -247,7 +185,8 @@ class Table(Data):
         if left_out := self.reading.left_out:
             rows = "1 row was" if len(left_out) == 1 else f"{len(left_out):,} rows were"
             notes.append(f"{rows} left out, as listed in the result: {by_reason(left_out)}")
-        return [f"{self.file or 'table'}: {note.rstrip('?')}{'?' if note.endswith('?') else '.'}" for note in notes]
+        sentences = [note if note.endswith("?") else f"{note}." for note in notes]
+        return [f"{self.file or 'table'}: {sentence}" for sentence in sentences]
 
     @property
     def line_numbers(self) -> Array:

@@ -12,8 +12,9 @@ from ..core.units import YEAR, WorkingUnits
 from ..data.asset_columns import FAILURE_COST, ID, INSTALLED, PREVENTIVE_COST, RUNNING_AGES
 from ..data.column import Column
 from ..data.dated import ROUNDED_AGE, ROWS_COMPARED, calendar_unit, moment, time_between
+from ..data.inline import is_data_frame
 from ..data.other_columns import recognised
-from ..data.table import Table, is_data_frame
+from ..data.table import Table
 
 _AGE = Column("number", f"current age, present age, years in service; asset age, {RUNNING_AGES}", measures="age")
 _CLASS = Column("text", "asset class, type, asset type, category; material", blanks=True)
@@ -27,6 +28,7 @@ class Register(Table):
     """One row per asset. A blank cost is taken from the asset's class, or else from the instance file."""
 
     NEEDS_ONE_OF = ("age", "installed")
+    READ_IF_NEEDED = ("installed",)
     SHOWS_OTHER_COLUMNS = True
 
     id: Annotated[Array, ID]

@@ -5,6 +5,7 @@ from typing import Literal
 from ..core.errors import InfeasiblePlan
 from ..core.messages import listing
 from ..core.problem import Problem, UnusedRow
+from ..data.record_doubts import cautions_as_lives
 from .joining import USED
 from .likelihood import Likelihood
 from .risk import FitPlan, risks_of
@@ -45,7 +46,7 @@ class LifetimeFit(FitSettings, Problem[FitPlan, LifetimeFitSolution]):
         if self.data is not None:
             cautions += self.data.cautions()
         if self.data is not None and not self.repairs:
-            cautions += self.data.cautions_as_lives()
+            cautions += cautions_as_lives(self.data)
         if not self.repairs and "size" in self.evidence.table.present():
             cautions.append('The column `size` is not used: it multiplies the rate only with on_failure = "repair".')
         return cautions + [part.prefix + caution for part in self.parts for caution in part.design.cautions]

@@ -28,6 +28,7 @@ from .parts import Part, Structure, refuse_inestimable
 from .tables import FailureLog, Installations
 
 _FITTABLE = [*FAMILIES, "mixture", "best"]
+_FEWEST_PARAMETERS = {"best": 1, "mixture": 5}
 _TABLES: dict[str, type[Table]] = {"data": Records, "register": Installations, "failures": FailureLog}
 
 # Every abstract class has a `register` method, which nothing calls on these.
@@ -118,12 +119,12 @@ class FitSettings(Data):
         require_distinct([*self.covariates, *filter(None, [self.by, self.modes])], "covariates, by and modes")
         if self.history and not self.repairs:
             raise ValueError('history: only a repaired asset has one; add on_failure = "repair"')
-        for key, names, known in [
-            ("categories", self.categories, self.covariates),
-            ("at", self.at, [*self.covariates, *filter(None, [self.by])]),
-        ]:
-            for name in set(names) - set(known):
-                raise ValueError(f"{key}: {name!r} is not among the covariates; add it there, or remove it here")
+        for name in self.categories:
+            if name not in self.covariates:
+                raise ValueError(f"categories: {name!r} is not among the covariates; add it there, or remove it here")
+        for name in self.at:
+            if name not in (*self.covariates, self.by):
+                raise ValueError(f"at: {name!r} is neither a covariate nor `by`; make it one, or remove it here")
         if self.distribution == "uniform" and not self.is_plain:
             raise ValueError("a uniform fit takes no covariates, repairs or truncation; choose another distribution")
         has_a_corner = "location" in self.also_fit or self.distribution == "piecewise-linear-hazard"
@@ -144,7 +145,7 @@ class FitSettings(Data):
 
     def refuse_inestimable(self, parts: list[Part]) -> None:
         """Raise if the records of any of these can have no finite estimate."""
-        own = {"best": 1, "mixture": 5}.get(self.distribution) or len(set(self._own_parameters) - self.fixed.keys())
+        own = _FEWEST_PARAMETERS.get(self.distribution) or len(set(self._own_parameters) - self.fixed.keys())
         free = own + len(self.also_fit)
         has_one_unknown = free <= 1 and self.distribution != "best" and not (self.covariates or self.history)
         if any(self.fixed.get("location", 0) > part.likelihood.first_failure for part in parts):
@@ -203,9 +204,8 @@ class FitSettings(Data):
         ]
         groups = read_categories(table, self.by, "by") if self.by else None
         for column in [*covariates, *filter(None, [groups])]:
-            _refuse_changes(
-                self.evidence, column.name, column.codes if isinstance(column, Categories) else column.values
-            )
+            values = column.codes if isinstance(column, Categories) else column.values
+            _refuse_changes(self.evidence, column.name, values)
         return Structure(covariates, groups, self.evidence.modes, self.effect, self.history, self.at)
 
     @cached_property
@@ -220,6 +220,5 @@ def _refuse_changes(evidence: Evidence, column: str, values: Array) -> None:
     if evidence.ids is None or not isinstance(evidence.table, Records):
         return
     _, first_rows, asset = np.unique(evidence.ids, return_index=True, return_inverse=True)
-    evidence.table.refuse(
-        values != values[first_rows][asset], column, "an earlier row of its id differs; make them agree"
-    )
+    differs = values != values[first_rows][asset]
+    evidence.table.refuse(differs, column, "an earlier row of its id differs; make them agree")

@@ -11,6 +11,7 @@ from ..core.arrays import Array
 from ..core.errors import InfeasiblePlan
 from ..core.fields import NonNegative, Positive
 from ..core.problem import Problem
+from ..data.record_doubts import cautions_as_lives
 from ..data.records import Records
 from ..lifetimes.cost_curve import AgeMix, SingleAge
 from .solution import NonparametricSolution
@@ -118,7 +119,7 @@ class Nonparametric(Problem[SingleAge, NonparametricSolution]):
         return self.bounds["upper"].of(plan)
 
     def cautions(self) -> list[str]:
-        return [] if self.data is None else self.data.cautions() + self.data.cautions_as_lives()
+        return [] if self.data is None else self.data.cautions() + cautions_as_lives(self.data)
 
     def with_failure(self, age: float) -> Self:
         """The adaptive step: the problem after the next unit has failed at this age."""

@@ -163,7 +163,7 @@ class _Regression:
                 if -here.gradient @ move < _NO_GAIN / self.failures + _ROUNDING:
                     return point, here
             there = self.slopes(point + move)
-            if there.value < here.value:
+            if point[0] + move[0] > 0 and there.value < here.value:
                 point = point + move
                 here = there
                 move = None

@@ -54,7 +54,8 @@ def digest_of(problem: Problem) -> str:
     for path, value in walk(problem):
         if isinstance(value, Table):
             digest.update(b"".join(column.tobytes() for column in value.present().values()))
-            value = value.settings()
+            others = {header: value.reading.raw[header].cells() for header in value.reading.other_headers}
+            value = value.settings() | others
         if not isinstance(value, Data):
             digest.update(repr((path, value)).encode())
     return digest.hexdigest()[:16]

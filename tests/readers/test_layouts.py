@@ -26,6 +26,7 @@ REGISTER = "id,age,preventive_cost\nA,13,350\nB,46,350\nC,27,350\n"
         (wearout.Register, REGISTER + "Total (3 assets),28.7,1050", 5),
         (wearout.Register, REGISTER + "Итого,86,1050", 5),
         (wearout.Register, REGISTER + "Cyfanswm,28.7,1050", 5),
+        (wearout.Register, "id,age\nT-1,13\nPUMP22,46\n7,27\nJumla,86", 5),
         (wearout.Assets, "id,scale,failure_cost\na,40,9\nb,50,7\nSumme,,16", 4),
         (wearout.Inventory, "age,length,remark\n10,5.5,\n20,7.25,\n15,12.8,total", 4),
         (wearout.HazardData, "band,age,failures,exposure\na,1,3,40\nb,2,5,50\nc,6,9,45\nall,3,17,135", 5),

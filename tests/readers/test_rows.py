@@ -40,6 +40,16 @@ def test_a_filter_that_cannot_be_meant(read, where, words):
     refusal(lambda: read(LOG, where=where), *words)
 
 
+def test_a_filters_column_is_not_taken_for_the_event(read):
+    assert read("time,Status\n4,done\n5,open\n9,done", where={"Status": "done"}).time.tolist() == [4, 9]
+    assert read("time,Status\n4,F\n5,S\n9,S", where={"Status": "S"}).event.tolist() == [0, 0]
+
+
+def test_a_data_frames_needless_columns_are_not_read():
+    frame = pandas.DataFrame({"time": [4, 9], "size": ["S", "L"], "upper": ["yes", "no"]})
+    assert wearout.Records.model_validate(frame).present().keys() == {"time"}
+
+
 def test_a_filter_cannot_be_widened_afterwards(read):
     records = read(LOG, where={"Kind": "service"})
     assert records.replace(bad_rows="skip") == records

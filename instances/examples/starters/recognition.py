@@ -11,7 +11,8 @@ from ....models.core import limits
 from ....models.core.errors import InputError
 from ....models.core.messages import listing
 from ....models.data.reading import Reading
-from ....models.data.table import Table, TableFile
+from ....models.data.table import Table
+from ....models.data.table_file import TableFile
 from ...readers.decoding import read_bytes
 from ...readers.headers import Header
 from ...readers.matching import Matcher
