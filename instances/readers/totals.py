@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Collection, Mapping, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -57,7 +58,7 @@ def find_totals(body: Body, numbers: Mapping[int, Array], name_columns: Collecti
     ordinary = np.ones(len(body.lines), bool)
     ordinary[list(rows)] = False
     positions = np.flatnonzero(ordinary)
-    for row, others in _candidates(positions):
+    for row, others in _candidates(positions, list(numbers.values())):
         sums = _columns_summed(row, others, list(numbers.values()))
         if not sums:
             continue
@@ -84,8 +85,13 @@ def _labelled_totals(labels: dict[int, str], is_a_name: bool, body: Body, number
     """A word such as "total" may be an owner or a kind of loss, so a label alone counts only where totals go."""
     rows = np.array(list(labels))
     alone = [row for row, label in labels.items() if _LABEL_ALONE.fullmatch(label)]
-    adds_up = np.any([np.zeros(len(rows), bool), *(_adds_up(rows, values) for values in numbers)], axis=0)
-    if 2 * adds_up.sum() > len(rows):
+    rounding = _ROUNDED_WITH_LABEL if alone else _ROUNDED_SUM
+    sums = sum((_adds_up(rows, values, rounding) for values in numbers), np.zeros(len(rows), int))
+    figures = sum(~np.isnan(values[rows]) for values in numbers)
+    adds_up = (sums > 0) & (2 * sums >= figures)
+    is_a_value = len(set(labels.values())) == 1 and not alone and len(rows) > 1  # such as an owner's name
+    needed = len(rows) if is_a_value else len(rows) // 2 + 1
+    if adds_up.sum() >= needed:
         return sorted({*rows[adds_up].tolist(), *alone})
     if is_a_name:
         return alone
@@ -98,15 +104,17 @@ def _labelled_totals(labels: dict[int, str], is_a_name: bool, body: Body, number
     return [row for row, cell in zip(alone, first_cells, strict=True) if cell.lower().strip(" *_=-") == labels[row]]
 
 
-def _adds_up(rows: Array, values: Array) -> Array:
+def _adds_up(rows: Array, values: Array, rounding: float) -> Array:
     """For each of these rows: whether it is the sum of its own block of other rows, of all above it, or of all."""
     others = np.nan_to_num(values, posinf=0)
     others[rows] = 0
-    running = np.cumsum(others)
-    above = running[rows]
-    sums = [above - np.append(0, above[:-1]), above, np.full(len(rows), running[-1])]
-    are_several = np.count_nonzero(others) > 1
-    return np.any([_is_sum(values[rows], total, others, _ROUNDED_WITH_LABEL) for total in sums], axis=0) & are_several
+
+    def in_each_scope(addends: Array) -> Array:
+        running = np.cumsum(addends)
+        return np.array([np.diff(running[rows], prepend=0), running[rows], np.full(len(rows), running[-1])])
+
+    is_sum = _is_sum(values[rows], in_each_scope(others), others, rounding)
+    return (is_sum & (in_each_scope(others != 0) > 1)).any(0)
 
 
 def _is_sum(value: Array | float, total: Array | float, addends: Array, rounding: float = _ROUNDED_SUM) -> Array:
@@ -114,11 +122,16 @@ def _is_sum(value: Array | float, total: Array | float, addends: Array, rounding
     return np.isclose(value, total, rtol=tolerance, atol=0) & np.greater(total, 0)
 
 
-def _candidates(rows: Array) -> list[tuple[int, Array]]:
-    """The first row and the last few, each with the rows that it would total."""
-    ends = range(max(len(rows) - _LAST_ROWS, 2), len(rows))
-    at_the_end = [(int(rows[end]), rows[:end]) for end in ends]
-    return [(int(rows[0]), rows[1:]), *at_the_end] if at_the_end else []
+def _candidates(rows: Array, numbers: list[Array]) -> list[tuple[int, Array]]:
+    """The first row, and each of the last few that only means or notes follow; with the rows that it would total."""
+    if len(rows) < 3:
+        return []
+    candidates = [(int(rows[0]), rows[1:])]
+    for end in range(max(len(rows) - _LAST_ROWS, 2), len(rows)):
+        following = [(values[row], values[rows[:end]]) for row in rows[end + 1 :] for values in numbers]
+        if all(np.isnan(value) or _is_mean(value, np.nan_to_num(above, posinf=0)) for value, above in following):
+            candidates.append((int(rows[end]), rows[:end]))
+    return candidates
 
 
 def _columns_summed(row: int, others: Array, numbers: list[Array]) -> int:
@@ -142,13 +155,20 @@ def _stands_out(row: int, others: Array, text_columns: Sequence[RawColumn]) -> b
     """Whether a label of the row breaks the pattern of its column, as in P1, P2, Итог. None if no column has one."""
     verdicts = []
     for column in text_columns:
-        own, *usual = map(_shape, column.take(np.append(row, others[:_ROWS_FOR_SHAPE])).texts())
+        texts = column.take(np.append(row, others[:_ROWS_FOR_SHAPE])).texts()
+        own, *usual = map(_shape, texts)
         lacks_their_number = "0" not in own and all("0" in shape for shape in usual)
         if lacks_their_number or (own not in usual and len(set(usual)) == 1):
             verdicts.append(True)
-        elif own in usual and (own == "a" or ("0" in own and "a" in own)):
+        elif own in usual and (own == "a" or ("0" in own and "a" in own) or _are_numbered(texts)):
             verdicts.append(False)
     return any(verdicts) if verdicts else None
+
+
+def _are_numbered(texts: list[str]) -> bool:
+    """Whether they are whole numbers that run on by one."""
+    numbers = sorted(int(text) for text in texts if text.isascii() and text.isdigit())
+    return len(numbers) == len(texts) and all(later == earlier + 1 for earlier, later in pairwise(numbers))
 
 
 def _shape(text: str) -> str:

@@ -155,6 +155,10 @@ class Unfitted(Data, Generic[SolutionT]):
         """What takes this part's place once the fit is known, with its parameters or with others near them."""
         raise NotImplementedError
 
+    def findings_in(self, solution: SolutionT) -> dict[str, float | None]:
+        """The fit's figures besides its parameters, which the problem's own result must pass on."""
+        return {}
+
     def cautions_on(self, solution: SolutionT) -> list[str]:
         """What must be assumed to put that in its place."""
         return []

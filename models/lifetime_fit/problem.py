@@ -21,6 +21,8 @@ class LifetimeFit(FitSettings, Problem[FitPlan, LifetimeFitSolution]):
     from (group, mode) to either.
     """
 
+    FIXED = ("at",)
+
     kind: Literal["lifetime-fit"] = "lifetime-fit"
     # Declared again, or pydantic would take the metaclass's method of this name for a default.
     register: Installations | None = None

@@ -27,6 +27,7 @@ from .likelihood import Effect, History
 from .parts import Part, Structure, refuse_inestimable
 from .tables import FailureLog, Installations
 
+_Header = Annotated[str, Field(min_length=1)]
 _FITTABLE = [*FAMILIES, "mixture", "best"]
 _FEWEST_PARAMETERS = {"best": 1, "mixture": 5}
 _TABLES: dict[str, type[Table]] = {"data": Records, "register": Installations, "failures": FailureLog}
@@ -43,9 +44,9 @@ class FitSettings(Data):
     fixed: dict[str, Number] = Field(default={})
     """Parameters that are known."""
     also_fit: tuple[Literal["location", "defective_share"], ...] = ()
-    modes: str | None = None
+    modes: _Header | None = None
     """The column of competing failure modes."""
-    by: str | None = None
+    by: _Header | None = None
     """The column whose values each get a fit of their own."""
     covariates: tuple[str, ...] = ()
     categories: tuple[str, ...] = ()

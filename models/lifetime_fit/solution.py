@@ -104,6 +104,24 @@ class LifetimeFitSolution(Solution):
         modes = [own[0] if len(own) == 1 else Mixed(components=tuple(own)) for own in by_mode.values()]
         return modes[0] if None in by_mode else InSeries(components=tuple(modes))
 
+    def findings(self) -> dict[str, float | None]:
+        """The ratios, the history and the holdout, each under its name in words."""
+        found: dict[str, float | None] = {}
+        for row in self.effects:
+            part = parameter_prefix(row.get("group")) + parameter_prefix(row.get("mode"))
+            term = f"{row.covariate} = {row.category}" if row.category else f"one more of {row.covariate}"
+            found[f"{part}ratio for {term}"] = row.ratio
+        if self.frailty_variance is not None:
+            found["frailty variance"] = self.frailty_variance
+        for past, multiplier in enumerate(self.failure_multipliers or (), 1):
+            found[f"multiplier after {past}"] = multiplier
+        if self.holdout:
+            found["later failures predicted"] = self.holdout.predicted_failures
+            found["later failures observed"] = self.holdout.observed_failures
+            for row in self.holdout.capture:
+                found[f"share of them in the riskiest {row.size_share:.0%}"] = row.model_share
+        return found
+
     def decision(self) -> str:
         return f"{self.distribution} " + ", ".join(f"{name} {value:.4g}" for name, value in self.parameters.items())
 

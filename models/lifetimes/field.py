@@ -36,6 +36,9 @@ class FittedLifetime(Lifetime, FitSettings, Unfitted[LifetimeFitSolution]):
         lifetime = solution.lifetime_with(parameters)
         return lifetime if self.weight is None else lifetime.replace(weight=self.weight)
 
+    def findings_in(self, solution: LifetimeFitSolution) -> dict[str, float | None]:
+        return solution.findings()
+
     def cautions_on(self, solution: LifetimeFitSolution) -> list[str]:
         assumed = {name: value for name, value in solution.reference.items() if name not in self.at}
         if not assumed:

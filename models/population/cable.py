@@ -24,7 +24,7 @@ from ..lifetimes.lifetime import Lifetime
 
 _LENGTH = Column("number", "miles, km, kilometres, kilometers, quantity, circuit length", measures="length")
 _VINTAGE = Column(
-    "number", "year, year installed, install year, installation year; install, installation, installed, year built"
+    "number", "year, year installed, install year, installation year; install, installation; installed, year built"
 )
 _FAILURES = Column("number", f"past failures, previous failures, faults; {BREAKS}", blanks=True)
 
@@ -38,7 +38,7 @@ class Inventory(Table):
     age: Annotated[Array | None, Column("number", "years in service, current age", measures="age")] = None
     vintage: Annotated[Array | None, _VINTAGE] = None
     failures: Annotated[Array | None, _FAILURES] = None
-    type: Annotated[Array | None, Column("text", "cable type, cable, class; material")] = None
+    type: Annotated[Array | None, Column("text", "cable type, cable, class; material", blanks=True)] = None
 
     @classmethod
     def wanted(cls, found: set[str]) -> set[str]:

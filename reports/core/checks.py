@@ -37,8 +37,14 @@ def _gap_text(gap: float | None) -> str:
 
 
 def all_figures(answer: Answer, page: Page, units: Units) -> list[KeyFigure]:
-    """The page's own figures, and then one for each fit."""
-    return [*page.figures, *((f"Fitted {fit.key}", _fit_text(fit, units)) for fit in answer.fits)]
+    """The page's own figures, and then those of each fit."""
+    figures = list(page.figures)
+    for fit in answer.fits:
+        figures.append((f"Fitted {fit.key}", _fit_text(fit, units)))
+        if fit.findings:
+            findings = "; ".join(f"{name}: {number(value, 4)}" for name, value in fit.findings.items())
+            figures.append(("That fit also found", findings))
+    return figures
 
 
 def _fit_text(fit: Fit, units: Units) -> str:

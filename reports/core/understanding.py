@@ -41,8 +41,8 @@ def _row_account(table: Table) -> list[str]:
     if table.faults:
         lines.append(f"{len(table.faults):,} cannot be solved, as {table.place(min(table.faults))}")
     if reading.other_headers:
-        fate = "kept for the result" if table.SHOWS_OTHER_COLUMNS else "not among its own"
-        lines.append(f"columns {fate}: {listing(reading.other_headers, _MOST_HEADERS)}")
+        others = "columns kept for the result" if table.SHOWS_OTHER_COLUMNS else "other columns"
+        lines.append(f"{others}: {listing(reading.other_headers, _MOST_HEADERS)}")
     return lines
 
 

@@ -57,6 +57,8 @@ class Fit:
     standard_errors: dict[str, float | None]
     age_range: tuple[float | None, float | None] | None = None
     """95% range of the recommended age under the fit's uncertainty. None within it is "never"."""
+    findings: dict[str, float | None] = field(default_factory=dict)
+    """What else the fit estimated, such as ratios or the score of a holdout, each under its name in words."""
 
 
 @dataclass(frozen=True)

@@ -74,6 +74,7 @@ class Estimate:
             parameters=dict(self.solution.parameters),
             standard_errors=dict(self.solution.standard_errors),
             age_range=(finite(min(ages)), finite(max(ages))) if ages else None,
+            findings=self.part.findings_in(self.solution),
         )
 
     def _recommended_ages(self, kind: Kind, problem: Problem) -> list[float]:

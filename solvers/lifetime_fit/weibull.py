@@ -109,6 +109,16 @@ class _Slopes(NamedTuple):
     """Of log age and of each term, under the weights of that sum."""
 
 
+def _newton_move(slopes: _Slopes) -> Array | None:
+    """None where the surface is flat or curves the wrong way."""
+    try:
+        factor = np.linalg.cholesky(slopes.hessian)
+        move = -np.linalg.solve(factor.T, np.linalg.solve(factor, slopes.gradient))
+    except np.linalg.LinAlgError:
+        return None
+    return move if np.isfinite(move).all() else None
+
+
 class _Regression:
     """Ages are relative to the oldest."""
 
@@ -157,9 +167,9 @@ class _Regression:
         move = None
         for _ in range(_MOST_STEPS):
             if move is None:
-                if not np.isfinite(here.hessian).all() or np.linalg.eigvalsh(here.hessian)[0] <= 0:
+                move = _newton_move(here)
+                if move is None:
                     return None
-                move = -np.linalg.solve(here.hessian, here.gradient)
                 if -here.gradient @ move < _NO_GAIN / self.failures + _ROUNDING:
                     return point, here
             there = self.slopes(point + move)

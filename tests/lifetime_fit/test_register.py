@@ -235,6 +235,20 @@ def test_a_prediction_under_multipliers_counts_the_failures_that_follow_failures
     assert quick(problem).solution.holdout.predicted_failures == approx((counts - first).sum() / 1000, rel=0.01)
 
 
+def test_another_kind_passes_on_what_its_fit_found(folder):
+    problem = example("water-mains")
+    solution = quick(problem).solution
+    keys = {key: value for key, value in problem.given().items() if key not in wearout.Problem.model_fields}
+    result = checked(wearout.AgeReplacement(lifetime=keys, policy="minimal-repair", preventive_cost=1, failure_cost=30))
+    findings = result.fits[0].findings
+    assert findings["ratio for MATERIAL = DI"] == approx(solution.effects[1].ratio, rel=1e-4)
+    assert findings["frailty variance"] == approx(solution.frailty_variance, rel=1e-4)
+    assert findings["share of them in the riskiest 10%"] == approx(solution.holdout.capture[1].model_share)
+    assert "later failures observed: 251" in str(result)
+    result.save("out")
+    assert wearout.load_result("out/result.json").fits == result.fits
+
+
 def test_a_holdout_of_lives():
     data = {
         "installed": [2000] * 5,

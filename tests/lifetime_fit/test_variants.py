@@ -334,6 +334,8 @@ def test_with_many_failures_the_bounds_are_walds_and_all_but_the_same():
         ({}, {"fixed": {"shape": -2}}, ["fixed.shape", "greater than 0"]),
         ({}, {"fixed": {"location": 1}, "also_fit": ["location"]}, ["keep one"]),
         ({}, {"fixed": {"location": 4}}, ["fixed", "location"]),
+        ({}, {"by": ""}, ["by", "at least 1 character"]),
+        ({}, {"at": {"y": 1}}, ["at: 'y' is neither"]),
         ({}, {"history": "frailty"}, ['on_failure = "repair"']),
         ({}, {"on_failure": "repair"}, ["needs a column 'id'"]),
         ({}, {"holdout_from": 2020}, ["holdout_from", "dates"]),

@@ -71,7 +71,7 @@ def test_the_schema_accepts_examples_and_generated_files(kind):
     for schema in (json_schema(kind), json_schema()):
         validator = jsonschema.Draft202012Validator(schema)
         for document in documents:
-            validator.validate(document)
+            validator.validate(json.loads(json.dumps(document, default=str)))  # editors take a TOML date as text
             assert not validator.is_valid(document | {"misspelt": 1})
 
 
