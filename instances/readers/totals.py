@@ -114,7 +114,8 @@ def _adds_up(rows: Array, values: Array, rounding: float) -> Array:
         return np.array([np.diff(running[rows], prepend=0), running[rows], np.full(len(rows), running[-1])])
 
     is_sum = _is_sum(values[rows], in_each_scope(others), others, rounding)
-    return (is_sum & (in_each_scope(others != 0) > 1)).any(0)
+    has_several_addends = in_each_scope(others != 0) > 1
+    return np.asarray((is_sum & has_several_addends).any(0))
 
 
 def _is_sum(value: Array | float, total: Array | float, addends: Array, rounding: float = _ROUNDED_SUM) -> Array:
@@ -128,7 +129,7 @@ def _candidates(rows: Array, numbers: list[Array]) -> list[tuple[int, Array]]:
         return []
     candidates = [(int(rows[0]), rows[1:])]
     for end in range(max(len(rows) - _LAST_ROWS, 2), len(rows)):
-        following = [(values[row], values[rows[:end]]) for row in rows[end + 1 :] for values in numbers]
+        following = [(float(values[row]), values[rows[:end]]) for row in rows[end + 1 :] for values in numbers]
         if all(np.isnan(value) or _is_mean(value, np.nan_to_num(above, posinf=0)) for value, above in following):
             candidates.append((int(rows[end]), rows[:end]))
     return candidates
