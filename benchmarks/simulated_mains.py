@@ -31,9 +31,8 @@ def write_exports(folder: Path, pipes: int, seed: int = 0) -> None:
     diameters = random.choice([100, 150, 200, 300, 450], pipes, p=[0.1, 0.4, 0.25, 0.2, 0.05])
     lengths = random.lognormal(4.2, 0.8, pipes).round(1)
     factors = np.select([materials == name for name in RATIOS], list(RATIOS.values()))
-    factors *= (
-        lengths * RATIO_PER_MM ** (diameters - 200.0) * random.gamma(1 / FRAILTY_VARIANCE, FRAILTY_VARIANCE, pipes)
-    )
+    factors *= lengths * RATIO_PER_MM ** (diameters - 200.0)
+    factors *= random.gamma(1 / FRAILTY_VARIANCE, FRAILTY_VARIANCE, pipes)
 
     def level(day: np.datetime64) -> np.ndarray:
         return (np.maximum((day - installed).astype(float), 0) / _DAYS_IN_YEAR / SCALE) ** SHAPE

@@ -1,5 +1,6 @@
 """The `wearout` command. Each command imports what it needs when it runs, so that `--help` is quick."""
 
+import gc
 import io
 import os
 import signal
@@ -14,6 +15,8 @@ import typer
 from ..models.core.errors import NO_ROOM, WearoutError, cannot_write
 from . import benchmarks, catalogue, solving, studies
 from .common import ExitCode, complain
+
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000  # at Python's 700, a short run spends a tenth of its time finding no garbage
 
 app = typer.Typer(
     help="Decide when to repair, rebuild, upgrade or replace ageing assets. Start with `wearout examples`.",
@@ -56,6 +59,7 @@ def _leave_without_flushing(error: OSError) -> None:
 
 
 def main() -> None:
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a Windows code page cannot show every character

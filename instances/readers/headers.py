@@ -15,6 +15,7 @@ SEARCHED_ROWS = 100
 _MOST_HEADER_ROWS = 3
 _MOST_CELLS_LISTED = 30
 _FIGURE = re.compile(r"[-+−]?[$€£¥]? ?\d[\d.,:/%+ -]*[$€£¥]?|\d{4}-\d\d-\d\dT.*")
+_ENDING = re.compile(r"[(\[]([^()]+)[)\]]$|\bin (\S+)$")
 
 Texts = list[str]
 """A row, with each cell as its text."""
@@ -134,7 +135,10 @@ def _joined(position: int, upper: Texts, lower: Texts, matcher: Matcher) -> Head
     pairs = list(zip_longest(upper, lower, fillvalue=""))
     spread = list(accumulate((own for own, _ in pairs), lambda before, own: own or before))
     titles = [_title(own, over, below, matcher) for (own, below), over in zip(pairs, spread, strict=True)]
-    unit_sources = [(_as_unit(below), over) for (_, below), over in zip(pairs, spread, strict=True)]
+    unit_sources = [
+        (_as_unit(below), title, _unit_at_the_end(over))
+        for (_, below), over, title in zip(pairs, spread, titles, strict=True)
+    ]
     joined = sum(title not in pair and matcher.knows(title) for title, pair in zip(titles, pairs, strict=True))
     return replace(_header(position, titles, unit_sources, matcher), joined_names=joined)
 
@@ -142,6 +146,13 @@ def _joined(position: int, upper: Texts, lower: Texts, matcher: Matcher) -> Head
 def _as_unit(cell: str) -> str:
     """A cell that is a unit and no more, as it would stand in a header of one row."""
     return f"({cell.strip('()[]')})" if is_unit(cell) else cell
+
+
+def _unit_at_the_end(title: str) -> str:
+    """Of "Costs (k$)" or "Ages in months", but not of "Failures in the last 5 years"."""
+    found = _ENDING.search(title)
+    ending = (found[1] or found[2]) if found else title
+    return f"({ending})" if is_unit(ending) else ""
 
 
 def _title(own: str, over: str, below: str, matcher: Matcher) -> str:

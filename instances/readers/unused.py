@@ -74,12 +74,9 @@ def refuse_weights(headers: Collection[str], table: type[Table], reading: Readin
             continue
         if may_number_rows and len(np.unique(values)) == len(values):
             continue
-        has_count = "count" in table.columns()
-        cure = (
-            f'add columns = {{ count = "{header}" }}'
-            if has_count
-            else "work it into the rows, as wearout has no weights here"
-        )
+        cure = f'add columns = {{ count = "{header}" }}'
+        if "count" not in table.columns():
+            cure = "work it into the rows, as this table has no count"
         raise InputError(
             f"the column {header!r} looks like a weight, and would be ignored. If it says how many units a row stands "
             f'for, {cure}; if not, add ignore = ["{header}"]'

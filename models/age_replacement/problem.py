@@ -120,9 +120,9 @@ class AgeReplacement(Discounted[AgePlan, AgeReplacementSolution]):
         for key, cost in self._costs.items():
             if cost is None:
                 continue
-            ages = (
-                np.nan_to_num(self.lifetime.age_among_failures(_CHECKED_LEVELS), nan=1.0) if cost.uses else np.ones(1)
-            )
+            ages = np.ones(1)
+            if cost.uses:
+                ages = np.nan_to_num(self.lifetime.age_among_failures(_CHECKED_LEVELS), nan=1.0)
             least = cost.checked(key, ages).min()
             if key == "preventive_cost" and least <= 0:
                 raise ValueError(f"{key}: should be above 0, but reaches {least:g}")

@@ -106,9 +106,8 @@ class FleetInputs(AssetClass, Discounted[FleetPlan, FleetSolution]):
                 hint = nearest(asset, list(self.positions)[:_MOST_IDS_SEARCHED])
                 raise ValueError(f"{key}: there is no asset {asset!r}; {hint}")
             if not years or max(self.steps_of(years)) >= self.horizon:
-                calendar = (
-                    f", or from {self.first_year} to {self.first_year + self.horizon - 1}" if self.first_year else ""
-                )
+                first = self.first_year
+                calendar = f", or from {first} to {first + self.horizon - 1}" if first else ""
                 raise ValueError(f"{key}.{asset}: give years from 0 to {self.horizon - 1}{calendar}")
 
     def _check_ages(self) -> None:

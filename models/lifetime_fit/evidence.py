@@ -36,8 +36,10 @@ class Evidence:
     cautions: list[str] = field(default_factory=list)
 
 
-def read_modes(table: Table, column: str, failed: Array) -> Categories:
-    """Only the modes that some failure has. A row that is no failure may have any code."""
+def read_modes(table: Table, column: str | None, failed: Array) -> Categories:
+    """Only the modes that some failure has, and none without a column. A row that is no failure may have any code."""
+    if column is None:
+        return Categories("", np.zeros(len(failed), int), ())
     labels = read_categories(table, column, "modes")
     table.refuse(failed & (labels.texts == ""), column, "a failure needs its mode; fill it in, as unknown if need be")
     present, codes = np.unique(labels.codes[failed], return_inverse=True)
@@ -105,10 +107,10 @@ def from_repairs(data: Records, modes: str | None) -> Evidence:
     why = "this is after its asset's earlier rows end; give the asset another id for each spell of observation"
     data.refuse(_marked(data, rows[_follows_a_gap(asset, entry, lower)]), "entry", why)
 
-    labels = read_modes(data, modes, _marked(data, rows[failed])) if modes else None
+    labels = read_modes(data, modes, _marked(data, rows[failed]))
     events = np.repeat(np.flatnonzero(failed), counts[failed].astype(int))
-    mode = labels.codes[rows[events]] if labels else np.zeros(len(events), int)
-    histories = of_repairs(starts, ends, Failures(asset[events], upper[events], mode), rows[first_records])
+    failures = Failures(asset[events], upper[events], labels.codes[rows[events]])
+    histories = of_repairs(starts, ends, failures, rows[first_records])
 
     cautions = []
     if open_ended := int(np.isinf(stated_ends).sum()):
@@ -116,7 +118,7 @@ def from_repairs(data: Records, modes: str | None) -> Evidence:
             f"{open_ended:,} of the assets have no row with event 0, so their observation ends at their last failure. "
             "If they were watched for longer, the failure rate comes out too high: add those rows."
         )
-    return Evidence(histories, data, labels.levels if labels else (), ids, cautions=cautions)
+    return Evidence(histories, data, labels.levels, ids, cautions=cautions)
 
 
 def _by_asset(extreme: np.ufunc, values: Array, asset: Array) -> Array:

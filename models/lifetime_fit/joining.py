@@ -1,6 +1,5 @@
 """Joining a register to its failure log, with an account of every row of both."""
 
-import re
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -17,7 +16,8 @@ from .histories import Failures, Histories, of_lives, of_repairs
 from .tables import FailureLog, Installations
 
 USED = "used"
-UNMATCHED = "its id is not in the register"
+UNMATCHED = "unmatched in the register"
+_OUTSIDE = "outside the window"
 _AFTER_FIRST = "after its asset's first failure, which ends its life"
 
 
@@ -79,12 +79,12 @@ def from_dated_repairs(data: Records, modes: str | None) -> Evidence:
     np.fmax.at(removed_on, asset, _or_never(data.removed_on, len(data)))
 
     failed = ~np.isnat(data.failed_on)
-    labels = read_modes(data, modes, failed) if modes else None
-    events = _Events(asset[failed], data.failed_on[failed], labels.codes[failed] if labels else 0 * asset[failed])
+    labels = read_modes(data, modes, failed)
+    events = _Events(asset[failed], data.failed_on[failed], labels.codes[failed])
     joined = _join(_Assets(data.installed[first_rows], removed_on), events, data, repaired=True)
     histories = replace(joined.histories, rows=first_rows[joined.histories.rows])
     fates = [Fate("data", data, reason, np.flatnonzero(failed)[rows]) for reason, rows in joined.event_fates.items()]
-    return Evidence(histories, data, labels.levels if labels else (), ids, fates)
+    return Evidence(histories, data, labels.levels, ids, fates)
 
 
 def _or_never(dates: Array | None, count: int) -> Array:
@@ -98,7 +98,7 @@ def _positions(ids: Array, known: Array) -> Array:
 
 
 def _without_decimals(ids: Array) -> list[str]:
-    return re.sub(r"\0(\d+)\.0(?=\0)", "\0\\1", "\0".join(["", *ids.tolist(), ""])).split("\0")[1:-1]
+    return [name[:-2] if name.endswith(".0") and name[:-2].isdigit() else name for name in ids.tolist()]
 
 
 def _sorted_out(reasons: dict[str, Array]) -> dict[str, Array]:
@@ -121,16 +121,16 @@ def _join(assets: _Assets, events: _Events, window: Dated, repaired: bool) -> _J
     reasons = {
         UNMATCHED: events.asset < 0,
         "on or before the day of installation": events.date <= assets.installed[events.asset],
-        "outside the window": (events.date < start) | window.is_after_window(events.date),
+        _OUTSIDE: (events.date < start) | window.is_after_window(events.date),
         "after the removal": events.date.astype("datetime64[D]") > assets.removed_on[events.asset],
         "of an asset that was left out": ~np.isin(events.asset, asset_fates[USED], kind="table"),
     }
     if not repaired:
-        is_of_a_life = ~np.any([applies for reason, applies in reasons.items() if reason != "outside the window"], 0)
-        reasons[_AFTER_FIRST] = _follows_a_failure(events, is_of_a_life)
-        failed_earlier = np.isin(np.arange(len(assets.installed)), events.asset[is_of_a_life & (events.date < start)])
-        asset_fates["failed before the window"] = asset_fates[USED][failed_earlier[asset_fates[USED]]]
-        asset_fates[USED] = asset_fates[USED][~failed_earlier[asset_fates[USED]]]
+        ends_a_life = ~np.any([applies for reason, applies in reasons.items() if reason != _OUTSIDE], 0)
+        reasons[_AFTER_FIRST] = _follows_a_failure(events, ends_a_life)
+        ended_earlier = np.unique(events.asset[ends_a_life & (events.date < start)])
+        asset_fates["failed before the window"] = ended_earlier
+        asset_fates[USED] = np.setdiff1d(asset_fates[USED], ended_earlier, assume_unique=True)
     event_fates = _sorted_out(reasons)
 
     rows = asset_fates[USED]
@@ -145,11 +145,11 @@ def _join(assets: _Assets, events: _Events, window: Dated, repaired: bool) -> _J
     return _Joined(replace(histories, age_at_end=time_between(installed, end, unit)), asset_fates, event_fates)
 
 
-def _follows_a_failure(events: _Events, counts: Array) -> Array:
-    """[failure]: whether its asset has an earlier one, among those that count."""
-    order = np.flatnonzero(counts)
+def _follows_a_failure(events: _Events, is_counted: Array) -> Array:
+    """[failure]: whether its asset has an earlier one, among those that are counted."""
+    order = np.flatnonzero(is_counted)
     order = order[np.lexsort((events.date[order], events.asset[order]))]
-    follows = np.zeros(len(counts), bool)
+    follows = np.zeros(len(is_counted), bool)
     follows[order[1:]] = np.diff(events.asset[order]) == 0
     return follows
 
@@ -170,8 +170,9 @@ def _cautions(joined: _Joined, logged: int) -> list[str]:
     cautions = []
     if unmatched := len(joined.event_fates[UNMATCHED]):
         cautions.append(
-            f"{unmatched:,} of the {logged:,} logged failures are of assets that the register lacks. If those were "
-            "removed because they failed, the fit describes the survivors, and understates the risk at great age."
+            f"{unmatched:,} of the {logged:,} logged failures match no row that was read from the register. If those "
+            "assets were removed because they failed, the fit describes the survivors, and understates the risk at "
+            "great age."
         )
     if len(joined.event_fates.get(_AFTER_FIRST, ())):
         cautions.append(

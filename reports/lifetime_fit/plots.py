@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 _FEW_POINTS = 40
 _MOST_EFFECTS = 40
+_LONGEST_LABEL = 45
 _TICKS = np.array([1e-6, 1e-5, 1e-4, 0.001, 0.01, 0.03, 0.1, 0.3, 0.632, 0.9, 0.99])  # chances of failure
 _LINE_POINTS = 200
 _WIDE_RANGE = 300  # ages that span this factor have enough powers of ten to label
@@ -27,26 +28,36 @@ _Scale = Callable[[Array], Array]
 
 
 def plots(solution: LifetimeFitSolution, units: Units) -> list[Plot]:
-    if solution.on_failure == "repair":
-        found = [Plot("Failures by age: the fit over the data", partial(_draw_mean_failures, solution, units))]
-    else:
-        found = [Plot("Fit over the data", partial(_draw_survival, solution, units))]
-        found += (
-            [Plot("Weibull probability plot", partial(_draw_probability, solution, units))] if solution.failures else []
-        )
-    ratios = rows_where(solution.effects, lambda row: row.ratio and row.category is not None)[:_MOST_EFFECTS]
-    if len(ratios):
-        found.append(Plot("Ratios against the reference", partial(_draw_ratios, ratios), 1.4 + 0.22 * len(ratios)))
+    found = []
     if solution.holdout and solution.holdout.observed_failures:
-        found.insert(
-            0, Plot("Where the later failures fell", partial(_draw_holdout, solution.holdout, solution.has_sizes))
-        )
+        draw_holdout = partial(_draw_holdout, solution.holdout, solution.has_sizes)
+        found.append(Plot("Where the later failures fell", draw_holdout))
+
+    which = f" (the first {len(PALETTE)} fits)" if len(set(_labels(solution.components))) > len(PALETTE) else ""
+    if solution.on_failure == "repair":
+        found.append(Plot(f"Failures by age{which}", partial(_draw_mean_failures, solution, units)))
+    else:
+        found.append(Plot(f"Fit over the data{which}", partial(_draw_survival, solution, units)))
+    if solution.on_failure != "repair" and solution.failures:
+        found.append(Plot(f"Weibull probability plot{which}", partial(_draw_probability, solution, units)))
+
+    ratios = rows_where(solution.effects, lambda row: row.ratio and row.category is not None)
+    if len(ratios):
+        which = f" (the first {_MOST_EFFECTS})" if len(ratios) > _MOST_EFFECTS else ""
+        shown = ratios[:_MOST_EFFECTS]
+        height = 1.4 + 0.22 * len(shown)
+        found.append(Plot(f"Ratios against the reference{which}", partial(_draw_ratios, shown), height))
     return found
+
+
+def _labels(rows: Rows, columns: tuple[str, ...] = ("group", "mode")) -> list[str]:
+    """For each row, those of these cells that it has."""
+    return [", ".join(str(row[name]) for name in columns if name in row)[-_LONGEST_LABEL:] for row in rows]
 
 
 def _series(rows: Rows) -> dict[str, Rows]:
     """The rows of each group and mode, by its label; of the first few, if there are many."""
-    labels = [", ".join(str(row[name]) for name in ("group", "mode") if name in row) for row in rows]
+    labels = _labels(rows)
     shown = list(dict.fromkeys(labels))[: len(PALETTE)]
     return {label: rows.take(position for position, own in enumerate(labels) if own == label) for label in shown}
 
@@ -62,32 +73,36 @@ def _band_of(solution: LifetimeFitSolution) -> Rows:
 
 def _draw_fit(solution: LifetimeFitSolution, scale: _Scale, as_points: bool, axes: "Axes") -> None:
     """Each lifetime with its band, over what the records show of it or of each of its modes."""
-    observed = _series(solution.survival)
-    bands = _series(_band_of(solution))
     has_modes = solution.distribution == "series"
-    for (label, band), colour in zip(bands.items(), PALETTE if solution.by else [ORANGE], strict=False):
-        colour = "black" if has_modes else colour
-        name = f"{label}: " if label else ""
-        ages = band.numbers("age")
-        axes.plot(
-            ages, scale(band.numbers("fitted")), color=colour, label=f"{name}{'all modes' if has_modes else 'fit'}"[:50]
-        )
-        low, high = (scale(band.numbers(edge)) for edge in ("low", "high"))
-        has_a_label = len(bands) == 1 and np.isfinite(low).any()
-        axes.fill_between(ages, low, high, color=colour, alpha=0.15, lw=0, label="95% band" if has_a_label else None)
-    for (label, rows), colour in zip(observed.items(), PALETTE, strict=False):
-        if solution.by and not has_modes:
-            colour = PALETTE[list(bands).index(label)] if label in bands else GREY
+    bands = _series(_band_of(solution))
+    colours = dict(zip(bands, PALETTE, strict=False))
+    for label, band in bands.items():
+        if has_modes:
+            _draw_band(band, scale, f"{label} all modes".strip(), "black", axes)
+        else:
+            _draw_band(band, scale, label or "fit", colours[label] if label else ORANGE, axes)
+
+    for (label, rows), colour in zip(_series(solution.survival).items(), PALETTE, strict=False):
+        is_a_group = bool(label) and not has_modes
+        name = None if is_a_group else label or solution.estimator
+        colour = colours.get(label, GREY) if is_a_group else colour
         ages = rows.numbers("age")
         heights = scale(rows.numbers("kaplan_meier"))
-        name = None if solution.by and not has_modes else (label or solution.estimator)[:50]
+        are_few = len(rows) < _FEW_POINTS
         if as_points:
-            axes.plot(ages, heights, "o", ms=4 if len(rows) < _FEW_POINTS else 2, color=colour, label=name)
+            axes.plot(ages, heights, "o", ms=4 if are_few else 2, color=colour, label=name)
         else:
-            marker = "." if len(rows) < _FEW_POINTS else None
-            axes.step(ages, heights, where="post", marker=marker, lw=1.1, color=colour, label=name)
+            axes.step(ages, heights, where="post", marker="." if are_few else None, lw=1.1, color=colour, label=name)
         if has_modes:
             axes.plot(ages, scale(rows.numbers("fitted")), "--", lw=1, color=colour)
+
+
+def _draw_band(band: Rows, scale: _Scale, label: str, colour: str, axes: "Axes") -> None:
+    ages = band.numbers("age")
+    fitted, low, high = (scale(band.numbers(column)) for column in ("fitted", "low", "high"))
+    has_edges = np.isfinite(low).any()
+    axes.plot(ages, fitted, color=colour, label=f"{label}, with 95% band" if has_edges else label)
+    axes.fill_between(ages, low, high, color=colour, alpha=0.15, lw=0)
 
 
 def _level(survival: Array) -> Array:
@@ -132,10 +147,7 @@ def _draw_ratios(ratios: Rows, axes: "Axes") -> None:
     axes.hlines(places, np.maximum(ratios.numbers("low"), limits[0]), ratios.numbers("high"), color=BLUE)
     axes.plot(estimates, places, "o", color=BLUE)
     axes.axvline(1, color="black", lw=0.8)
-    names = [
-        " ".join(str(row[name]) for name in ("group", "mode", "covariate", "category") if name in row) for row in ratios
-    ]
-    axes.set_yticks(places, [name[-45:] for name in names])
+    axes.set_yticks(places, _labels(ratios, ("group", "mode", "covariate", "category")))
     axes.invert_yaxis()
     axes.set(xscale="log", xlim=limits, xlabel=f"Ratio of {ratios[0].multiplies}, with its 95% interval")
 

@@ -13,11 +13,12 @@ from ...models.lifetimes.composite import InSeries, Mixed
 from ...models.lifetimes.distributions import family_of, parameters_of
 from ...models.lifetimes.lifetime import OLDEST, Lifetime
 from ..core.methods import Settings
-from .bounds import Bounds, Uncertainty
+from .bounds import Bounds, bounds_on
 from .estimates import Cells, Errors, effect_rows
 from .fitting import PartFit
 from .forecast import AssetRisks
 from .observed import Observed, observed
+from .uncertainty import Uncertainty
 
 _QUANTILES = {"B1": 0.01, "B10": 0.1, "median": 0.5}
 _MOST_SURVIVAL_ROWS = 400
@@ -147,9 +148,9 @@ class FittedGroup:
     def quantiles(self, clock: Settings) -> Iterator[Cells]:
         for name, share in _QUANTILES.items():
             age = self.age_by(share)
-            bounds = Bounds(None, None, None)
+            bounds = Bounds()
             if age and self._uncertainty:
-                bounds = self._uncertainty.bounds(self.lifetime, age, clock)
+                bounds = bounds_on(age, self.lifetime, self._uncertainty, clock)
             yield self.labels | {"life": name, "failure_probability": share, "age": age, **bounds._asdict()}
 
     @cached_property

@@ -60,9 +60,5 @@ def _log_chance_of_no_more(expected: Array, failures: Array, frailty_variance: f
     from scipy.special import gammaln
 
     shape = 1 / frailty_variance
-    return (
-        gammaln(shape + failures)
-        - gammaln(shape)
-        - failures * np.log(shape)
-        - (shape + failures) * np.log1p(expected / shape)
-    )
+    of_the_failures = gammaln(shape + failures) - gammaln(shape) - failures * np.log(shape)
+    return of_the_failures - (shape + failures) * np.log1p(expected / shape)

@@ -51,19 +51,16 @@ def record_slopes(coordinates: Coordinates, point: Array) -> list[tuple[Array, A
 
     def moved(position: int, step: float) -> Array:
         other = coordinates.risk(point + step * (np.arange(len(point)) == position))
-        own_levels = (
-            likelihood.levels(other.lifetime, time_shifts) if position < coordinates.of_lifetime.stop else levels
-        )
+        moves_the_lifetime = position < coordinates.of_lifetime.stop
+        own_levels = likelihood.levels(other.lifetime, time_shifts) if moves_the_lifetime else levels
         return likelihood.by_record(own_levels, hazard_shifts, other.frailty_variance or 0.0)
 
     everyone = np.ones((1, len(likelihood.histories)))
     blocks = [(moved(position, _STEP) - moved(position, -_STEP), everyone) for position in range(coordinates.shared)]
     if time_shifts is not None:
-        later, sooner = (likelihood.levels(risk.lifetime, time_shifts + step) for step in (_STEP, -_STEP))
-        change = likelihood.by_record(later, hazard_shifts, frailty) - likelihood.by_record(
-            sooner, hazard_shifts, frailty
-        )
-        blocks.append((change, coordinates.time_terms))
+        stretched = [likelihood.levels(risk.lifetime, time_shifts + step) for step in (_STEP, -_STEP)]
+        later, sooner = (likelihood.by_record(own, hazard_shifts, frailty) for own in stretched)
+        blocks.append((later - sooner, coordinates.time_terms))
     if hazard_shifts is not None:
         up, down = (likelihood.by_record(levels, hazard_shifts + step, frailty) for step in (_STEP, -_STEP))
         blocks.append((up - down, coordinates.hazard_terms))

@@ -88,6 +88,14 @@ def test_every_kind_of_table_is_converted(load):
     assert ages.assets.scale.tolist() == [240]
 
 
+@pytest.mark.parametrize(
+    ("title", "hours"),
+    [("Lives in days", 48), ("Log (days)", 48), ("Failures in the last 5 years", 2), ("Log (10 years)", 2)],
+)
+def test_a_title_gives_a_unit_only_where_it_states_one(load, title, hours):
+    assert load(f"{title}\ntime\n2\n3", data="t.csv", time_unit="hour").data.time[0] == hours
+
+
 def test_a_tables_ages_share_one_unit(load, read):
     assert read("time (days),entry (hours)\n2,12").entry.tolist() == [0.5]
     bare = "time (days),entry\n2,1\n3,1"

@@ -4,6 +4,8 @@ from functools import cached_property
 
 from lives import FAMILIES
 
+CHANCE_OF_AN_EXTRA = 0.07  # that a lifetime has a location; a defective share; or a competing mode
+
 
 class Draw:
     """One instance's source of choices. Its units of time and money each range over 12 orders of magnitude."""
@@ -56,8 +58,10 @@ class Draw:
         if families is not FAMILIES or keys["distribution"] == "mixture":
             return keys
         aside = self.aside
-        keys |= aside.some_of(0.07, location=life * aside.log(0.01, 2), defective_share=aside.log(0.01, 1))
-        if aside.chance(0.07):
+        keys |= aside.some_of(
+            CHANCE_OF_AN_EXTRA, location=life * aside.log(0.01, 2), defective_share=aside.log(0.01, 1)
+        )
+        if aside.chance(CHANCE_OF_AN_EXTRA):
             return {"distribution": "series", "components": [keys, aside.lifetime(life * aside.log(0.3, 10))]}
         return keys
 

@@ -6,6 +6,12 @@ from soak.run import KINDS, trial
 FOUND_A_FAULT = [325, 515, 925, 1115, 1207, 2195, 2465, 6870, 7344]
 
 
-@pytest.mark.parametrize("number", [*range(3 * len(KINDS)), *FOUND_A_FAULT])
+@pytest.mark.parametrize("number", range(3 * len(KINDS)))
 def test_an_instance_is_solved_and_confirmed(number):
+    assert trial(number).fault is None
+
+
+@pytest.mark.parametrize("number", FOUND_A_FAULT)
+def test_an_instance_that_had_a_fault(number, monkeypatch):
+    monkeypatch.setattr("soak.draws.CHANCE_OF_AN_EXTRA", 0)  # these were drawn with plain lifetimes
     assert trial(number).fault is None
