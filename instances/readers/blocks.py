@@ -6,14 +6,14 @@ from itertools import pairwise
 from ...models.core.errors import InputError
 from ...models.data.reading import RowFault
 from .body import Body
-from .headers import Header, Texts, is_figure, is_wordy, texts_of
+from .headers import Header, Texts, count_filled, is_figure, is_wordy, texts_of
 from .matching import Matcher, Matches
 
 _JOIN_THEM = "put all the rows under one header, or each block in a file or sheet of its own"
 
 
 def _figure_places(matches: Matches, matcher: Matcher) -> list[int]:
-    return [places[0] for name, places in matches.items() if matcher.columns[name].holds in ("number", "date")]
+    return [places[0] for name, places in matches.items() if matcher.columns[name].holds_figures]
 
 
 def _has_figures_at(row: Texts, places: Iterable[int]) -> list[bool]:
@@ -31,7 +31,7 @@ def check_rows_above(header: Header, matcher: Matcher) -> list[str]:
 
     places = _figure_places(header.matches, matcher)
     with_figures = [line for line, row in filled.items() if any(_has_figures_at(row, places))]
-    like_data = [line for line in with_figures if _is_like_data(filled[line], header, places)]
+    like_data = [line for line in with_figures if _is_like_data(filled[line], header)]
     if len(like_data) > 1:
         raise InputError(
             f"rows {like_data[0]} to {like_data[-1]} hold data, above the header in row {header.row + 1}; {_JOIN_THEM}"
@@ -41,11 +41,11 @@ def check_rows_above(header: Header, matcher: Matcher) -> list[str]:
     return []
 
 
-def _is_like_data(row: Texts, header: Header, figure_places: list[int]) -> bool:
+def _is_like_data(row: Texts, header: Header) -> bool:
     """A title such as "Year, 2024" has a label first, and one figure."""
-    is_a_fact = not is_figure(row[0]) and sum(map(bool, row)) == 2 and not any(map(str.isdigit, row[0]))
-    as_wide = 2 * sum(map(bool, row)) > sum(map(bool, header.cells))
-    return as_wide and not is_a_fact and any(_has_figures_at(row, figure_places))
+    is_a_fact = not is_figure(row[0]) and count_filled(row) == 2 and not any(map(str.isdigit, row[0]))
+    as_wide = 2 * count_filled(row) > count_filled(header.cells)
+    return as_wide and not is_a_fact
 
 
 def repeated_headers(body: Body, faulty: Sequence[int], header: Header, matcher: Matcher) -> dict[int, RowFault]:
@@ -67,7 +67,8 @@ def repeated_headers(body: Body, faulty: Sequence[int], header: Header, matcher:
             raise InputError(f"row {body.lines[position]} is a second header; {_JOIN_THEM}")
     titles = [position - 1 for position in faults if position]
     for position, cells in zip(titles, body.rows(titles), strict=True):
-        if len(body.headers) > 1 and is_wordy(texts_of(cells)) and sum(map(bool, texts_of(cells))) == 1:
+        row = texts_of(cells)
+        if len(body.headers) > 1 and is_wordy(row) and count_filled(row) == 1:
             faults[position] = RowFault(f"it is the title of a second block; {_JOIN_THEM}")
     return faults
 

@@ -45,13 +45,13 @@ class Header:
     @property
     def fit(self) -> tuple[bool, int, int]:
         """Higher for the header of a likelier sheet or delimiter: a complete one, then by matches, then by width."""
-        return not self.missing, len(self.matches), _filled(self.cells)
+        return not self.missing, len(self.matches), count_filled(self.cells)
 
     @property
     def rank(self) -> tuple[bool, int, int, int, int]:
         """The same among the rows of one sheet, where a row of units counts, and a needless row counts against."""
         units = sum(stated.unit is not None for stated in self.units.values())
-        return not self.missing, len(self.matches), units + self.joined_names, _filled(self.cells), -self.depth
+        return not self.missing, len(self.matches), units + self.joined_names, count_filled(self.cells), -self.depth
 
 
 def is_figure(text: str) -> bool:
@@ -68,7 +68,7 @@ def texts_of(row: Cells) -> Texts:
     return [as_text(cell)[:LONGEST_TEXT] for cell in row]
 
 
-def _filled(row: Texts) -> int:
+def count_filled(row: Texts) -> int:
     return sum(map(bool, row))
 
 
@@ -78,7 +78,7 @@ def find_header(matcher: Matcher, file_rows: Iterable[Cells]) -> Header:
     by_shape = _header_by_shape(rows)
     candidates = []
     for position, row in enumerate(rows):
-        is_data = by_shape is not None and by_shape < position and _filled(row) <= _filled(rows[by_shape])
+        is_data = by_shape is not None and by_shape < position and count_filled(row) <= count_filled(rows[by_shape])
         if is_wordy(row) or (any(row) and not is_data):
             candidates += _ending_at(position, rows, matcher)
     complete = [header for header in candidates if header.matches and not header.missing]
@@ -97,16 +97,16 @@ def _if_none(header: Header, matcher: Matcher) -> list[str]:
 def _header_by_shape(rows: list[Texts]) -> int | None:
     """The first row of words alone that is about as wide as the data, and is followed by figures."""
     filled = [position for position, row in enumerate(rows) if any(row)]
-    widths = sorted(_filled(rows[position]) for position in filled if not is_wordy(rows[position]))
+    widths = sorted(count_filled(rows[position]) for position in filled if not is_wordy(rows[position]))
     if not widths:
-        return max(filled, key=lambda position: _filled(rows[position]), default=None)
+        return max(filled, key=lambda position: count_filled(rows[position]), default=None)
     usual_width = widths[len(widths) // 2]
     for position, following in pairwise(filled):
         row = rows[position]
-        is_wide = _filled(row) >= max(usual_width - 1, min(usual_width, 2))
+        is_wide = count_filled(row) >= max(usual_width - 1, min(usual_width, 2))
         if is_wide and _is_titles(row) and not _is_titles(rows[following]):
             return position
-        if _filled(row) >= max(usual_width, 3) and not is_wordy(row):
+        if count_filled(row) >= max(usual_width, 3) and not is_wordy(row):
             return None  # the data have begun
     return None
 

@@ -6,8 +6,6 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any, TypeVar
 
-import numpy as np
-
 from ...models.core import limits
 from ...models.core.errors import InputError
 from ...models.core.messages import listing, nearest, unknown_key
@@ -91,7 +89,7 @@ def _understood(
     header = grid.header
     refuse_missing(header, matcher)
     notes += check_rows_above(header, matcher)
-    figures = [name for name in header.matches if matcher.columns[name].holds in ("number", "date")]
+    figures = [name for name in header.matches if matcher.columns[name].holds_figures]
     body = read_body(grid, {place for name in figures for place in header.matches[name]})
     for ignored in settings.ignore:
         if header_named(ignored, body.headers) is None:
@@ -136,16 +134,17 @@ def _by_their_cells(matches: Matches, body: Body, matcher: Matcher, named: Colle
     instance names it for another use.
     """
     other_uses = {header_named(name, body.headers) for name in named if name not in matcher.columns}
-    first_rows = np.arange(min(len(body.lines), _CELLS_TRIED))
+    rows_tried = min(len(body.lines), _CELLS_TRIED)
 
     def unreadable(name: str, place: int) -> int:
-        _, faults = matcher.columns[name].read(body.columns[place].take(first_rows).cells(), Spelling())
+        cells = body.columns[place].first(rows_tried).cells()
+        _, faults = matcher.columns[name].read(cells, Spelling())
         return len(faults)
 
     def is_belied(name: str, place: int) -> bool:
         if name in matcher.mapping:
             return False
-        if body.headers[place] in other_uses and 2 * unreadable(name, place) > len(first_rows):
+        if body.headers[place] in other_uses and 2 * unreadable(name, place) > rows_tried:
             return True
         holds = matcher.columns[name].holds
         rivals = [rival for rival in matches if place in matches[rival] and matcher.columns[rival].holds != holds]

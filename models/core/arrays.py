@@ -29,6 +29,13 @@ def per_row(value: Numbers, rows: int) -> Array:
     return np.broadcast_to(value, (rows, 1))[:, 0]
 
 
+def flags_at(positions: ArrayLike, length: int) -> Array:
+    """This many flags, true at these positions alone."""
+    flags = np.zeros(length, bool)
+    flags[np.asarray(positions, int)] = True
+    return flags
+
+
 def runs_of(flags: Array) -> list[tuple[int, int]]:
     """The start and stop of each unbroken run of true flags."""
     changes = np.flatnonzero(np.diff(flags, prepend=False, append=False))

@@ -44,6 +44,10 @@ class Column:
     """Whether a number may be infinite."""
 
     @property
+    def holds_figures(self) -> bool:
+        return self.holds in ("number", "date")
+
+    @property
     def _dtype(self) -> type | str:
         return {"text": str, "date": "datetime64[s]"}.get(self.holds, float)
 

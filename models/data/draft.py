@@ -41,8 +41,9 @@ class Draft:
                 columns[name], bad = mark.read_given(fields[name])
             except ValueError as error:
                 raise ValueError(f"{name}: {error}") from None
+            cells = list(fields[name]) if bad else []
             for row, why in bad.items():
-                faults.setdefault(row, RowFault(why, name, list(fields[name])[row]))
+                faults.setdefault(row, RowFault(why, name, cells[row]))
         lengths = {len(column) for column in columns.values()}
         if len(lengths) > 1:
             raise ValueError("the columns must be equally long")

@@ -5,12 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..core.arrays import Array
+from ..core.arrays import Array, flags_at
 from ..core.errors import InputError
 from .cells.dates import date_order
 from .cells.numbers import decimal_mark
 from .cells.text import Cells, Faults
 from .column import Column
+from .reading import RawColumn
 from .rows import ColumnValues
 from .table import Table
 
@@ -20,7 +21,7 @@ _LEADING_ZERO = re.compile(r"0\d")
 _SAMPLE = 100  # cells that are tried as numbers before a whole column is
 
 
-def read_other(table: Table, header: str, mark: Column, cells: Cells) -> tuple[Array, Faults]:
+def _read_cells(table: Table, header: str, mark: Column, cells: Cells) -> tuple[Array, Faults]:
     """Cells of the column with this header, read like the table's own. It raises if they can be read in two ways."""
     reading = table.reading
     spelling = replace(reading.spelling, notes=[])
@@ -37,7 +38,14 @@ def refuse_cells(table: Table, header: str, faults: Faults) -> None:
     if faults:
         why = faults[min(faults)]
         rows = [row for row, reason in faults.items() if reason == why]
-        table.refuse(np.isin(np.arange(len(table)), rows), header, f"the cell {why}")
+        table.refuse(flags_at(rows, len(table)), header, f"the cell {why}")
+
+
+def read_strictly(table: Table, header: str, mark: Column, column: RawColumn) -> Array:
+    """The column's values. A cell that cannot be read makes a bad row."""
+    values, faults = _read_cells(table, header, mark, column.cells())
+    refuse_cells(table, header, faults | column.faults())
+    return values
 
 
 def own_column(table: Table, name: str, needed_by: str) -> Array:
@@ -50,10 +58,8 @@ def own_column(table: Table, name: str, needed_by: str) -> Array:
             f"{table.file or 'the table'}: {needed_by} needs a column {name!r}; "
             f'add it, or say which it is: columns = {{ {name} = "Its header" }}'
         )
-    column = table.reading.raw[header]
-    values, faults = read_other(table, header, table.columns()[name], column.cells())
-    refuse_cells(table, header, faults | column.faults())
-    return values
+    mark = table.columns()[name]
+    return read_strictly(table, header, mark, table.reading.raw[header])
 
 
 def recognised(table: Table, name: str, most_rows: int | None = None) -> Array | None:
@@ -69,7 +75,7 @@ def recognised(table: Table, name: str, most_rows: int | None = None) -> Array |
 
 def _if_readable(table: Table, header: str, mark: Column, cells: Cells) -> Array | None:
     try:
-        values, faults = read_other(table, header, mark, cells)
+        values, faults = _read_cells(table, header, mark, cells)
     except InputError:
         return None
     return None if faults else values

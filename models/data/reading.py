@@ -64,7 +64,8 @@ class RawColumn:
         marks = self.marks
         if marks and self.kept is not None:
             marks = {row: marks[source] for row, source in enumerate(self.kept.tolist()) if source in marks}
-        may_have_errors = "#" in self.joined() or "Err:" in self.joined()
+        text = self.joined()
+        may_have_errors = "#" in text or "Err:" in text
         return error_values(self.lines()) | marks if may_have_errors else marks
 
     def take(self, positions: Array) -> Self:

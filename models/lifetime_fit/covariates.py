@@ -11,12 +11,13 @@ from ..core.messages import listing, nearest
 from ..data.cells.text import BLANKS
 from ..data.column import Column
 from ..data.draft import header_named
-from ..data.other_columns import looks_like_codes, read_other, refuse_cells
+from ..data.other_columns import looks_like_codes, read_strictly, refuse_cells
 from ..data.reading import RawColumn
 from ..data.table import Table
 
 _MOST_CATEGORIES = 200
 _CELLS_JUDGED = 20_000
+_NUMBER = Column("number")
 _FIGURE = re.compile(r"[-+−]?[$€£¥]? ?[.,]?\d[\d.,' ]*([eE][-+]?\d+)? ?[%$€£¥]?")
 
 
@@ -74,8 +75,7 @@ def read_covariate(table: Table, name: str) -> Covariate:
     header, column = _column(table, name, "covariates")
     values = column.numbers()
     if values is None and _is_mostly_numbers(column):
-        values, faults = read_other(table, header, Column("number"), column.cells())
-        refuse_cells(table, header, faults | column.faults())
+        values = read_strictly(table, header, _NUMBER, column)
     if values is None:
         return read_categories(table, name, "covariates")
     table.refuse(~np.isfinite(values), header, "a covariate needs a number here")

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..core.arrays import Array
+from ..core.arrays import Array, flags_at
 from ..data.cells.events import read_events
 from ..data.dated import moment, time_between
 from ..data.other_columns import own_column
@@ -58,7 +58,7 @@ def from_lives(data: Records, modes: str | None) -> Evidence:
             records = records._replace(upper=np.where(_names_no_mode(data, modes)[rows], np.inf, records.upper))
         if records.has_intervals or data.truncated_at is not None:
             raise ValueError("modes: these need the age of each failure, and so take no intervals or truncation")
-        labels = read_modes(data, modes, _marked(data, rows[records.failed]))
+        labels = read_modes(data, modes, flags_at(rows[records.failed], len(data)))
         evidence = Evidence(of_lives(records, rows, labels.codes[rows]), data, labels.levels)
 
     histories = evidence.histories
@@ -75,14 +75,8 @@ def _names_no_mode(data: Records, modes: str) -> Array:
     """[row]: whether its mode is blank, or a word such as "suspended"."""
     labels = read_categories(data, modes, "modes")
     events, _ = read_events(labels.levels, yes_means_failed=True)
-    is_a_word = np.array([len(level) > 2 or not level for level in labels.levels])  # C may be the third mode
+    is_a_word = np.array([len(level) > 2 for level in labels.levels])  # C may be the third mode
     return (is_a_word & (events == 0))[labels.codes] | (labels.texts == "")
-
-
-def _marked(table: Table, positions: Array) -> Array:
-    marks = np.zeros(len(table), bool)
-    marks[positions] = True
-    return marks
 
 
 def from_repairs(data: Records, modes: str | None) -> Evidence:
@@ -95,7 +89,8 @@ def from_repairs(data: Records, modes: str | None) -> Evidence:
     if data.observations.has_intervals or data.truncated_at is not None:
         raise ValueError('on_failure = "repair" needs the age of each failure, and so takes no intervals or truncation')
     why = "with repairs a count is a number of failures at one age, and so is whole, or 1 where observation ends"
-    data.refuse(_marked(data, rows[np.where(failed, counts % 1 > 0, counts != 1)]), "count", why)
+    is_miscounted = np.where(failed, counts % 1 > 0, counts != 1)
+    data.refuse(flags_at(rows[is_miscounted], len(data)), "count", why)
 
     _, first_records, asset = np.unique(ids[rows], return_index=True, return_inverse=True)
     starts = _by_asset(np.minimum, entry, asset)
@@ -103,11 +98,13 @@ def from_repairs(data: Records, modes: str | None) -> Evidence:
     stated_ends = _by_asset(np.maximum, np.where(failed, -np.inf, lower), asset)
     is_later_piece = entry > starts[asset]
     is_too_late = failed & ~is_later_piece & (lower > stated_ends[asset]) & np.isfinite(stated_ends[asset])
-    data.refuse(_marked(data, rows[is_too_late]), "time", "this is after the row that ends its asset's observation")
+    why = "this is after the row that ends its asset's observation"
+    data.refuse(flags_at(rows[is_too_late], len(data)), "time", why)
     why = "this is after its asset's earlier rows end; give the asset another id for each spell of observation"
-    data.refuse(_marked(data, rows[_follows_a_gap(asset, entry, lower)]), "entry", why)
+    follows_a_gap = _follows_a_gap(asset, entry, lower)
+    data.refuse(flags_at(rows[follows_a_gap], len(data)), "entry", why)
 
-    labels = read_modes(data, modes, _marked(data, rows[failed]))
+    labels = read_modes(data, modes, flags_at(rows[failed], len(data)))
     events = np.repeat(np.flatnonzero(failed), counts[failed].astype(int))
     failures = Failures(asset[events], upper[events], labels.codes[rows[events]])
     histories = of_repairs(starts, ends, failures, rows[first_records])

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.arrays import Array
+from ..core.arrays import Array, flags_at
 from ..core.errors import InputError
 from ..data.dated import Dated, moment, time_between
 from ..data.observations import Observations
@@ -55,9 +55,8 @@ def from_register(register: Installations, log: FailureLog, repaired: bool, mode
     events = _Events(asset, log.date, np.zeros(len(log), int))
     levels = ()
     if modes:
-        is_used = np.zeros(len(log), bool)
-        is_used[_join(assets, events, log, repaired).event_fates[USED]] = True
-        _, codes, levels = read_modes(log, modes, is_used)
+        used = _join(assets, events, log, repaired).event_fates[USED]
+        _, codes, levels = read_modes(log, modes, flags_at(used, len(log)))
         events = events._replace(mode=codes)
 
     joined = _join(assets, events, log, repaired)

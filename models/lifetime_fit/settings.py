@@ -18,7 +18,7 @@ from ..data.dated import Dated, moment, time_between
 from ..data.other_columns import own_column
 from ..data.records import Records
 from ..data.table import Table, check_rows
-from ..lifetimes.distributions import FAMILIES, check_parameter, parameter_names
+from ..lifetimes.distributions import FAMILIES, check_parameter, fitted_parameter_names
 from ..lifetimes.parametric import EXTRAS
 from .covariates import Categories, Covariate, read_categories, read_covariate
 from .evidence import Evidence, from_lives, from_repairs
@@ -114,7 +114,7 @@ class FitSettings(Data):
     @property
     def _own_parameters(self) -> list[str]:
         family = FAMILIES.get(self.distribution)
-        return [name for name in parameter_names(family) if name != "doubling_time"] if family else []
+        return fitted_parameter_names(family) if family else []
 
     def _check_variants(self) -> None:
         require_distinct([*self.covariates, *filter(None, [self.by, self.modes])], "covariates, by and modes")

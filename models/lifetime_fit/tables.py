@@ -49,9 +49,9 @@ class FailureLog(Dated):
     @model_validator(mode="after")
     def _has_window(self) -> Self:
         if self.observed_from is None or self.observed_to is None:
-            first, last = (day.astype("datetime64[D]") for day in (self.date.min(), self.date.max()))
+            days = self.date.astype("datetime64[D]")
             raise ValueError(
                 "a log needs observed_from and observed_to, the days between which every failure was recorded; "
-                f"its own dates run from {first} to {last}"
+                f"its own dates run from {days.min()} to {days.max()}"
             )
         return self

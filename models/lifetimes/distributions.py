@@ -297,6 +297,11 @@ def parameter_names(family: type[Lifetime]) -> list[str]:
     return [name for name in family.model_fields if name not in ("weight", "distribution", *EXTRAS)]
 
 
+def fitted_parameter_names(family: type[Lifetime]) -> list[str]:
+    """Those that a fit estimates. A doubling time is only another way to give a slope."""
+    return [name for name in parameter_names(family) if name != "doubling_time"]
+
+
 def check_parameter(family: type[Lifetime], name: str, value: float, key: str) -> None:
     """Refuse a value that this parameter cannot have, under the key where it was given."""
     field = family.model_fields[name]

@@ -14,8 +14,9 @@ from ...models.core.arrays import Array
 from ...models.lifetime_fit.likelihood import Likelihood
 from ...models.lifetime_fit.solution import parameter_prefix
 from ...models.lifetimes.composite import Mixed
-from ...models.lifetimes.distributions import FAMILIES, parameter_names
+from ...models.lifetimes.distributions import FAMILIES, fitted_parameter_names
 from ...models.lifetimes.lifetime import Lifetime
+from ...models.lifetimes.parametric import EXTRAS
 from ...models.lifetimes.weibull import Weibull
 
 SMOOTH_FAMILIES = ("weibull", "exponential", "gamma", "loglogistic", "lognormal", "normal", "gompertz")
@@ -82,8 +83,8 @@ class OneFamily(Baseline):
     def __init__(self, likelihood: Likelihood, family: str, fixed: Mapping[str, float], extras: Sequence[str]) -> None:
         super().__init__(likelihood)
         self.family = family
-        self._own = [name for name in parameter_names(FAMILIES[family]) if name != "doubling_time"]
-        self._all = [*self._own, *(name for name in ("location", "defective_share") if name in [*extras, *fixed])]
+        self._all = fitted_parameter_names(FAMILIES[family])
+        self._all += [name for name in EXTRAS if name in extras or name in fixed]
         self.held = dict(fixed)
         if family == "exponential" and "location" in extras and not len(likelihood.intervals.counts):
             self.held["location"] = likelihood.first_failure  # its likelihood rises all the way there, and is bounded

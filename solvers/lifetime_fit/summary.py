@@ -71,10 +71,11 @@ def explain(problem: LifetimeFit, outcome: Outcome[FitPlan], warnings: list[str]
 def _fitted_parts(problem: LifetimeFit, outcome: Outcome[FitPlan]) -> list[FittedPart]:
     """A plugin's method gives only a plan. Its standard errors are then those of a built-in one, if one ran."""
     plan, _ = outcome.plan_and_cost()
+    risks = risks_of(plan)
     fits = outcome.by_product(PartFits)
     parts = []
     for part in problem.parts:
-        risk = risks_of(plan)[part.name]
+        risk = risks[part.name]
         fit = replace(fits.by_name[part.name], risk=risk) if fits else PartFit(risk, len(parameters_of(risk.lifetime)))
         parts.append(FittedPart(part, fit))
     return parts

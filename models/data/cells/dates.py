@@ -183,9 +183,10 @@ def _at_its_time(day: datetime.datetime, parts: dict[str, str]) -> datetime.date
 def _one_date(value: object) -> datetime.date:
     if type(value) is datetime.date:
         return value
-    if _order_shown_by(value) == "either":
+    shown = _order_shown_by(value)
+    if shown == "either":
         raise ValueError(f"{quoted(value)} may have the day or the month first; write it as 2001-04-30")
-    order = "month-first" if _order_shown_by(value) == "month-first" else "day-first"
+    order = "month-first" if shown == "month-first" else "day-first"
     [moment], faults = read_dates([str(value)], order, blanks=False, notes=[])
     if faults:
         raise ValueError(f"{quoted(value)} {faults[0]}")
