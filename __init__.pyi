@@ -40,6 +40,8 @@ from .models.lifetimes.distributions import (
 )
 from .models.lifetimes.field import AnyLifetime as AnyLifetime, Mixture as Mixture, Series as Series
 from .models.lifetimes.from_scipy import SciPyLifetime as SciPyLifetime
+from .models.lifetimes.hazard_formula import HazardFormula as HazardFormula
+from .models.lifetimes.health_index import HealthIndex as HealthIndex
 from .models.lifetimes.lifetime import Lifetime as Lifetime
 from .models.lifetimes.weibull import Weibull as Weibull
 from .models.nonparametric.problem import Nonparametric as Nonparametric

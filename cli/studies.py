@@ -13,13 +13,15 @@ if TYPE_CHECKING:
     from ..models.data.rows import Rows
 
 NoCheck = Annotated[bool, Option("--no-check", help="Run one method alone for each solve, which is quicker.")]
+_LEFT_TO_THE_FILES = ("solution.", "risk_by_year")
 _SENSITIVITY_COLUMNS = ("parameter", "factor", "objective", "cost_change", "decision_changes", "regret", "decision")
 
 
 def sweep(
     file: common.File,
     vary: Annotated[
-        list[str], Option(metavar="KEY=VALUES", help="As in lifetime.shape=2,3,4 or budget=1000:2000:250. Repeatable.")
+        list[str],
+        Option(metavar="KEY=VALUES", help="As in horizon=5,10, budget=1000:2000:250 or budget=80%,100%. Repeatable."),
     ],
     as_json: common.Json = False,
     method: common.Method = None,
@@ -35,6 +37,8 @@ def sweep(
     """Solve for every combination of some keys' values."""
     from ..models.data.keys import source_paths
     from ..models.data.rows import without_column
+    from ..reports.core.studies import sweep_plots
+    from ..reports.core.words import Units
     from ..solvers.core.solve import SolveOptions
     from ..studies.core.sweep import sweep
 
@@ -43,10 +47,11 @@ def sweep(
     options = SolveOptions(method=method, check=not no_check, solver=solver, time_limit=time_limit, gap=gap)
     with about(file), workers(jobs, dask) as (executor, progress):
         rows = sweep(problem, values, executor=executor, progress=progress, **options)
-    brief = rows.select(*values, "status", "objective", "decision", "agrees", "note")
+    brief = rows.select(*(name for name in rows.names if name in values or not name.startswith(_LEFT_TO_THE_FILES)))
+    plots = sweep_plots(rows, list(values), Units(problem.time_unit, problem.currency))
     if no_check:
         brief = without_column(brief, "agrees")
-    with saving_first(lambda: save_study(out, {"sweep": rows}, source_paths(problem))):
+    with saving_first(lambda: save_study(out, {"sweep": rows}, source_paths(problem), plots)):
         print_study({"sweep": rows}, {"": brief}, as_json)
     raise Exit(_exit_code(rows))
 

@@ -28,6 +28,8 @@ class Solved:
     """The relative gap that the user asked for."""
     prices_if_loosened: dict[tuple[str, PyomoIndex], Prices] = field(default_factory=dict)
     """By constraint and index: the prices once that row has a little more room. Its own is the true gain from more."""
+    enough_gap: float = 0.0
+    """If above 0, the user lets a search stop once it has stalled, and takes this gap as proven."""
 
 
 @dataclass
@@ -64,6 +66,8 @@ class Built(Generic[Plan]):
     """Whether the model's indices mean nothing to the user. `on_edit` is then the reason for the refusal."""
     to_maximise: PyomoExpression = None
     """For a dual model: what an exported file maximises, so that its optimum is the problem's."""
+    start_is_good: bool = False
+    """Whether the warm start is hard to better, so that a solver that may stall should spend its time on the bound."""
 
     @property
     def objective(self) -> PyomoComponent:

@@ -1,7 +1,6 @@
 """The plain MILP for `fleet`, as written on docs/kinds/fleet.md."""
 
 from functools import partial
-from itertools import product
 
 import numpy as np
 import pyomo.environ as pyo
@@ -12,61 +11,147 @@ from ..core.algebra import new_model, parameter, solved_values
 from ..core.built import Built
 from ..core.limit_worth import read_limit_worth
 from ..core.pyomo_types import PyomoExpression, PyomoModel
+from .uses import NO_PLACE, spend_by_choice, uses_by_row
 
-_LIMITS = {"within_budget": "budget", "within_max_replacements": "max_replacements"}
+_PRICED = {"within_budget": "budget", "within_max_replacements": "max_replacements"}
 
 
 def assignment(fleet: Fleet) -> Built[FleetPlan]:
-    """replace[id, year] is 1 if the asset is replaced then. The year `horizon` stands for "later"."""
+    """choose[id, choice] is 1 if the asset takes that choice, and replace[id, year] if it is replaced then.
+
+    The year `horizon` stands for "later".
+    """
     options = fleet.options
-    group = options.groups.of_asset
-    least_cost = options.cost.min(1, keepdims=True)
-    ids = fleet.register.id.tolist()
-    ruled_out = np.argwhere(np.isinf(options.allowed_cost[group])).tolist()
-
-    model = new_model("fleet", len(ids) * (fleet.horizon + 1))
-    model.ASSETS = pyo.Set(initialize=ids)
-    model.YEARS = pyo.RangeSet(0, fleet.horizon - 1)
-    model.YEARS_AND_LATER = pyo.RangeSet(0, fleet.horizon)
-    model.CHOICES = pyo.Set(dimen=2, initialize=product(model.ASSETS, model.YEARS_AND_LATER))
-    model.RULED_OUT = pyo.Set(dimen=2, initialize=[(ids[row], year) for row, year in ruled_out])
-
-    # Each asset's least cost is a constant, so the solver sees only what a choice adds to it.
-    model.least_cost = parameter(model.ASSETS, least_cost[group])
-    model.extra_cost = parameter(model.CHOICES, (options.cost - least_cost)[group])
-    model.spend = parameter(model.CHOICES, options.use["budget"][group])
-
-    model.replace = pyo.Var(model.CHOICES, within=pyo.Binary)
-    for choice in model.RULED_OUT:
-        model.replace[choice].fix(0)
-
-    @model.Constraint(model.ASSETS)
-    def one_choice_each(model: PyomoModel, asset: str) -> PyomoExpression:
-        """Σ replace[asset, year] = 1"""
-        return sum(model.replace[asset, year] for year in model.YEARS_AND_LATER) == 1
-
-    @model.Constraint(model.YEARS)
-    def within_budget(model: PyomoModel, year: int) -> PyomoExpression:
-        """Σ spend[asset, year] · replace[asset, year] ≤ budget[year]"""
-        if fleet.budget is None:
-            return pyo.Constraint.Skip
-        spend = sum(model.spend[asset, year] * model.replace[asset, year] for asset in model.ASSETS)
-        return spend <= fleet.caps["budget"][year]
-
-    @model.Constraint(model.YEARS)
-    def within_max_replacements(model: PyomoModel, year: int) -> PyomoExpression:
-        """Σ replace[asset, year] ≤ max_replacements[year]"""
-        if fleet.max_replacements is None:
-            return pyo.Constraint.Skip
-        return sum(model.replace[asset, year] for asset in model.ASSETS) <= fleet.caps["max_replacements"][year]
+    exists = np.isfinite(options.cost[options.groups.of_asset])
+    model = new_model("fleet", exists.sum())
+    _add_choices(model, fleet)
+    _add_visits(model, fleet)
+    _add_limits(model, fleet)
 
     @model.Objective()
     def present_value(model: PyomoModel) -> PyomoExpression:
-        """Σ least_cost[asset] + Σ extra_cost[asset, year] · replace[asset, year]"""
+        """Σ least_cost[asset] + Σ extra_cost[asset, choice] · choose[asset, choice] + Σ visit_cost · visit"""
         least = sum(model.least_cost[asset] for asset in model.ASSETS)
-        return least + sum(model.extra_cost[choice] * model.replace[choice] for choice in model.CHOICES)
+        extra = sum(model.extra_cost[choice] * model.choose[choice] for choice in model.CHOICES)
+        visits = sum(model.visit_cost[year] * model.visit[site, year] for site, year in model.visit)
+        return least + extra + visits
 
     def read() -> FleetPlan:
-        return solved_values(model.replace).reshape(len(ids), -1).argmax(1)
+        chosen = np.zeros(exists.shape)
+        chosen[exists] = solved_values(model.choose)
+        return chosen.argmax(1)
 
-    return Built(model, read, priced=tuple(_LIMITS), loosened=True, by_products=partial(read_limit_worth, _LIMITS))
+    built = Built(model, read, priced=tuple(_PRICED), loosened=True, by_products=partial(read_limit_worth, _PRICED))
+    if fleet.least and fleet.least.plan is not None:  # so few plans keep to the least budget that one is hard to find
+        _start_from(model, fleet, fleet.least.plan)
+        built.warm_start = True
+    return built
+
+
+def _start_from(model: PyomoModel, fleet: Fleet, plan: FleetPlan) -> None:
+    for (asset, choice), variable in model.choose.items():
+        variable.value = int(plan[fleet.positions[asset]] == choice)
+    visits = fleet.yearly_limits.visits(fleet.options.groups.of_asset, plan)
+    model.visit.set_values(dict(zip(model.visit, visits.ravel().astype(int).tolist(), strict=True)))
+
+
+def _add_choices(model: PyomoModel, fleet: Fleet) -> None:
+    ids = fleet.register.id.tolist()
+    choices = fleet.options.choices
+    cost = fleet.options.cost[fleet.options.groups.of_asset]
+    exists = np.isfinite(cost)
+    is_ruled_out = exists & np.isinf(fleet.choice_costs())
+
+    model.ASSETS = pyo.Set(initialize=ids)
+    model.YEARS = pyo.RangeSet(0, fleet.horizon - 1)
+    model.YEARS_AND_LATER = pyo.RangeSet(0, fleet.horizon)
+    model.CHOICES = pyo.Set(dimen=2, initialize=[(ids[row], choice) for row, choice in np.argwhere(exists).tolist()])
+    model.RULED_OUT = pyo.Set(
+        dimen=2, initialize=[(ids[row], choice) for row, choice in np.argwhere(is_ruled_out).tolist()]
+    )
+
+    # Each asset's least cost is a constant, so the solver sees only what a choice adds to it.
+    least_cost = cost.min(1, keepdims=True)
+    model.least_cost = parameter(model.ASSETS, least_cost)
+    model.extra_cost = parameter(model.CHOICES, (cost - least_cost)[exists])
+    model.spend = parameter(model.CHOICES, spend_by_choice(fleet)[exists])
+
+    if len(choices) == fleet.horizon + 1:  # each choice is a year
+        model.replace = pyo.Var(model.CHOICES, within=pyo.Binary)
+        model.choose = pyo.Reference(model.replace)
+    else:
+        model.choose = pyo.Var(model.CHOICES, within=pyo.Binary)
+        model.replace = pyo.Var(model.ASSETS, model.YEARS_AND_LATER, within=pyo.UnitInterval)
+
+        @model.Constraint(model.ASSETS, model.YEARS_AND_LATER)
+        def replaced_as_chosen(model: PyomoModel, asset: str, year: int) -> PyomoExpression:
+            """replace[asset, year] = Σ choose[asset, choice], over the choices that replace it then"""
+            return model.replace[asset, year] == _chosen(model, asset, np.flatnonzero(choices.year == year).tolist())
+
+    for choice in model.RULED_OUT:
+        model.choose[choice].fix(0)
+
+    @model.Constraint(model.ASSETS)
+    def one_choice_each(model: PyomoModel, asset: str) -> PyomoExpression:
+        """Σ choose[asset, choice] = 1"""
+        return _chosen(model, asset, list(range(len(choices)))) == 1
+
+
+def _chosen(model: PyomoModel, asset: str, choices: list[int]) -> PyomoExpression:
+    """1 if the asset takes any of these choices."""
+    return sum(model.choose[asset, choice] for choice in choices if (asset, choice) in model.CHOICES)
+
+
+def _add_visits(model: PyomoModel, fleet: Fleet) -> None:
+    sites = fleet.yearly_limits.sites
+    model.SITES = pyo.Set(initialize=sites.names if sites else [])
+    model.visit = pyo.Var(model.SITES, model.YEARS, within=pyo.Binary)
+    if sites is None:
+        return
+    model.visit_cost = parameter(model.YEARS, sites.cost)
+    site_of = sites.of_group[fleet.options.groups.of_asset]
+
+    @model.Constraint(model.ASSETS, model.YEARS)
+    def visited(model: PyomoModel, asset: str, year: int) -> PyomoExpression:
+        """Σ choose[asset, choice] ≤ visit[its site, year], over the choices with a job in that year"""
+        site = sites.names[site_of[fleet.positions[asset]]]
+        with_a_job = np.flatnonzero(fleet.options.choices.has_job[:, year]).tolist()
+        return _chosen(model, asset, with_a_job) <= model.visit[site, year]
+
+
+def _add_limits(model: PyomoModel, fleet: Fleet) -> None:
+    limits = {limit.key: limit for limit in fleet.yearly_limits}
+    use = uses_by_row(fleet)
+    model.LIMITS = pyo.Set(dimen=3, initialize=list(use))
+
+    @model.Expression(model.LIMITS)
+    def used(model: PyomoModel, key: str, place: str, year: int) -> PyomoExpression:
+        """Σ use[limit, asset, choice, year] · choose[asset, choice] + Σ per_visit[limit] · visit[site, year]"""
+        by_choices = sum(amount * model.choose[choice] for choice, amount in use[key, place, year].items())
+        by_visits = sum(limits[key].per_visit * model.visit[site, year] for site in model.SITES)
+        return by_choices + by_visits
+
+    def within(key: str, year: int, place: str = NO_PLACE) -> PyomoExpression:
+        if key not in limits:
+            return pyo.Constraint.Skip
+        return model.used[key, place, year] <= limits[key].caps[year]
+
+    @model.Constraint(model.YEARS)
+    def within_budget(_: PyomoModel, year: int) -> PyomoExpression:
+        return within("budget", year)
+
+    @model.Constraint(model.YEARS)
+    def within_max_replacements(_: PyomoModel, year: int) -> PyomoExpression:
+        return within("max_replacements", year)
+
+    @model.Constraint(model.YEARS)
+    def within_max_risk(_: PyomoModel, year: int) -> PyomoExpression:
+        return within("max_risk", year)
+
+    @model.Constraint(model.YEARS)
+    def within_max_failures(_: PyomoModel, year: int) -> PyomoExpression:
+        return within("max_failures", year)
+
+    @model.Constraint([row for row in model.LIMITS if row[0].startswith("limits.")])
+    def within_limits(_: PyomoModel, key: str, place: str, year: int) -> PyomoExpression:
+        return within(key, year, place)

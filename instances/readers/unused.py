@@ -91,7 +91,7 @@ def unaccounted(reading: Reading, named: Collection[str]) -> list[str]:
 
 
 def unused_notes(headers: Collection[str], table: type[Table], reading: Reading, body: Body) -> list[str]:
-    absent = [name for name in table.columns() if name not in reading.headers and name not in reading.spare]
+    absent = [name for name in table.usual_columns() if name not in reading.headers and name not in reading.spare]
     named = []
     for header in headers:
         close = get_close_matches(header.casefold(), absent, n=1, cutoff=LIKE_A_COLUMN)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -17,6 +17,11 @@ Numbers = float | Array
 def finite(value: float) -> float | None:
     """The public spelling of "never" and "undefined" is None."""
     return float(value) if math.isfinite(value) else None
+
+
+def or_none(values: ArrayLike, is_known: Array) -> Array:
+    """A column for a table, with None where the flag is false."""
+    return np.where(is_known, values, np.array(None))
 
 
 def scalar(value: ArrayLike) -> float:
@@ -40,6 +45,34 @@ def runs_of(flags: Array) -> list[tuple[int, int]]:
     """The start and stop of each unbroken run of true flags."""
     changes = np.flatnonzero(np.diff(flags, prepend=False, append=False))
     return [(start, stop) for start, stop in changes.reshape(-1, 2).tolist()]
+
+
+class Alike(NamedTuple):
+    """Items sorted into sets of equal ones."""
+
+    set_of: Array
+    """[item]"""
+    first: Array
+    """[set]: its first item."""
+
+
+def alike(traits: Array) -> Alike:
+    """`traits` is [trait, item]. The sets are in order of the last trait, then the one before it, and so on."""
+    varies = (traits != traits[:, :1]).any(1)
+    varies[0] = True  # sorting needs at least one
+    traits = traits[varies]
+    order = np.lexsort(traits)
+    starts_a_set = np.append(True, (traits[:, order[1:]] != traits[:, order[:-1]]).any(0))
+    set_of = np.empty(len(order), int)
+    set_of[order] = np.cumsum(starts_a_set) - 1
+    return Alike(set_of, order[starts_a_set])
+
+
+def sums_by(labels: Array, values: Array, count: int) -> Array:
+    """[label, ...]: the sum of the rows of `values` that have each label, from 0 to count − 1."""
+    width = math.prod(values.shape[1:])
+    places = labels[:, None] * width + np.arange(width)
+    return np.bincount(places.ravel(), values.ravel(), count * width).reshape(count, *values.shape[1:])
 
 
 def chunks(count: int, size: int = 2048) -> Iterator[slice]:

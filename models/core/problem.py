@@ -31,6 +31,10 @@ class Solution(Data):
                 parts.append(f"{name} {value}")
         return ", ".join(parts)
 
+    def trade_offs(self) -> dict[str, float | list[float]]:
+        """What else a sweep should set beside each row's cost. A list named `risk_by_year` is charted."""
+        return {}
+
 
 class UnusedRow(NamedTuple):
     table: str
@@ -99,6 +103,10 @@ class Problem(Data, Generic[Plan, SolutionT]):
         """Doubts about the input that do not stop it from being solved."""
         return []
 
+    def has_covariate(self, name: str) -> bool:
+        """Whether its assets each have their own value of this covariate, for a lifetime that is fitted to it."""
+        return False
+
     def unused_rows(self) -> list[UnusedRow]:
         """The sound rows of its tables that it has no use for."""
         return []
@@ -159,6 +167,6 @@ class Unfitted(Data, Generic[SolutionT]):
         """The fit's figures besides its parameters, which the problem's own result must pass on."""
         return {}
 
-    def cautions_on(self, solution: SolutionT) -> list[str]:
+    def cautions_on(self, solution: SolutionT, problem: Problem) -> list[str]:
         """What must be assumed to put that in its place."""
         return []

@@ -6,6 +6,7 @@ AGREEMENT = 1e-6
 DEFAULT_GAP = 1e-7
 """Where a MILP stops unless told otherwise: well inside `AGREEMENT`."""
 
+
 SUM_TO_ONE = 1e-6
 """How far from 1 the user's probabilities may sum, which allows for thirds typed as decimals."""
 

@@ -34,32 +34,39 @@ def from_data_frame(frame: "pandas.DataFrame", own: Collection[str], spare: Coll
 
 
 def from_mapping(
-    values: Mapping[str, Any], unknown: list[str], columns: Collection[str], named: Collection[str], keeps_all: bool
+    values: Mapping[str, Any],
+    unknown: list[str],
+    spare: list[str],
+    columns: Collection[str],
+    named: Collection[str],
+    keeps_all: bool,
 ) -> Mapping[str, Any]:
     """A table's fields. An unknown key that is not kept stays among them, to be refused as a mistake.
 
     Args:
         unknown: The keys that are no field of the table.
-        columns: The names of all that the table can have.
+        spare: The keys of columns that it knows, but reads only if they are needed.
+        columns: The names of the others that it can have.
         named: The other columns that the instance uses.
         keeps_all: Whether to keep any other column too, unless it looks like a misspelling.
     """
     where = values.get("where")
-    named = [*named, *(where if isinstance(where, Mapping) else ())]
+    named = [*named, *spare, *(where if isinstance(where, Mapping) else ())]
     absent = [name for name in columns if name not in values]
 
     def is_kept(key: str) -> bool:
         is_misspelt = get_close_matches(str(key), absent, cutoff=LIKE_A_COLUMN)
         return _is_flat(values[key]) and (key in named or (keeps_all and not is_misspelt))
 
-    raw = {key: _raw(values[key]) for key in unknown if is_kept(key)}
+    raw = {key: _raw(values[key]) for key in values if key in [*unknown, *spare] and is_kept(key)}
     if not raw:
         return values
     if len({np.size(values[key]) for key in values if key in raw or key in columns}) > 1:
         raise ValueError("the columns must be equally long")
     fields = {key: value for key, value in values.items() if key not in raw}
     reading = fields.get("reading") or Reading()
-    return fields | {"reading": replace(reading, raw={**reading.raw, **raw})}
+    headers = {name: name for name in spare if name in raw}
+    return fields | {"reading": replace(reading, raw={**reading.raw, **raw}, spare={**reading.spare, **headers})}
 
 
 def _is_flat(values: object) -> bool:

@@ -23,7 +23,8 @@ def walk(node: object, path: KeyPath = ()) -> Iterator[tuple[KeyPath, object]]:
         return
     children = {}
     if isinstance(node, Data) and not isinstance(node, Table):
-        children = {key: value for key, value in node.given().items() if key != "sources"}
+        fields = type(node).model_fields
+        children = {key: value for key, value in node.given().items() if not fields[key].exclude}
     elif isinstance(node, dict):
         children = node
     elif isinstance(node, tuple) and node and isinstance(node[0], Data):
@@ -39,8 +40,16 @@ def sources(problem: Problem) -> list[Source]:
 
 
 def tables(problem: Problem) -> dict[str, Table]:
-    """Every table in a problem, by its dotted key."""
-    return {".".join(path): part for path, part in walk(problem) if isinstance(part, Table)}
+    """Every table in a problem, by its dotted key. One that it passes on to a fit is listed once."""
+    found: dict[str, Table] = {}
+    for path, part in walk(problem):
+        if isinstance(part, Table) and not any(_is_same_reading(part, other) for other in found.values()):
+            found[".".join(path)] = part
+    return found
+
+
+def _is_same_reading(table: Table, other: Table) -> bool:
+    return table.source is not None and table.source is other.source and type(table) is type(other)
 
 
 def source_paths(*problems: Problem) -> list[str]:
@@ -81,11 +90,16 @@ def changed(data: DataT, changes: Mapping[str, object] | Mapping[KeyPath, object
 
 def check_key(data: Data, key: str) -> None:
     """Refuse a key that leads nowhere, whatever value it may later take."""
+    value_at(data, key)
+
+
+def value_at(data: Data, key: str) -> object:
+    """None if it, or an optional table that would hold it, was not given."""
     node: object = data
     for part in _split(key):
-        if node is None:  # an optional table that the change itself will create
-            return
-        _, node = _child(node, part)
+        if node is not None:
+            _, node = _child(node, part)
+    return node
 
 
 def _split(key: str) -> KeyPath:

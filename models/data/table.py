@@ -45,6 +45,8 @@ class Table(Data):
     """Whether the user's other columns go into the result."""
     READ_IF_NEEDED: ClassVar[tuple[str, ...]] = ()
     """Columns of a DataFrame that are set aside, like a file's, where `wanted` does not take them."""
+    KEPT_AS_GIVEN: ClassVar[tuple[str, ...]] = ()
+    """Columns that stay among the user's own, whatever they hold, and are read only when a key calls for them."""
     HOLDS_OBSERVATIONS: ClassVar[bool] = False
     """Whether its rows are a sample, in which a header such as "weight" is likelier statistical than physical."""
 
@@ -66,6 +68,11 @@ class Table(Data):
         """Every column that this kind of table can have."""
         fields = cls.model_fields.items()
         return {name: mark for name, field in fields for mark in field.metadata if isinstance(mark, Column)}
+
+    @classmethod
+    def usual_columns(cls) -> list[str]:
+        """Those of which another header may be a misspelling."""
+        return [name for name in cls.columns() if name not in cls.KEPT_AS_GIVEN]
 
     @classmethod
     def setting_names(cls) -> list[str]:
@@ -94,7 +101,7 @@ class Table(Data):
             values = {"file": os.fspath(values)}
         if is_data_frame(values):
             found = cls.columns().keys() & set(values)
-            spare = (found - cls.wanted(found)) & set(cls.READ_IF_NEEDED)
+            spare = (found - cls.wanted(found)) & {*cls.READ_IF_NEEDED, *cls.KEPT_AS_GIVEN}
             fields = from_data_frame(values, found - spare, spare)
         elif not isinstance(values, Mapping):
             return values
@@ -104,7 +111,8 @@ class Table(Data):
             fields = context["read_table"](values, cls, also_used=also_used)
         else:
             unknown = [key for key in values if key not in cls.model_fields]
-            fields = from_mapping(values, unknown, cls.columns(), also_used, cls.SHOWS_OTHER_COLUMNS)
+            spare = [key for key in values if key in cls.KEPT_AS_GIVEN]
+            fields = from_mapping(values, unknown, spare, cls.usual_columns(), also_used, cls.SHOWS_OTHER_COLUMNS)
         return cls._with_usable_rows(fields)
 
     @classmethod

@@ -1,25 +1,32 @@
-"""The discounted future of a unit of any age, and of its successors."""
+"""The discounted future of units of any age, and of their successors."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from ..core import tolerances
-from ..core.arrays import Array, runs_of
+from ..core.arrays import Array, alike, runs_of
 from ..data.quadrature import backward_sums, gauss
 from ..lifetimes.knots import merge_knots
-from ..lifetimes.lifetime import NONE_LEFT, Lifetime
+from ..lifetimes.lifetime import NONE_LEFT
+from .hazards import Hazards, Law
 
 GREATEST_LEVEL = 1e9
 """The cumulative hazard up to which an asset's age can be worked with."""
+MOST_REPAIRS = 1e6
+"""Likewise for an asset that is repaired, up to the horizon."""
 
-_LEVEL_CAP = 1e12  # stands in for the infinite cumulative hazard beyond the end of a lifetime
-_YOUNG_KNOTS = np.geomspace(1e-12, 1, 400)  # as shares of the last knot
+_REPAIRS_COUNTED = 1e7  # later ones are left out, or the near future would be lost in their rounding
 _MOST_LOG_CORRECTION = 5  # a Gauss node beyond the end of a lifetime must not blow up
 _STEP_RISE = 1e-12  # a hazard that gains less than this share between two knots is level
 _WHOLE_RISE = 1e-7  # and a rise that gains less than this in all is rounding error
 _SAME_COST = 1e-11  # as a share of the cost
 _MOST_ITERATIONS = 100
+
+# How many knots lie in each of a life's stretches. There are fewer the more hazards differ.
+_KNOTS_FOR_ALL = 50_000
+_FEWEST_KNOTS = 40
+_MOST_KNOTS = 1500
 
 
 class BestTime(NamedTuple):
@@ -31,87 +38,143 @@ class BestTime(NamedTuple):
 
 class Successors(NamedTuple):
     value: Array
-    """The present value of all replacements after a new unit starts."""
+    """The present value of all failures and replacements after a new unit starts."""
     age: Array
     """The age at which each is replaced; infinite for never."""
+
+
+class Stakes(NamedTuple):
+    """What each event costs, with the line of successors that it starts."""
+
+    if_planned: Array
+    if_failed: Array
 
 
 class _Rise(NamedTuple):
     """A stretch of ages over which the hazard rises."""
 
     hazards: Array
+    """[hazard, knot]"""
     ages: Array
 
 
 class DiscountedLife:
-    """One lifetime under discounting, seen from any age up to `oldest`.
+    """Some units of one law under discounting, seen from any age up to `oldest`. Arrays are [unit, any number].
 
-    Everything follows from W(a), the expected discount factor at the failure of a unit that works at age a.
+    Everything follows from W(a), the discounted number of failures of a unit that works at age a and is left alone.
     It is conditional on that age throughout, so an asset far beyond its usual life loses no precision.
     """
 
-    def __init__(self, lifetime: Lifetime, rate: float, oldest: float) -> None:
-        self.lifetime = lifetime
+    def __init__(self, hazards: Hazards, rate: float, oldest: float) -> None:
+        self.hazards = hazards
         self.rate = rate
-        self._knots = _knots_up_to(oldest, lifetime, rate)
-        self._levels = self._level(self._knots)
-        uptimes, survivals = self._span(self._knots[:-1], self._levels[:-1], self._knots[1:], self._levels[1:])
-        beyond_last = 1 / (rate + lifetime.hazard(self._knots[-1]))
-        self._remaining_lives = backward_sums(np.append(uptimes, beyond_last), np.append(survivals, 0))
-        self._rises = _rises(lifetime, self._knots)
-        self.discount_when_new = self.discount_at_failure(np.zeros(1))
+        [(law, _)] = hazards.by_law()
+        self.is_repaired = law.is_repaired
+        # Units with equal hazards share a row of each table.
+        row_of, first = alike(hazards.traits)
+        distinct = hazards.take(first)
+        self._row_of = row_of[:, None]
+        self._knots = _knots_up_to(oldest, law, distinct, rate)
+        knots = self._knots[None]
+        self._levels = self._level(distinct, knots)
+        failures, reached = self._span(distinct, knots[:, :-1], self._levels[:, :-1], knots[:, 1:], self._levels[:, 1:])
+        rates = np.minimum(distinct.hazard(knots), tolerances.HUGE)
+        beyond_last = np.zeros((len(first), 1)) if self.is_repaired else rates[:, -1:] / (rate + rates[:, -1:])
+        self._failures = backward_sums(np.hstack([failures, beyond_last]), np.hstack([reached, 0 * beyond_last]))
+        self._rises = _rises(rates, self._knots)
 
-    def _level(self, ages: Array) -> Array:
-        """−log of the discounted survival."""
-        return np.minimum(self.lifetime.cumulative_hazard(ages), _LEVEL_CAP) + self.rate * ages
+    def _level(self, hazards: Hazards, ages: Array) -> Array:
+        levels = hazards.level(ages)
+        return np.minimum(levels, _REPAIRS_COUNTED) if self.is_repaired else levels
 
-    def _span(self, start: Array, start_level: Array, end: Array, end_level: Array) -> tuple[Array, Array]:
-        """The discounted uptime from `start` to `end`, and the discounted survival.
+    def _decay(self, gained: Array | float, times: Array) -> Array:
+        """−log of the discounted chance that a unit is still in service, once its level has gained this much."""
+        return self.rate * times + (0 if self.is_repaired else gained)
+
+    def _span(
+        self, hazards: Hazards, start: Array, start_level: Array, end: Array, end_level: Array
+    ) -> tuple[Array, Array]:
+        """The discounted failures from `start` to `end`, and the discounted chance of still being in service.
 
         The Gauss nodes follow the exponential through the two ends, so even a very high hazard is integrated well.
         """
-        fall = np.maximum(end_level - start_level, tolerances.TINY)
+        length = end - start
+        fall = np.maximum(self._decay(end_level - start_level, length), tolerances.TINY)
         lost = -np.expm1(-fall)
-        correction = 0.0
+        mean = 0.0
         for node, weight in zip(*gauss(3), strict=True):
             fallen = -np.log1p(-node * lost)
-            age = start + (end - start) * fallen / fall
-            above_exponential = fallen + start_level - self._level(age)
-            correction = correction + weight * np.exp(np.minimum(above_exponential, _MOST_LOG_CORRECTION))
-        return (end - start) * lost / fall * correction, 1 - lost
+            time = length * fallen / fall
+            gained = self._level(hazards, start + time) - start_level
+            if self.is_repaired:
+                mean = mean + weight * gained
+            else:
+                mean = mean + weight * np.exp(np.minimum(fallen - self._decay(gained, time), _MOST_LOG_CORRECTION))
+        # Both are integrals by parts: of the level, and of the survival.
+        if self.is_repaired:
+            failures = (1 - lost) * (end_level - start_level) + lost * mean
+            return failures, np.broadcast_to(1 - lost, failures.shape)
+        return lost - self.rate * length * lost / fall * mean, 1 - lost
 
-    def discount_at_failure(self, ages: Array) -> Array:
-        """W(a) = 1 − r × the discounted remaining life."""
+    def discounted_failures(self, ages: Array) -> Array:
+        """W(a). For a unit that a failure ends, it is the expected discount factor at that moment."""
         ages = np.minimum(ages, self._knots[-1])
         knot = np.searchsorted(self._knots, ages)
-        uptime, survival = self._span(ages, self._level(ages), self._knots[knot], self._levels[knot])
-        return 1 - self.rate * (uptime + survival * self._remaining_lives[knot])
+        level = self._level(self.hazards, ages)
+        failures, reached = self._span(self.hazards, ages, level, self._knots[knot], self._levels[self._row_of, knot])
+        return failures + reached * self._failures[self._row_of, knot]
 
-    def extra_cost(self, ages: Array, times: Array, if_planned: Array, if_failed: Array) -> Array:
-        """How much replacing at `times` from now costs beyond running to failure, given the cost of each event."""
-        reached = np.exp(self._level(ages) - self._level(ages + times))
-        return reached * (if_planned - if_failed * self.discount_at_failure(ages + times))
+    def reached(self, ages: Array, times: Array) -> Array:
+        """The discounted chance of still being in service at these times from now."""
+        return np.exp(-self._decay(self.hazards.gained(ages, times), times))
 
-    def best_time(self, ages: Array, earliest: float, if_planned: Array, if_failed: Array) -> BestTime:
+    def is_beyond_counting(self, ages: Array) -> Array:
+        """Whether W leaves out repairs that matter, as it does where the hazard outgrows the discounting."""
+        cut_at = np.where(self.is_repaired & (self._levels >= _REPAIRS_COUNTED), self._knots, np.inf).min(1)
+        return self.rate * (cut_at[self._row_of] - ages) < np.log(_REPAIRS_COUNTED)
+
+    def stakes(self, preventive_cost: Array, failure_cost: Array, successors: Array) -> Stakes:
+        return Stakes(preventive_cost + successors, failure_cost + (0 if self.is_repaired else successors))
+
+    def extra_cost(self, ages: Array, times: Array, stakes: Stakes) -> Array:
+        """How much replacing at `times` from now costs beyond running to failure."""
+        return self.reached(ages, times) * (
+            stakes.if_planned - stakes.if_failed * self.discounted_failures(ages + times)
+        )
+
+    def best_time(self, ages: Array, earliest: float, stakes: Stakes) -> BestTime:
         """The best time to replace, from `earliest` on.
 
-        Waiting pays while the hazard is below r × planned / (failed − planned), so besides `earliest` the only
-        candidates are the ages at which it rises through that level.
+        Waiting pays while the hazard is below the interest on the planned cost over the loss by a failure. So besides
+        `earliest` the only candidates are the ages at which it rises through that level.
         """
+        loss = stakes.if_failed - (0 if self.is_repaired else stakes.if_planned)
         with np.errstate(divide="ignore"):
-            break_even = np.where(if_failed > if_planned, self.rate * if_planned / (if_failed - if_planned), np.inf)
-        candidates = [np.full(len(ages), float(earliest))]
+            break_even = np.where(loss > 0, self.rate * stakes.if_planned / loss, np.inf)
+        candidates = [np.full(ages.shape, float(earliest))]
         for rise in self._rises:
-            candidates.append(np.maximum(np.interp(break_even, rise.hazards, rise.ages) - ages, earliest))
+            candidates.append(np.maximum(self._age_at(break_even, rise) - ages, earliest))
 
-        best = np.full(len(ages), np.inf)
-        least = np.zeros(len(ages))
+        best = np.full(ages.shape, np.inf)
+        least = np.zeros(ages.shape)
         for times in candidates:
-            extra_cost = self.extra_cost(ages, times, if_planned, if_failed)
-            better = extra_cost < least - _SAME_COST * if_planned
+            extra_cost = self.extra_cost(ages, times, stakes)
+            better = extra_cost < least - _SAME_COST * stakes.if_planned
             best = np.where(better, times, best)
             least = np.where(better, extra_cost, least)
         return BestTime(best, least)
+
+    def _age_at(self, hazards: Array, rise: _Rise) -> Array:
+        """Where each unit's hazard reaches its value, or else the nearer end of the rise."""
+        last_cell = len(rise.ages) - 2
+        cell = np.zeros(hazards.shape, int)
+        for bit in reversed(range(last_cell.bit_length())):
+            trial = np.minimum(cell + 2**bit, last_cell)
+            cell = np.where(rise.hazards[self._row_of, trial] <= hazards, trial, cell)
+        low = rise.hazards[self._row_of, cell]
+        high = rise.hazards[self._row_of, cell + 1]
+        share = (np.clip(hazards, low, high) - low) / np.maximum(high - low, tolerances.TINY)
+        return rise.ages[cell] + share * (rise.ages[cell + 1] - rise.ages[cell])
 
     def successors(self, preventive_cost: Array, failure_cost: Array) -> Successors:
         """The best discounted age-replacement policy for a new unit and all after it.
@@ -119,37 +182,67 @@ class DiscountedLife:
         Its value V is the fixed point of "choose the best age, given V for what follows". This is policy
         iteration, starting from running to failure.
         """
-        new = np.zeros(len(preventive_cost))
-        value = failure_cost * self.discount_when_new / (1 - self.discount_when_new)
-        age = np.full(len(new), np.inf)
-        for _ in range(_MOST_ITERATIONS):
-            age = self.best_time(new, 0.0, preventive_cost + value, failure_cost + value).time
+        new = np.zeros(preventive_cost.shape)
+        when_new = self.discounted_failures(new)
+
+        def value_at(age: Array) -> Array:
             within = np.minimum(age, self._knots[-1])
-            # The discounted chances that a cycle ends as planned, and that it ends in failure.
-            planned = np.where(np.isinf(age), 0, np.exp(-self._level(within)))
-            failed = self.discount_when_new - planned * self.discount_at_failure(within)
+            # The discounted chance that a cycle ends as planned, and its discounted failures.
+            planned = np.where(np.isinf(age), 0, self.reached(new, within))
+            failed = when_new - planned * self.discounted_failures(within)
+            renewed = planned + (0 if self.is_repaired else failed)
+            return (failure_cost * failed + preventive_cost * planned) / (1 - renewed)
+
+        age = np.full(new.shape, np.inf)
+        value = value_at(age)
+        for _ in range(_MOST_ITERATIONS):
+            age = self.best_time(new, 0.0, self.stakes(preventive_cost, failure_cost, value)).time
             before = value
-            value = (failure_cost * failed + preventive_cost * planned) / (1 - failed - planned)
-            if (np.abs(value - before) <= _SAME_COST * value).all():
+            value = value_at(age)
+            if (before - value <= _SAME_COST * value).all():
                 break
         return Successors(value, age)
 
+    def failing_for_ever(self, failure_cost: Array) -> Array:
+        """The value of a new unit's line, if none is ever replaced early; infinite if that is beyond counting."""
+        new = np.zeros(failure_cost.shape)
+        when_new = self.discounted_failures(new)
+        value = failure_cost * when_new / (1 if self.is_repaired else 1 - when_new)
+        return np.where(self.is_beyond_counting(new), np.inf, value)
 
-def _knots_up_to(oldest: float, lifetime: Lifetime, rate: float) -> Array:
+
+def _knots_up_to(oldest: float, law: Law, hazards: Hazards, rate: float) -> Array:
     """From 0 to where nothing is left of a unit that works at the oldest age."""
-    near = min(oldest, float(lifetime.age_at(GREATEST_LEVEL)))
-    all_failed = float(lifetime.age_at(lifetime.cumulative_hazard(near) + NONE_LEFT))
-    far = min(all_failed, near + NONE_LEFT / rate)
-    even = np.concatenate([np.linspace(0, near, 1501)[1:], np.linspace(near, far, 1500), _YOUNG_KNOTS * far])
-    own = lifetime.knots()[0]
-    own_in_quarters = np.interp(np.arange(4 * len(own)) / 4, np.arange(len(own)), own)
-    return np.append(0, merge_knots(even[None], own_in_quarters)[0])
+
+    def last_age_at(levels: Array | float) -> float:
+        """By then each unit's level has reached its value, in one mode alone."""
+        by_mode = [
+            (lifetime.age_at(levels / hazards.factor[:, mode]) - hazards.offset[:, 0]) / hazards.pace[:, mode]
+            for mode, lifetime in enumerate(law.modes)
+        ]
+        return float(np.min(by_mode, 0).max())
+
+    near = min(oldest, last_age_at(GREATEST_LEVEL))
+    last_levels = _REPAIRS_COUNTED if law.is_repaired else hazards.level(np.array([[near]]))[:, 0] + NONE_LEFT
+    far = max(min(last_age_at(last_levels), near + NONE_LEFT / rate), near)
+
+    count = int(np.clip(_KNOTS_FOR_ALL // len(hazards), _FEWEST_KNOTS, _MOST_KNOTS))
+    young = far * np.geomspace(1e-12, 1, count // 4)
+    even = np.concatenate([np.linspace(0, near, count + 1)[1:], np.geomspace(near, far, count), young])
+    own = []
+    for lifetime in law.modes:
+        knots = lifetime.knots()[0]
+        places = np.linspace(0, len(knots) - 1, count // 2)
+        own += [np.interp(places, np.arange(len(knots)), knots), lifetime.corners()]
+    return np.append(0, merge_knots(even[None], *own)[0])
 
 
-def _rises(lifetime: Lifetime, knots: Array) -> list[_Rise]:
-    hazards = np.minimum(lifetime.hazard(knots), tolerances.HUGE)
+def _rises(hazards: Array, knots: Array) -> list[_Rise]:
+    """Where any of the hazards, given as [hazard, knot], rises. One that falls there is taken as level."""
     rises = []
-    for first, last in runs_of(np.diff(hazards) > _STEP_RISE * hazards[:-1]):
-        if hazards[last] > hazards[first] * (1 + _WHOLE_RISE):
-            rises.append(_Rise(hazards[first : last + 1], knots[first : last + 1]))
+    is_rising = np.diff(hazards) > _STEP_RISE * hazards[:, :-1]
+    for first, last in runs_of(np.logical_or.reduce(is_rising)):
+        highest_yet = np.maximum.accumulate(hazards[:, first : last + 1], 1)
+        if (highest_yet[:, -1] > highest_yet[:, 0] * (1 + _WHOLE_RISE)).any():
+            rises.append(_Rise(highest_yet, knots[first : last + 1]))
     return rises

@@ -1,10 +1,11 @@
 """Assets that are alike in every way that matters, so that each choice is costed once for them all."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..core.arrays import Array
+from ..core.arrays import Array, alike
+from .equipment import Equipment
 from .inputs import FleetInputs, FleetPlan
 
 
@@ -12,45 +13,87 @@ from .inputs import FleetInputs, FleetPlan
 class Groups:
     of_asset: Array
     """[asset]: its group."""
+    member: Array
+    """[group]: the position of one of its assets in the register."""
     counts: Array
     """[group]: how many assets it holds."""
-    class_of: Array
-    """[group]: a position in the fleet's class names."""
     age: Array
     """[group], years."""
-    preventive_cost: Array
-    """[group], money."""
-    failure_cost: Array
-    """[group], money."""
+    present: Equipment
+    new: Equipment
+    """The unit that follows each."""
+    refurbishment_price: Array
+    """[group], money; infinite where there is no such job."""
+    age_reduction: Array
+    """[group], years."""
 
     def __len__(self) -> int:
         return len(self.counts)
 
-    def plan_from(self, taken: Array) -> FleetPlan:
-        """Each asset's year, from how many of each group take each year, as [group, year]."""
-        groups, years = np.nonzero(taken)
+    @property
+    def preventive_cost(self) -> Array:
+        """[group], money."""
+        return self.present.preventive_cost
+
+    def take(self, groups: Array | slice) -> "Groups":
+        """Some of the groups. They no longer make up the register, so they have no `of_asset`."""
+        return Groups(
+            of_asset=np.zeros(0, int),
+            member=self.member[groups],
+            counts=self.counts[groups],
+            age=self.age[groups],
+            present=self.present.take(groups),
+            new=self.new.take(groups),
+            refurbishment_price=self.refurbishment_price[groups],
+            age_reduction=self.age_reduction[groups],
+        )
+
+    def under(self, fleet: FleetInputs, draw: int) -> "Groups":
+        """With the hazards of another fit that the records allow."""
+        present = fleet.present_stock.equipment(draw).take(self.member)
+        return replace(self, present=present, new=fleet.new_stock.equipment(draw).take(self.member))
+
+    def plan_from(self, groups: Array, choices: Array, counts: Array) -> FleetPlan:
+        """Each asset's choice, from how many of these groups take these choices."""
+        order = np.lexsort([choices, groups])
         plan = np.empty(len(self.of_asset), int)
-        plan[np.argsort(self.of_asset, kind="stable")] = np.repeat(years, taken[groups, years])
+        plan[np.argsort(self.of_asset, kind="stable")] = np.repeat(choices[order], counts[order])
         return plan
+
+    def taken_in(self, plan: FleetPlan) -> tuple[Array, Array, Array]:
+        """The reverse: the groups, their choices, and how many assets take each."""
+        width = plan.max() + 1
+        places, counts = np.unique(self.of_asset * width + plan, return_counts=True)
+        return *np.divmod(places, width), counts
 
 
 def groups_of(fleet: FleetInputs) -> Groups:
-    """Groups are in order of class, then age. An asset with requirements is a group of its own."""
+    """Groups are in order of their lifetime, then age. An asset with requirements is a group of its own."""
+    present = fleet.present_stock.equipment()
+    new = fleet.new_stock.equipment()
     required = [fleet.positions[asset] for asset in {**fleet.must_replace, **fleet.must_not_replace}]
     own_mark = np.zeros(len(fleet.register))
     own_mark[required] = np.arange(len(required)) + 1
-    traits = np.array([own_mark, *fleet.prices, fleet.ages, fleet.class_of])
+    traits = [own_mark, *_traits_under_limits(fleet), *fleet.refurbishments, new.traits, present.traits]
 
-    order = np.lexsort(traits)
-    starts_a_group = np.append(True, np.diff(traits[:, order]).any(0))
-    of_asset = np.empty(len(fleet.register), int)
-    of_asset[order] = np.cumsum(starts_a_group) - 1
-    first_members = order[starts_a_group]
+    of_asset, member = alike(np.vstack([*traits, fleet.ages, new.hazards.law_of, present.hazards.law_of]))
     return Groups(
         of_asset=of_asset,
+        member=member,
         counts=np.bincount(of_asset),
-        class_of=fleet.class_of[first_members],
-        age=fleet.ages[first_members],
-        preventive_cost=fleet.prices.preventive[first_members],
-        failure_cost=fleet.prices.failure[first_members],
+        age=fleet.ages[member],
+        present=present.take(member),
+        new=new.take(member),
+        refurbishment_price=fleet.refurbishments.price[member],
+        age_reduction=fleet.refurbishments.age_reduction[member],
     )
+
+
+def _traits_under_limits(fleet: FleetInputs) -> list[Array]:
+    traits = [] if fleet.sites is None else [fleet.sites.of_asset]
+    for limit in fleet.limits:
+        if limit.column:
+            traits.append(fleet.amounts_in(limit.column, "limits"))
+        if limit.per:
+            traits.append(fleet.places_in(limit.per, "limits").of_asset)
+    return traits

@@ -1,39 +1,35 @@
 """The keys of a `fleet` instance, and what they say of each asset."""
 
-import math
 import warnings
 from collections.abc import Mapping, Sequence
 from functools import cached_property
 from itertools import product
-from typing import Annotated, Literal, NamedTuple, Self
+from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, InstanceOf, ValidationInfo, field_validator
+from pydantic.json_schema import SkipJsonSchema
 
-from ..core import limits
 from ..core.arrays import Array
 from ..core.errors import InputError
-from ..core.fields import Count, Horizon, NonNegative, PerPeriod, Positive, per_period
+from ..core.fields import Count, Horizon, NonNegative, PerPeriod, per_period
 from ..core.messages import nearest
 from ..core.problem import Discounted
 from ..core.units import YEAR
-from ..core.validated import Data
 from ..data.cells.dates import Date
-from ..data.conversion import YEARS_AS_AGES, like_calendar_years
-from ..data.table import check_rows
-from ..lifetimes.field import AnyLifetime, is_fitted
+from ..lifetime_fit.tables import FailureLog
 from ..lifetimes.lifetime import Lifetime
-from .discounted_life import GREATEST_LEVEL
+from .columns import AssetColumns, Change, Labels
+from .equipment import AssetCosts, Stock
+from .exports import fit_to_exports
+from .given_plan import GivenPlan
+from .keys import AssetClass, Budget, Cap, JobLimit
+from .own_hazards import Members
 from .register import Register
 from .solution import FleetSolution
 
 FleetPlan = Array
-"""[asset]: its planned year, in which `horizon` stands for its best time from then on."""
-Limit = Literal["budget", "max_replacements"]
-
-_LEAST_RATE = 1e-10  # below this the cost of all future replacements is lost in rounding
-_MOST_IDS_SEARCHED = 5000  # for one like a misspelt id
-_FAR_TOO_OLD = 2  # times the age that 1% reach; an age that is past this and looks like a calendar year is one
+"""[asset]: a position in `options.choices`. The first are the years, and `horizon` for its best time from then on."""
 
 
 def _as_list(value: object) -> object:
@@ -43,88 +39,90 @@ def _as_list(value: object) -> object:
 _Years = Annotated[tuple[Count, ...], BeforeValidator(_as_list)]
 
 
-class AssetCosts(NamedTuple):
-    """Each as [asset], money."""
+class Refurbishments(NamedTuple):
+    """Each as [asset]."""
 
-    preventive: Array
-    failure: Array
-
-
-class _Classes(NamedTuple):
-    names: list[str]
-    of_asset: Array
+    price: Array
+    """Infinite for an asset that cannot be refurbished."""
+    age_reduction: Array
 
 
-class AssetClass(Data):
-    lifetime: AnyLifetime | None = None
-    preventive_cost: Positive | None = None
-    failure_cost: NonNegative | None = None
-    """Whole cost of a failure, the new unit included."""
+class LeastBudget(NamedTuple):
+    """What `budget = "least"` was found to be."""
+
+    amount: float
+    bound: float
+    """No level budget below this meets the other limits."""
+    plan: FleetPlan | None = None
+    """One that keeps to the amount."""
 
 
 # Every abstract class has a `register` method, which nothing calls on these.
-warnings.filterwarnings("ignore", 'Field name "register" in "Fleet(Inputs)?" shadows')
+warnings.filterwarnings("ignore", 'Field name "register" in "_?Fleet(Inputs|Tables)?" shadows')
 
 
-class FleetInputs(AssetClass, Discounted[FleetPlan, FleetSolution]):
-    PLANS_IN_YEARS = True
+class _FleetTables(Discounted[FleetPlan, FleetSolution]):
+    """These keys are read before the lifetime, which may be fitted to them."""
 
     kind: Literal["fleet"] = "fleet"
     register: Register = Field()  # pyright: ignore[reportIncompatibleMethodOverride]
+    failures: FailureLog | None = None
+    """A log of failures, to which `lifetime` is fitted together with the register."""
+
+
+class FleetInputs(AssetClass, _FleetTables):
+    PLANS_IN_YEARS = True
+    FIXED = ("replace_with",)
+
+    # Declared again, or pydantic would take the metaclass's method of this name for a default.
+    register: Register = Field()
     horizon: Horizon
     as_of: Date | None = None
     """When year 0 starts."""
     classes: dict[str, AssetClass] = Field(default={})
-    budget: PerPeriod | None = None
-    """The most expected planned spend in each year."""
+    budget: Budget | None = None
+    """The most planned spend in each year, or "least" for the least level budget that meets the other limits."""
+    budget_rule: Literal["expected", "firm"] = "expected"
+    """Whether a job counts at its expected price, or at its full one beside the spend on successors."""
     max_replacements: PerPeriod | None = None
     """The most planned replacements in each year."""
+    max_risk: Cap | None = None
+    """The most expected cost of failures in each year, or "present" for year 0's if nothing were done."""
+    max_failures: Cap | None = None
+    """Likewise, for their number."""
+    limits: tuple[JobLimit, ...] = ()
+    site_cost: NonNegative | None = None
+    """Paid once for each site and year that has a planned job."""
     must_replace: dict[str, _Years] = Field(default={})
     """Asset id = the years of which it must take one."""
     must_not_replace: dict[str, _Years] = Field(default={})
     """Asset id = the years that it may not take."""
+    plan: GivenPlan | None = None
+    """Your own plan, to be costed beside the best."""
+    least: SkipJsonSchema[InstanceOf[LeastBudget] | None] = Field(default=None, exclude=True, repr=False)
 
-    @model_validator(mode="after")
-    def _consistent(self) -> Self:
-        if self.rate < _LEAST_RATE:
-            raise ValueError("discount_rate: should be above 0, or the cost of all future replacements is infinite")
-        cells = len(self.register) * self.horizon
-        limits.require_at_most(cells, limits.ARRAY_CELLS, "assets × years", "split the register")
-        _ = self.caps  # making them checks the length of each list
-        check_rows(self, self._check_register)
-        self._check_requirements("must_replace", self.must_replace)
-        self._check_requirements("must_not_replace", self.must_not_replace)
-        return self
+    @classmethod
+    def _prepare(cls, values: object, info: ValidationInfo) -> object:
+        if isinstance(values, Mapping) and values.get("failures") is not None:
+            return {"lifetime": {}, **values}
+        return values
 
-    def _check_register(self) -> None:
-        self._check_ages()
-        _ = self.prices  # making them checks that every asset has both costs
+    @field_validator("lifetime", mode="before")
+    @classmethod
+    def _with_records(cls, lifetime: object, info: ValidationInfo) -> object:
+        keys = info.data
+        if "register" not in keys or "failures" not in keys:  # their own faults are the ones to report
+            return None
+        if keys["failures"] is None:
+            return lifetime
+        return fit_to_exports(lifetime, keys["register"], keys["failures"], keys.get("on_failure"))
 
-    def _check_requirements(self, key: str, requirements: Mapping[str, Sequence[int]]) -> None:
-        for asset, years in requirements.items():
-            if asset not in self.positions:
-                hint = nearest(asset, list(self.positions)[:_MOST_IDS_SEARCHED])
-                raise ValueError(f"{key}: there is no asset {asset!r}; {hint}")
-            if not years or max(self.steps_of(years)) >= self.horizon:
-                first = self.first_year
-                calendar = f", or from {first} to {first + self.horizon - 1}" if first else ""
-                raise ValueError(f"{key}.{asset}: give years from 0 to {self.horizon - 1}{calendar}")
+    def has_covariate(self, name: str) -> bool:
+        return self.columns.header_of(name) is not None
 
-    def _check_ages(self) -> None:
-        ages = self.ages
-        column = "installed" if self.register.age is None else "age"
-        for position, name in enumerate(self.class_names):
-            lifetime = self.lifetime_of(name)
-            if not is_fitted(lifetime):
-                continue
-            own = self.class_of == position
-            if column == "age" and like_calendar_years(ages).any():
-                is_far_too_old = ages > _FAR_TOO_OLD * lifetime.age_among_failures(math.log(100))
-                is_a_year = own & like_calendar_years(ages) & (ages % 1 == 0) & is_far_too_old
-                self.register.refuse(is_a_year, "age", f"the column {YEARS_AS_AGES}", may_skip=False)
-            possible = lifetime.cumulative_hazard(ages) < GREATEST_LEVEL
-            why = "under its lifetime no asset lasts this long; mend the age or the lifetime"
-            self.register.refuse(own & ~possible, column, why, may_skip=False)
+    @property
+    def is_firm(self) -> bool:
+        return self.budget_rule == "firm"
 
     @cached_property
     def ages(self) -> Array:
@@ -142,16 +140,24 @@ class FleetInputs(AssetClass, Discounted[FleetPlan, FleetSolution]):
         first = self.first_year or 0
         return [year - first if year >= first else year for year in years]
 
+    def year_named(self, step: int) -> int:
+        """A year as reports give it."""
+        return (self.first_year or 0) + step
+
     @cached_property
     def positions(self) -> dict[str, int]:
         """Each asset's row, by id."""
         return {asset: position for position, asset in enumerate(self.register.id.tolist())}
 
+    @property
+    def columns(self) -> AssetColumns:
+        return AssetColumns(self.register)
+
     @cached_property
-    def _classes(self) -> _Classes:
+    def _classes(self) -> Labels:
         labels = self.register.class_
         if not self.classes:
-            return _Classes([""], np.zeros(len(self.register), int))
+            return Labels([""], np.zeros(len(self.register), int))
         if labels is None:
             hint = self.register.class_hint(self.classes) or "add one"
             raise ValueError(f"register: with classes, it needs a column 'class'; {hint}")
@@ -159,8 +165,7 @@ class FleetInputs(AssetClass, Discounted[FleetPlan, FleetSolution]):
         if unknown.any():
             hint = self.register.class_hint(self.classes) or nearest(labels[unknown][0], self.classes)
             self.register.refuse(unknown, "class_", f"no such class; {hint}")
-        names, of_asset = np.unique(labels, return_inverse=True)
-        return _Classes(names.tolist(), of_asset)
+        return Labels.of(labels)
 
     @property
     def class_names(self) -> list[str]:
@@ -172,34 +177,97 @@ class FleetInputs(AssetClass, Discounted[FleetPlan, FleetSolution]):
         """[asset]: a position in `class_names`."""
         return self._classes.of_asset
 
+    @property
+    def class_column(self) -> str:
+        """The column by which a report sorts the work. Without `classes`, a fitted category says more than a guess."""
+        categories = self.fitted.prediction.categories if self.fitted else {}
+        is_named = bool(self.classes) or self.columns.header_of("class") in ("class", "Class")
+        others = [header for name in categories if (header := self.columns.header_of(name))]
+        is_fitted = self.columns.header_of("class") in others
+        return others[0] if others and not (is_named or is_fitted) else "class"
+
+    def settings_of(self, name: str) -> AssetClass:
+        """The keys that hold for the class of this name."""
+        return self.classes.get(name, self).within(self)
+
     def lifetime_of(self, name: str) -> Lifetime:
         """The lifetime of the class of this name."""
-        lifetime = self.classes.get(name, self).lifetime or self.lifetime
+        lifetime = self.settings_of(name).lifetime
         if lifetime is None:
             raise InputError("lifetime: this key is required, here or in the class of every asset; add it")
         return lifetime
 
+    def _members(self, classes: Labels) -> list[Members]:
+        for name in classes.names:
+            self.lifetime_of(name)  # refuses a class without one
+        return [Members(self.settings_of(name), classes.of_asset == place) for place, name in enumerate(classes.names)]
+
     @cached_property
+    def present_stock(self) -> Stock:
+        return Stock(self._members(self._classes), self.columns, self.ages)
+
+    @cached_property
+    def new_stock(self) -> Stock:
+        """The unit that follows each asset, when that is replaced or fails for good. All later ones are like it."""
+        present = self.present_stock.classes
+        columns = self.columns.changed([Change(flags, settings.replace_with or {}) for settings, flags in present])
+        classes = columns.labels("class", "classes") if self.classes else self._classes
+        for name in classes.names:
+            if name and name not in self.classes:
+                raise InputError(f"replace_with: there is no class {name!r}; {nearest(name, self.classes)}")
+        return Stock(self._members(classes), columns, ages=None)
+
+    @property
+    def fit_draws(self) -> int:
+        """How many other fits the records allow, for the uncertainty of any lifetime that was fitted."""
+        return max(self.present_stock.own_hazards.draws, self.new_stock.own_hazards.draws)
+
+    @property
     def prices(self) -> AssetCosts:
         """Each asset's costs: from its row, or else its class, or else the top of the file."""
-        return AssetCosts(self._cost_column("preventive_cost"), self._cost_column("failure_cost"))
-
-    def _cost_column(self, key: str) -> Array:
-        by_class = []
-        for name in self.class_names:
-            own = getattr(self.classes.get(name, self), key)
-            by_class.append(getattr(self, key) if own is None else own)
-        costs = np.array(by_class, float)[self.class_of]
-        column = self.register.present().get(key)
-        if column is not None:
-            costs = np.where(np.isnan(column), costs, column)
-        self.register.refuse(np.isnan(costs), key, f"no {key}; give it in the register, the class or the instance file")
-        return costs
+        return self.present_stock.prices
 
     @cached_property
-    def caps(self) -> dict[Limit, Array]:
-        """Each limit that was given, as [year]."""
-        given: dict[Limit, PerPeriod | None] = {"budget": self.budget, "max_replacements": self.max_replacements}
+    def refurbishments(self) -> Refurbishments:
+        shares = np.full(len(self.register), np.inf)
+        reductions = np.zeros(len(self.register))
+        for settings, flags in self.present_stock.classes:
+            if settings.refurbishment:
+                shares[flags] = settings.refurbishment.cost_share
+                reductions[flags] = settings.refurbishment.age_reduction
+        return Refurbishments(shares * self.prices.preventive, reductions)
+
+    def given_jobs(self) -> tuple[Array, Array]:
+        """For each row of `plan`: its asset's position, and its year from 0, which is `horizon` if blank."""
+        assert self.plan is not None
+        assets = np.array([self.positions[asset] for asset in self.plan.id.tolist()])
+        years = np.array(self.steps_of(self.plan.year.tolist()))
+        return assets, np.nan_to_num(np.minimum(years, self.horizon), nan=self.horizon).astype(int)
+
+    @cached_property
+    def sites(self) -> Labels | None:
+        """Each asset's site, if a visit to one has a cost."""
+        return None if self.site_cost is None else self.places_in("site", "site_cost")
+
+    def places_in(self, column: str, key: str) -> Labels:
+        """The values of a column that says where each asset belongs."""
+        places = self.columns.labels(column, key)
+        is_blank = np.array(places.names)[places.of_asset] == ""
+        self.columns.refuse(is_blank, column, f"{key} needs a value here")
+        return places
+
+    def amounts_in(self, column: str, key: str) -> Array:
+        """[asset]: what a job on it takes of a limit."""
+        amounts = self.columns.numbers(column, key)
+        self.columns.refuse(~(amounts >= 0), column, f"{key} needs a number from 0 here")
+        return amounts
+
+    @property
+    def caps(self) -> dict[str, Array]:
+        """`budget` and `max_replacements`, as far as they are known, each as [year]."""
+        least = self.least.amount if self.least else None
+        budget = least if isinstance(self.budget, str) else self.budget
+        given = {"budget": budget, "max_replacements": self.max_replacements}
         return {limit: per_period(value, self.horizon, limit) for limit, value in given.items() if value is not None}
 
     def by_limit(self, values: Array) -> dict[tuple[str, int], float]:

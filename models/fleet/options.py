@@ -1,109 +1,173 @@
-"""What each choice of year costs each asset of a fleet, and what it takes of the yearly limits."""
+"""Each asset's choices: what each costs, and what it adds to each year's spend, jobs and failures."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
+from ..core import limits
 from ..core.arrays import Array, chunks
-from .discounted_life import DiscountedLife
-from .groups import Groups, groups_of
-from .inputs import FleetInputs, FleetPlan, Limit
+from .choices import DELAYS, Choices
+from .costs import CourseCosts, NewUnits, course_costs, new_units
+from .events import Events, Starts, events_of, steps_for
+from .groups import Groups
+from .inputs import FleetInputs, FleetPlan
+from .lines import Lines, delayed_ages, lines_of
+from .measures import Flow, Jobs, Measure
+
+_CELLS_AT_A_TIME = 250_000  # so that the working arrays stay near the processor
 
 
 @dataclass(frozen=True)
-class ChoiceCosts:
-    """Years run from 0 to the horizon, which stands for "later". Money is the present value of all replacements."""
+class Options:
+    """Money is the present value of all failures and jobs, the successors' included, but not of visits to sites."""
 
-    cost: Array
-    """[group, year], money."""
-    survival: Array
-    """[group, year]: the chance of lasting until the year's start, the horizon's included."""
-    later: Array
-    """[group], years from now: the best time from the horizon on; infinite for never."""
-    cost_at_horizon: Array
-    """[group], money: the cost of replacing at the horizon itself."""
-    run_to_failure_cost: Array
-    """[group], money: the cost if neither the asset nor a successor is ever replaced early."""
-    successor_age: Array
-    """[group], years: the age at which each successor is replaced; infinite for never."""
-    successor_value: Array
-    """[group], money: the cost of a new unit's line of successors, from when it starts."""
-
-
-@dataclass(frozen=True)
-class Options(ChoiceCosts):
     groups: Groups
+    choices: Choices
+    cost: Array
+    """[group, choice], money; infinite for a choice that the group does not have."""
     allowed_cost: Array
-    """[group, year], money: `cost`, but infinite where a requirement forbids the choice."""
-    use: dict[Limit, Array]
-    """For each limit, as [group, year]: the expected spend, or the number of replacements. "Later" takes none."""
+    """The same, but also infinite where a requirement forbids the choice."""
+    by_course: CourseCosts
+    new_units: NewUnits
+    events: Events
+    lines: Lines
 
-    def yearly(self, per_choice: Array, plan: FleetPlan) -> Array:
-        """[year]: the sum of a quantity over the assets planned for it, within the horizon."""
-        return np.bincount(plan, per_choice[self.groups.of_asset, plan], per_choice.shape[1])[:-1]
+    @property
+    def later(self) -> Array:
+        """[group], years from now: the best time from the horizon on, if it is not refurbished; infinite for never."""
+        return self.by_course.later[:, 0]
+
+    @property
+    def successor_age(self) -> Array:
+        """[group], years: the best age at which to replace each successor; infinite for never."""
+        return self.new_units.age
+
+    @cached_property
+    def delayed_ages(self) -> Array:
+        """[group, delay], years: when successors are replaced within the horizon; infinite for never."""
+        return delayed_ages(self.successor_age, self.choices.horizon, self.choices.delays)
+
+    @cached_property
+    def longest_delay(self) -> Array:
+        """[group]: a position in `DELAYS`, beyond which a longer one would change nothing."""
+        return _longest_delays(self.delayed_ages)
+
+    @cached_property
+    def doing_nothing(self) -> Array:
+        """[group]: the choice that takes nothing from any year's budget."""
+        return self.choices.find(self.choices.horizon, delay=self.longest_delay)
+
+    def chunks(self, count: int) -> Iterator[slice]:
+        """This many groups, a few at a time."""
+        width = max(len(self.choices), self.events.failures[0].size * self.choices.delays)
+        return chunks(count, max(_CELLS_AT_A_TIME // width, 1))
+
+    def job_measure(self, replacement: Array | float, refurbishment: Array | float, expected: bool = False) -> Measure:
+        """An amount for each job of either kind, as a number or as [group]. If `expected`, a job may lapse."""
+        kinds = [(self.choices.year, replacement)]
+        if self.choices.courses > 1 and np.any(refurbishment):
+            kinds.append((self.choices.refurbishment_year, refurbishment))
+        return [Jobs(self.events, years, np.broadcast_to(each, len(self.groups)), expected) for years, each in kinds]
+
+    def job_spend(self, expected: bool) -> Measure:
+        """On the present assets: at the full prices, or weighted by the chance that each is still there."""
+        refurbishment_prices = np.nan_to_num(self.groups.refurbishment_price, posinf=0)
+        return self.job_measure(self.groups.preventive_cost, refurbishment_prices, expected)
+
+    @cached_property
+    def _is_renewed(self) -> Array:
+        return (~self.groups.present.hazards.is_repaired).astype(float)
+
+    @property
+    def successor_spend(self) -> Flow:
+        prices = self.groups.new.preventive_cost
+        return Flow(self.events, self.lines, self._is_renewed, self.lines.replacements, prices, np.zeros(len(prices)))
+
+    @property
+    def failures(self) -> Flow:
+        ones = np.ones(len(self.groups))
+        return Flow(self.events, self.lines, self._is_renewed, self.lines.failures, ones, ones)
+
+    @property
+    def failure_cost(self) -> Flow:
+        costs = self.groups.new.failure_cost, self.groups.present.failure_cost
+        return Flow(self.events, self.lines, self._is_renewed, self.lines.failures, *costs)
+
+    def yearly(self, measure: Measure, plan: FleetPlan) -> Array:
+        """[year]: a measure of a whole plan."""
+        return self.total(measure, *self.groups.taken_in(plan))
+
+    def total(self, measure: Measure, groups: Array, choices: Array, counts: Array) -> Array:
+        """[year]: a measure, if this many of each group take each choice. The groups must be in order."""
+        total = np.zeros(self.choices.horizon)
+        for rows, shares in self.shares_of(groups, choices, counts):
+            for term in measure:
+                total += term.total(shares, rows)
+        return total
+
+    def shares_of(self, groups: Array, choices: Array, counts: Array) -> Iterator[tuple[slice, Array]]:
+        """The same pairs as tables of [group, choice], for a few groups at a time."""
+        for rows in self.chunks(len(self.groups)):
+            own = slice(*np.searchsorted(groups, [rows.start, rows.stop]))
+            shares = np.zeros(self.cost[rows].shape)
+            shares[groups[own] - rows.start, choices[own]] = counts[own]
+            yield rows, shares
 
 
-def options_of(fleet: FleetInputs) -> Options:
-    groups = groups_of(fleet)
-    costs = _choice_costs(fleet, groups)
-    within_horizon = np.arange(fleet.horizon + 1) < fleet.horizon
-    use: dict[Limit, Array] = {
-        "budget": groups.preventive_cost[:, None] * costs.survival * within_horizon,
-        "max_replacements": np.broadcast_to(within_horizon.astype(float), costs.cost.shape),
-    }
-    return Options(**vars(costs), groups=groups, allowed_cost=_allowed_cost(fleet, groups, costs.cost), use=use)
+def options_of(fleet: FleetInputs, groups: Groups, choices: Choices | None = None) -> Options:
+    """For these groups of a fleet's assets: with the choices that they need, unless those are given."""
+    new = new_units(groups, fleet.horizon, fleet.rate)
+    choices = choices or _choices_for(fleet, groups, new)
+    cells = len(groups) * len(choices)
+    limits.require_at_most(cells, limits.ARRAY_CELLS, "choices in all", "split the register, or shorten the horizon")
+    by_course = course_costs(groups, new, fleet.horizon, choices.courses, fleet.rate)
+    steps = steps_for(groups, new.age, choices)
+    events = events_of(groups, choices, steps)
+    lines = lines_of(groups.new, new, fleet.horizon, steps, choices.delays, fleet.rate)
+
+    cost = choices.from_grid(by_course.cost[:, None])
+    if choices.delays > 1:
+        cost = cost + _delay_costs(groups, events, lines)
+    lacks_course = np.isinf(groups.refurbishment_price)[:, None] & (choices.course > 0)
+    lacks_delay = choices.delay > _longest_delays(delayed_ages(new.age, fleet.horizon, choices.delays))[:, None]
+    if (lacks := lacks_course | lacks_delay).any():
+        cost = np.where(lacks, np.inf, cost)
+    return Options(groups, choices, cost, _allowed_cost(fleet, groups, choices, cost), by_course, new, events, lines)
 
 
-def _choice_costs(fleet: FleetInputs, groups: Groups) -> ChoiceCosts:
-    costs = ChoiceCosts(
-        cost=np.empty((len(groups), fleet.horizon + 1)),
-        survival=np.empty((len(groups), fleet.horizon + 1)),
-        later=np.empty(len(groups)),
-        cost_at_horizon=np.empty(len(groups)),
-        run_to_failure_cost=np.empty(len(groups)),
-        successor_age=np.empty(len(groups)),
-        successor_value=np.empty(len(groups)),
+def _choices_for(fleet: FleetInputs, groups: Groups, new: NewUnits) -> Choices:
+    may_refurbish = np.isfinite(groups.refurbishment_price).any()
+    may_delay = fleet.is_firm and new.age.min() < fleet.horizon
+    return Choices(
+        fleet.horizon, courses=fleet.horizon + 1 if may_refurbish else 1, delays=len(DELAYS) if may_delay else 1
     )
-    for position, name in enumerate(fleet.class_names):
-        members = np.flatnonzero(groups.class_of == position)
-        oldest = groups.age[members].max() + fleet.horizon + 1
-        life = DiscountedLife(fleet.lifetime_of(name), fleet.rate, oldest)
-        for chunk in chunks(len(members)):
-            _fill(costs, members[chunk], groups, life, fleet.horizon)
+
+
+def _longest_delays(ages: Array) -> Array:
+    return np.minimum(np.isfinite(ages).sum(1), ages.shape[1] - 1)
+
+
+def _delay_costs(groups: Groups, events: Events, lines: Lines) -> Array:
+    """[group, choice], money."""
+    costs = np.empty((len(groups), len(events.choices)))
+    for rows in chunks(len(groups)):
+        prices = groups.new.preventive_cost[rows, None, None]
+        after_failure, after_job = (prices * by_pool[lines.pool_of[rows]] for by_pool in lines.delay_cost)
+        after_failure[groups.present.hazards.is_repaired[rows]] = 0
+        costs[rows] = events.valued(Starts(after_failure, after_job), rows)
     return costs
 
 
-def _fill(costs: ChoiceCosts, rows: Array, groups: Groups, life: DiscountedLife, horizon: int) -> None:
-    ages = groups.age[rows]
-    years = np.arange(horizon + 1.0)
-    successors = life.successors(groups.preventive_cost[rows], groups.failure_cost[rows])
-    # Either event also starts the line of successors, so it costs their value too.
-    if_planned = groups.preventive_cost[rows] + successors.value
-    if_failed = groups.failure_cost[rows] + successors.value
-    discount_at_failure = life.discount_at_failure(ages)
-    left_to_fail = if_failed * discount_at_failure
-
-    extra_costs = life.extra_cost(ages[:, None], years, if_planned[:, None], if_failed[:, None])
-    later = life.best_time(ages, horizon, if_planned, if_failed)
-    costs.cost[rows, :-1] = left_to_fail[:, None] + extra_costs[:, :-1]
-    costs.cost[rows, -1] = left_to_fail + later.extra_cost
-    costs.cost_at_horizon[rows] = left_to_fail + extra_costs[:, -1]
-    costs.later[rows] = later.time
-    costs.successor_age[rows] = successors.age
-    costs.successor_value[rows] = successors.value
-
-    level = life.lifetime.cumulative_hazard
-    costs.survival[rows] = np.exp(level(ages[:, None]) - level(ages[:, None] + years))
-    costs.run_to_failure_cost[rows] = groups.failure_cost[rows] * discount_at_failure / (1 - life.discount_when_new)
-
-
-def _allowed_cost(fleet: FleetInputs, groups: Groups, cost: Array) -> Array:
+def _allowed_cost(fleet: FleetInputs, groups: Groups, choices: Choices, cost: Array) -> Array:
     if not (fleet.must_replace or fleet.must_not_replace):
         return cost
     allowed_cost = cost.copy()
-    years = np.arange(fleet.horizon + 1)
-    for asset, allowed in fleet.must_replace.items():
-        allowed_cost[groups.of_asset[fleet.positions[asset]], ~np.isin(years, fleet.steps_of(allowed))] = np.inf
-    for asset, forbidden in fleet.must_not_replace.items():
-        allowed_cost[groups.of_asset[fleet.positions[asset]], fleet.steps_of(forbidden)] = np.inf
+    required = [fleet.positions[asset] for asset in {**fleet.must_replace, **fleet.must_not_replace}]
+    for group in np.flatnonzero(np.isin(groups.member, required)):
+        asset = str(fleet.register.id[groups.member[group]])
+        if asset in fleet.must_replace:
+            allowed_cost[group, ~np.isin(choices.year, fleet.steps_of(fleet.must_replace[asset]))] = np.inf
+        allowed_cost[group, np.isin(choices.year, fleet.steps_of(fleet.must_not_replace.get(asset, ())))] = np.inf
     return allowed_cost

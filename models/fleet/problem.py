@@ -1,42 +1,102 @@
-"""Kind `fleet`: which assets of a register to replace in which year, under a budget."""
+"""Kind `fleet`: which assets of a register to refurbish or replace in which year, within yearly limits."""
 
 from functools import cached_property
+from typing import Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 
-from ..core import tolerances
-from ..core.errors import InfeasiblePlan
-from .inputs import FleetInputs, FleetPlan
+from ..core.arrays import Array, chunks, or_none
+from ..core.errors import InfeasiblePlan, InputError
+from ..core.limits import ARRAY_CELLS, require_at_most
+from ..core.messages import nearest
+from ..data.rows import Rows
+from .checks import cautions, check
+from .choices import DELAYS
+from .given_limits import limits_of, measures_of
+from .groups import groups_of
+from .inputs import FleetInputs, FleetPlan, LeastBudget
+from .limits import Limits
 from .options import Options, options_of
 from .register import Register
 
-_CAP_ROUNDING = 1e-8  # the share by which a year's sum over many assets may exceed its cap
-
 
 class Fleet(FleetInputs):
-    """Its plan is an array with each asset's year, in which `horizon` stands for its best time from then on."""
+    """Its plan is an array with each asset's choice, as a position in `options.choices`.
+
+    The first choices are the years of a plain replacement, and `horizon` for its best time from then on.
+    """
 
     # Declared again, or pydantic would take the metaclass's method of this name for a default.
     register: Register = Field()
 
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        check(self)
+        return self
+
     @cached_property
     def options(self) -> Options:
-        """What each choice of year costs each asset, and takes of each limit."""
-        return options_of(self)
+        """Each asset's choices, and what each costs."""
+        return options_of(self, groups_of(self))
+
+    @cached_property
+    def yearly_limits(self) -> Limits:
+        """Each limit that was given, and what each choice takes of it."""
+        return limits_of(self, self.options)
+
+    def choice_table(self) -> Rows:
+        """A row for each choice: its `year` of replacement, `refurbishment_year` and `successor_delay`."""
+        choices = self.options.choices
+        return Rows(
+            year=or_none(choices.year, choices.year < self.horizon),
+            refurbishment_year=or_none(choices.refurbishment_year, choices.course > 0),
+            successor_delay=np.array(DELAYS)[choices.delay],
+        )
+
+    def choice_costs(self) -> Array:
+        """[asset, choice]: the expected present cost, apart from visits; infinite where the choice is ruled out."""
+        return self.options.allowed_cost[self.options.groups.of_asset]
+
+    def choice_uses(self, key: str) -> Array:
+        """[asset, choice, year]: what each choice takes of a limit, apart from visits.
+
+        Args:
+            key: "budget", "max_replacements", "max_risk" or "max_failures", whether or not the fleet sets it; or
+                one of its `limits`, as in "limits.0".
+        """
+        options = self.options
+        measures = measures_of(self, options)
+        if key not in measures:
+            raise InputError(f"there is no limit {key!r}; {nearest(key, measures)}")
+        require_at_most(options.cost.size * self.horizon, ARRAY_CELLS, "uses in all", "split the register")
+        groups, choices = np.indices(options.cost.shape).reshape(2, -1)
+        uses = np.zeros((len(groups), self.horizon))
+        for pairs in chunks(len(groups)):
+            uses[pairs] = sum(term.of(groups[pairs], choices[pairs]) for term in measures[key])
+        return uses.reshape(*options.cost.shape, self.horizon)[options.groups.of_asset]
+
+    def with_least(self, least: LeastBudget | None) -> Self:
+        """A copy in which `budget = "least"` stands for this amount. Its options are not worked out again."""
+        copy = self.model_copy(update={"least": least})
+        if "yearly_limits" in vars(copy):
+            object.__delattr__(copy, "yearly_limits")
+        return copy
 
     def cost(self, plan: FleetPlan) -> float:
         options = self.options
-        years = np.asarray(plan)
-        one_each = years.shape == (len(self.register),) and years.dtype.kind in "iu"
-        if not one_each or years.min() < 0 or years.max() > self.horizon:
-            raise InfeasiblePlan(f"the plan needs a whole year from 0 to {self.horizon} for each asset")
-        costs = options.allowed_cost[options.groups.of_asset, years]
-        if np.isinf(costs).any():
-            raise InfeasiblePlan(f"asset {self.register.id[costs.argmax()]} is in a year that its requirements forbid")
-        for limit, caps in self.caps.items():
-            use = options.use[limit]
-            over = options.yearly(use, years) > caps * (1 + _CAP_ROUNDING) + tolerances.SOLVER_SLACK * use.max()
-            if over.any():
-                raise InfeasiblePlan(f"year {over.argmax()} is over {limit}")
-        return float(costs.sum())
+        plan = np.asarray(plan)
+        one_each = plan.shape == (len(self.register),) and plan.dtype.kind in "iu"
+        if not one_each or plan.min() < 0 or plan.max() >= len(options.choices):
+            raise InfeasiblePlan(f"the plan needs a whole number from 0 to {len(options.choices) - 1} for each asset")
+        is_ruled_out = np.isinf(options.allowed_cost[options.groups.of_asset, plan])
+        if is_ruled_out.any():
+            raise InfeasiblePlan(
+                f"asset {self.register.id[is_ruled_out.argmax()]} has a choice that is ruled out for it"
+            )
+        for limit, place, year, _ in self.yearly_limits.breaches(plan):
+            raise InfeasiblePlan(f"year {year} is over {limit.name}" + (f" at {place}" if place else ""))
+        return self.yearly_limits.cost_of(plan)
+
+    def cautions(self) -> list[str]:
+        return cautions(self)

@@ -9,7 +9,7 @@ from pydantic import ValidationInfo, model_validator
 
 from ..core.arrays import Array
 from ..core.units import YEAR, WorkingUnits
-from ..data.asset_columns import FAILURE_COST, ID, INSTALLED, PREVENTIVE_COST, RUNNING_AGES
+from ..data.asset_columns import FAILURE_COST, ID, INSTALLED, PREVENTIVE_COST, REMOVED_ON, RUNNING_AGES, SIZE
 from ..data.column import Column
 from ..data.dated import ROUNDED_AGE, ROWS_COMPARED, calendar_unit, moment, time_between
 from ..data.inline import is_data_frame
@@ -17,6 +17,7 @@ from ..data.other_columns import recognised
 from ..data.table import Table
 
 _AGE = Column("number", f"current age, present age, years in service; asset age, {RUNNING_AGES}", measures="age")
+_HEALTH = Column("number", "health score, health index", blanks=True)
 _CLASS = Column("text", "asset class, type, asset type, category; material", blanks=True)
 
 
@@ -29,6 +30,7 @@ class Register(Table):
 
     NEEDS_ONE_OF = ("age", "installed")
     READ_IF_NEEDED = ("installed",)
+    KEPT_AS_GIVEN = ("size", "health", "site", "removed_on")
     SHOWS_OTHER_COLUMNS = True
 
     id: Annotated[Array, ID]
@@ -38,9 +40,20 @@ class Register(Table):
     class_: Annotated[Array | None, _CLASS] = None
     preventive_cost: Annotated[Array | None, PREVENTIVE_COST] = None
     failure_cost: Annotated[Array | None, FAILURE_COST] = None
+    hazard_factor: Annotated[Array | None, Column("number", blanks=True)] = None
+    """Multiplies the asset's own hazard, and not its successors'."""
+    size: Annotated[Array | None, SIZE] = None
+    """Such as a length, for an asset that is repaired."""
+    health: Annotated[Array | None, _HEALTH] = None
+    """An observed score, for the lifetime `health-index`."""
+    site: Annotated[Array | None, Column("text")] = None
+    """For `site_cost`."""
+    removed_on: Annotated[Array | None, REMOVED_ON] = None
+    """For a fit to `failures`."""
 
     @classmethod
     def wanted(cls, found: set[str]) -> set[str]:
+        found = found - set(cls.KEPT_AS_GIVEN)
         return found - {"installed"} if "age" in found else found
 
     @classmethod
@@ -63,6 +76,8 @@ class Register(Table):
             self.refuse(self.preventive_cost <= 0, "preventive_cost", "should be above 0")
         if self.failure_cost is not None:
             self.refuse(self.failure_cost < 0, "failure_cost", "a cost cannot be negative")
+        if self.hazard_factor is not None:
+            self.refuse(self.hazard_factor <= 0, "hazard_factor", "should be above 0")
         return self
 
     def ages_on(self, day: datetime.date | None, units: WorkingUnits) -> Array:

@@ -1,24 +1,66 @@
 """What a result says about a fleet's plan."""
 
+from pydantic import Field
+
 from ..core.problem import Solution
 from ..data.rows import Rows
 
 
 class FleetSolution(Solution):
+    """A field with a default is one that a saved result may lack. Money is an expected present value."""
+
+    do_nothing_cost: float | None = None
+    """With no planned job within the horizon."""
+    plan_saving: float | None = None
+    cost_within_horizon: float | None = None
+    cost_after_horizon: float | None = None
     unconstrained_cost: float
-    run_to_failure_cost: float
+    run_to_failure_cost: float | None
+    """None where repairs would grow faster than they are discounted."""
     oldest_first_cost: float
+    given_plan_cost: float | None = None
+    least_budget: float | None = None
+    least_budget_bound: float | None = None
+    """No level budget below this meets the other limits."""
     backlog_count: int
-    """Assets left until after the horizon although, without limits, they would be replaced within it."""
+    """Assets left until after the horizon although, without limits, they would have a job within it."""
     backlog_spend: float
     """The expected cost of replacing those that still work at the horizon."""
+    site_visits: int | None = None
+    visits_saved: int | None = None
+    """Against a visit for each job."""
+    knowledge_worth: float | None = None
+    """About what the plan could save if each fitted lifetime were known exactly."""
+    simulated_runs: int | None = None
+    """Behind `outlook` and `spares`."""
     plan: Rows
     years: Rows
+    jobs: Rows = Field(default_factory=Rows)
+    limits: Rows = Field(default_factory=Rows)
+    outlook: Rows = Field(default_factory=Rows)
+    spares: Rows = Field(default_factory=Rows)
+    budget_rule: str = "expected"
     as_of: str | None = None
     """The day on which year 0 starts."""
     register_columns: tuple[str, ...] = ()
     """The columns of `plan` that are the user's own."""
+    class_column: str = "class"
+    """The column of `jobs` that sorts the work into classes, and whose values are the classes of `spares`."""
+
+    def trade_offs(self) -> dict[str, float | list[float]]:
+        risk = self.years["failure_cost"]
+        return {
+            "plan_saving": self.plan_saving or 0.0,
+            "committed_spend": sum(self.years["committed_spend"]),
+            "mean_risk": sum(risk) / len(risk),
+            "final_risk": risk[-1],
+            "backlog_count": self.backlog_count,
+            "backlog_spend": self.backlog_spend,
+            "risk_by_year": risk,
+        }
 
     def decision(self) -> str:
         years = self.plan["year"]
-        return f"{len(years) - years.count(None):,} replacements, {years.count(0):,} in year 0"
+        decision = f"{len(years) - years.count(None):,} replacements, {years.count(0):,} in year 0"
+        refurbishments = sum(self.years["refurbishments"]) if "refurbishments" in self.years.names else 0
+        return f"{decision}; {refurbishments:,} refurbishments" if refurbishments else decision

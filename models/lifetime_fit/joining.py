@@ -45,7 +45,7 @@ class _Joined(NamedTuple):
 
 
 def from_register(register: Installations, log: FailureLog, repaired: bool, modes: str | None) -> Evidence:
-    asset = _positions(log.id, register.id)
+    asset = positions_among(log.id, register.id)
     if (asset < 0).all():
         raise InputError(
             f"failures: none of its ids, such as {str(log.id[0])!r}, is in the register, whose ids are such as "
@@ -90,7 +90,7 @@ def _or_never(dates: Array | None, count: int) -> Array:
     return np.full(count, np.datetime64("NaT", "s")) if dates is None else dates
 
 
-def _positions(ids: Array, known: Array) -> Array:
+def positions_among(ids: Array, known: Array) -> Array:
     """Where each id is among the known ones; -1 if it is not. An export may have turned 251 into 251.0."""
     positions = dict(zip(_without_decimals(known), range(len(known)), strict=True))
     return np.array([positions.get(name, -1) for name in _without_decimals(ids)])

@@ -2,7 +2,8 @@
 
 from collections.abc import Mapping, Sequence
 
-from pydantic import Field
+from pydantic import Field, InstanceOf
+from pydantic.json_schema import SkipJsonSchema
 
 from ..core.errors import InputError
 from ..core.messages import nearest
@@ -12,6 +13,7 @@ from ..lifetimes.composite import InSeries, Mixed
 from ..lifetimes.distributions import FAMILIES, from_parameters, parameter_names
 from ..lifetimes.lifetime import Lifetime
 from ..lifetimes.parametric import EXTRAS
+from .prediction import Prediction
 
 
 class Holdout(Solution):
@@ -70,6 +72,7 @@ class LifetimeFitSolution(Solution):
     """How many rows of the register and of the log had each fate."""
     assets: Rows = Field(default_factory=Rows)
     holdout: Holdout | None = None
+    prediction: SkipJsonSchema[InstanceOf[Prediction]] = Field(default_factory=Prediction, exclude=True, repr=False)
 
     def lifetime(self, group: str | None = None) -> Lifetime:
         """The fitted lifetime, to use in another problem.

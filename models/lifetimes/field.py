@@ -7,7 +7,7 @@ from pydantic import Field, PlainValidator, ValidationInfo
 
 from ..core.arrays import Array
 from ..core.messages import nearest
-from ..core.problem import Unfitted
+from ..core.problem import Problem, Unfitted
 from ..lifetime_fit.problem import LifetimeFit
 from ..lifetime_fit.settings import FitSettings
 from ..lifetime_fit.solution import LifetimeFitSolution
@@ -15,6 +15,8 @@ from ..lifetime_fit.tables import Installations
 from .composite import Composite, InSeries, Mixed
 from .distributions import FAMILIES, PiecewiseLinearHazard
 from .from_scipy import SciPyLifetime
+from .hazard_formula import HazardFormula
+from .health_index import HealthIndex
 from .lifetime import Lifetime
 
 
@@ -39,8 +41,10 @@ class FittedLifetime(Lifetime, FitSettings, Unfitted[LifetimeFitSolution]):
     def findings_in(self, solution: LifetimeFitSolution) -> dict[str, float | None]:
         return solution.findings()
 
-    def cautions_on(self, solution: LifetimeFitSolution) -> list[str]:
-        assumed = {name: value for name, value in solution.reference.items() if name not in self.at}
+    def cautions_on(self, solution: LifetimeFitSolution, problem: Problem) -> list[str]:
+        unchosen = {name: value for name, value in solution.reference.items() if name not in self.at}
+        is_a_component = self.weight is not None
+        assumed = {name: value for name, value in unchosen.items() if is_a_component or not problem.has_covariate(name)}
         if not assumed:
             return []
         values = ", ".join(
@@ -57,8 +61,9 @@ def is_a_fit(keys: Mapping[str, object]) -> bool:
 def _class_for(keys: Mapping[str, object]) -> type[Lifetime]:
     if is_a_fit(keys):
         return FittedLifetime
-    known = FAMILIES | {"mixture": Mixture, "series": Series}
-    name = keys.get("distribution")
+    known = FAMILIES | {"health-index": HealthIndex, "hazard-formula": HazardFormula}
+    known |= {"mixture": Mixture, "series": Series}
+    name = keys.get("distribution", "hazard-formula" if "hazard" in keys else None)
     if isinstance(name, str) and name in known:
         return known[name]
     fault = "the key 'distribution' is required" if name is None else f"unknown distribution {name!r}"
@@ -85,7 +90,7 @@ def whole_lifetime(value: object, info: ValidationInfo) -> Lifetime:
     return lifetime
 
 
-_SIMPLE: Any = Union[(*FAMILIES.values(), FittedLifetime)]
+_SIMPLE: Any = Union[(*FAMILIES.values(), HealthIndex, HazardFormula, FittedLifetime)]
 _Component = Annotated[Lifetime, PlainValidator(_any_lifetime, json_schema_input_type=_SIMPLE)]
 
 

@@ -38,7 +38,7 @@ def _gap_text(gap: float | None) -> str:
 
 def all_figures(answer: Answer, page: Page, units: Units) -> list[KeyFigure]:
     """The page's own figures, and then those of each fit."""
-    figures = list(page.figures)
+    figures = [*page.figures, *page.further_figures]
     for fit in answer.fits:
         figures.append((f"Fitted {fit.key}", _fit_text(fit, units)))
         if fit.findings:

@@ -8,14 +8,13 @@ from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
+from ...models.core.arrays import Array
 from ...models.data.rows import Rows
 from .page import Plot
 from .words import Units, number, safe
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 BLUE = "#0b6aa8"
@@ -94,14 +93,31 @@ def image(plot: Plot, form: Literal["svg", "png"]) -> bytes:
 
 def draw_yearly_costs(years: Rows, bars: Mapping[str, str], units: Units, axes: "Axes") -> None:
     """A stack of the columns in `bars`, each with its label. Any budget applies to the lowest."""
-    year = years.numbers("year")
+    draw_yearly_stack(years, {label: years.numbers(column) for column, label in bars.items()}, axes)
+    draw_yearly_cap(years, "budget", "budget for replacement", axes)
+    label_yearly_money("Cost", units, axes)
+
+
+def draw_yearly_stack(years: Rows, bars: Mapping[str, Array], axes: "Axes") -> None:
+    """Each label's heights, on top of those before."""
     bottom = np.zeros(len(years))
-    for column, label in bars.items():
-        axes.bar(year, years.numbers(column), bottom=bottom, label=label, width=0.75)
-        bottom += years.numbers(column)
-    if "budget" in years.names:
+    for label, heights in bars.items():
+        axes.bar(years.numbers("year"), heights, bottom=bottom, label=label, width=0.75)
+        bottom = bottom + heights
+
+
+def draw_yearly_cap(years: Rows, column: str, label: str, axes: "Axes", colour: str = "black") -> None:
+    """If the table has that column."""
+    if column in years.names:
+        year = years.numbers("year")
         edges = np.append(year, year[-1] + 1) - 0.5
-        budget = years.numbers("budget")
-        axes.stairs(budget, edges, baseline=None, color="black", lw=1.6, label="budget for replacement", zorder=3)
+        axes.stairs(years.numbers(column), edges, baseline=None, color=colour, lw=1.6, label=label, zorder=3)
+
+
+def label_yearly_money(label: str, units: Units, axes: "Axes") -> None:
     axes.locator_params(axis="x", integer=True)
-    axes.set(xlabel=units.step.capitalize(), ylabel=units.money_axis("Cost"))
+    axes.yaxis.set_major_formatter(lambda value, _: number(value))
+    axes.use_sticky_edges = False  # or the top of a stack may be the top of the chart
+    axes.margins(x=0.01)
+    axes.set_ylim(bottom=0)
+    axes.set(xlabel=units.step.capitalize(), ylabel=units.money_axis(label))

@@ -34,11 +34,14 @@ def _render(answer: Answer, page: Page, context: Context, whole: bool, most_rows
         lstrip_blocks=True,
         finalize=lambda value: value if isinstance(value, Markup) else safe(value),
     )
+    figures = all_figures(answer, page, context.units)
+    opening = len(page.figures) if page.further_figures and page.figures else len(figures)
     return environment.get_template("report.html.j2").render(
         result=answer,
         page=page,
         context=context,
-        figures=all_figures(answer, page, context.units),
+        figures=figures[:opening],
+        further_figures=figures[opening:],
         runs=run_table(answer),
         verdict=verdict(answer, page, context.units),
         cell=cell,

@@ -45,6 +45,8 @@ class Page:
     assumptions: Sequence[str] = ()
     per_time: bool = False
     """Whether the objective is a cost per unit of time."""
+    further_figures: Sequence[KeyFigure] = ()
+    """If there are any, the report opens with `figures` alone. These, any fits and the warnings follow its tables."""
 
 
 def with_step_named(rows: Rows, units: Units) -> Rows:

@@ -1,4 +1,4 @@
-"""Plots of sensitivity studies and benchmarks."""
+"""Plots of sweeps, sensitivity studies and benchmarks."""
 
 from collections import defaultdict
 from functools import partial
@@ -8,19 +8,40 @@ import numpy as np
 
 from ...models.data.rows import Row, Rows
 from ...studies.bench.summary import SOLVED
-from .drawing import BLUE, ORANGE
+from .drawing import BLUE, ORANGE, label_yearly_money
 from .page import Plot
-from .words import Units, number
+from .words import Units, cell, number
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_PARAMETERS = 20
+_MOST_LABELS = 12
+_LIGHTEST = 0.85  # of the colour map, whose end is too pale to see
 _BAR_HEIGHT = 0.36
 _LONGEST_LABEL = 45
 
 _Series = dict[str, list[Row]]
 """The runs of each method, by its label."""
+
+
+def sweep_plots(rows: Rows, keys: list[str], units: Units) -> dict[str, Plot]:
+    """By the name of each one's file."""
+    if "risk_by_year" not in rows.names:
+        return {}
+    return {"risk": Plot("Risk over time", partial(_draw_risks, rows, keys, units))}
+
+
+def _draw_risks(rows: Rows, keys: list[str], units: Units, axes: "Axes") -> None:
+    from matplotlib import colormaps
+
+    solved = [row for row in rows if row.risk_by_year]
+    colours = colormaps["viridis"](np.linspace(0, _LIGHTEST, len(solved)))
+    labelled = set(np.linspace(0, len(solved) - 1, _MOST_LABELS).round())
+    for position, row in enumerate(solved):
+        label = ", ".join(f"{key} {cell('', row[key])}" for key in keys)[-_LONGEST_LABEL:]
+        axes.plot(row.risk_by_year, "o-", ms=3, color=colours[position], label=label if position in labelled else None)
+    label_yearly_money("Expected cost of failures", units, axes)
 
 
 def tornado(rows: Rows, units: Units) -> Plot:

@@ -41,27 +41,27 @@ def _without_a_plan(answer: Answer) -> str:
 
 def _of_optimality(answer: Answer, amount: _Amount) -> str:
     if answer.answered < 2:
-        return f"One method ran, with no cross-check; {_own_claim(answer)}."
+        return f"One method ran, with no cross-check; {_own_claim(answer, amount)}."
     model = next((run for run in answer.runs if run.family == "formulation" and run.bound is not None), None)
     if model is None or model.gap is None:
         if any(run.family == "formulation" and run.objective is not None for run in answer.runs):
             return f"{_solver(answer)} proves no bound; {_confirmation(answer, amount, 'puts the plan')}."
-        return f"{answer.answered} independent methods agree; {_own_claim(answer)}."
+        return f"{answer.answered} independent methods agree; {_own_claim(answer, amount)}."
     if model.status != "optimal":
-        claim = f"proves this within {_share(model.gap)} of the optimum"
+        claim = f"proves this within {_in_both_ways(model.gap, answer, amount)} of the optimum"
     elif model.gap > tolerances.AGREEMENT:
-        claim = f"proves this optimal to within {_share(max(model.gap, answer.gap or 0))}"
+        claim = f"proves this optimal to within {_in_both_ways(max(model.gap, answer.gap or 0), answer, amount)}"
     else:
         claim = "proves this optimal"
     return f"{_solver(answer)} {claim}; {_confirmation(answer, amount, 'confirms it to')}."
 
 
-def _own_claim(answer: Answer) -> str:
+def _own_claim(answer: Answer, amount: _Amount) -> str:
     if answer.gap is None:
         return "the plan is feasible, and no bound on the optimum is known"
     if answer.gap <= tolerances.AGREEMENT:
         return "the plan is optimal"
-    return f"the plan is within {_share(answer.gap)} of the optimum"
+    return f"the plan is within {_in_both_ways(answer.gap, answer, amount)} of the optimum"
 
 
 def _confirmation(answer: Answer, amount: _Amount, verb: str) -> str:
@@ -69,10 +69,15 @@ def _confirmation(answer: Answer, amount: _Amount, verb: str) -> str:
         return "no independent bound is known"
     if answer.confirmed_gap <= tolerances.AGREEMENT:
         return "an independent method confirms that it is optimal"
-    text = f"an independent method {verb} within {_share(answer.confirmed_gap)}"
-    if answer.confirmed_bound is None or answer.objective is None:
-        return text
-    return f"{text} ({amount(_rounded(answer.objective - answer.confirmed_bound))})"
+    return f"an independent method {verb} within {_in_both_ways(answer.confirmed_gap, answer, amount)}"
+
+
+def _in_both_ways(gap: float, answer: Answer, amount: _Amount) -> str:
+    """As a share, and in the objective's own units."""
+    scale = abs(answer.objective or 0.0)
+    if answer.confirmed_gap and answer.confirmed_bound is not None:  # gaps may be shares of more than a small objective
+        scale = ((answer.objective or 0.0) - answer.confirmed_bound) / answer.confirmed_gap
+    return f"{_share(gap)} ({amount(_rounded(gap * scale))})"
 
 
 def _of_cost(verification: Verification, amount: _Amount) -> str:

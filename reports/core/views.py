@@ -66,7 +66,7 @@ def view_of(kind: str) -> View:
 
             return view
         case "fleet":
-            from ..fleet import view
+            from ..fleet.page import view
 
             return view
     return _plain_view

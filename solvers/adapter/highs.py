@@ -15,6 +15,7 @@ from pyomo.common.tee import capture_output
 
 from .reply import LOOSENING, Duals, Reply, Request
 from .scaling import SMALLEST_COEFFICIENT, Scaled
+from .stalling import stop_when_stalled
 
 # The tolerances are well inside those of the cross-check.
 _OPTIONS = {
@@ -36,6 +37,7 @@ _ENDINGS = {
     _Status.kUnbounded: "unbounded",
     _Status.kUnboundedOrInfeasible: "infeasibleOrUnbounded",
     _Status.kTimeLimit: "time limit",
+    _Status.kInterrupt: "stalled",
 }
 
 
@@ -43,7 +45,7 @@ def solve_with_highs(scaled: Scaled, request: Request) -> Reply:
     """Presolve calls some feasible models infeasible, so only an optimum is taken from it at its word."""
     deadline = time.perf_counter() + request.seconds
     reply = _solve(scaled, request, deadline, {})
-    if reply.ending in ("optimal", "time limit"):
+    if reply.ending in ("optimal", "stalled", "time limit"):
         return reply
     reply = _solve(scaled, request, deadline, _WITHOUT_PRESOLVE)
     if reply.ending == "infeasible" and _solve(scaled, request, deadline, _LENIENT).ending != "infeasible":
@@ -60,6 +62,8 @@ def _solve(scaled: Scaled, request: Request, deadline: float, changes: Mapping[s
     if request.start:
         known = [column for column, value in enumerate(request.start) if value is not None]
         highs.setSolution(len(known), np.array(known, np.int32), np.array(request.start, float)[known])
+    if request.patience:
+        stop_when_stalled(highs, request.patience)
     _run(highs, deadline)
 
     status = highs.getModelStatus()

@@ -11,14 +11,15 @@ import pyomo.environ as pyo
 from ...formulations.core.built import Solved
 from ...formulations.core.pyomo_types import PyomoModel, PyomoVariable
 from ...models.core.errors import ModelError
-from ..core.methods import Settings
+from ..core.methods import DEFAULT_TIME_LIMIT, Settings
 from .backends import find_solver, is_highs
 from .prices import with_prices
-from .reply import Reply, Request
+from .reply import Patience, Reply, Request
 from .scaling import Scaled, scale
 from .standard_form import StandardForm, standard_form
 
 _ONE_AT_A_TIME = threading.RLock()  # Pyomo's capture of the solver's output deadlocks between threads
+_PATIENCE = 50  # of the solver's pauses at the root; a longer time limit than the default gets more, in proportion
 _LEAST_SECONDS = 0.01  # what remains is negative once the time is up, which no solver takes
 
 
@@ -29,6 +30,7 @@ def optimise(
     warm_start: bool = False,
     least_gap: float = 0.0,
     loosened: bool = False,
+    start_is_good: bool = False,
 ) -> Solved:
     """Solve a model. Its variables then hold the plan, with integers rounded, or None if there is none.
 
@@ -37,6 +39,7 @@ def optimise(
         warm_start: Whether the integer variables hold a plan to start from.
         least_gap: A gap that is enough, even if the settings ask for less.
         loosened: Whether to find those prices again with each priced row loosened a little.
+        start_is_good: Whether that plan is hard to better.
     """
     with _ONE_AT_A_TIME:
         form = standard_form(model)
@@ -53,12 +56,15 @@ def optimise(
         if scaled.contradicted:
             return Solved("infeasible", statistics=form.size())
         if not form.variables:
-            solved = Solved("optimal", form.objective.constant, form.objective.constant, statistics=form.size())
+            constant = form.objective.constant
+            solved = _with_gaps(Solved("optimal", constant, constant, statistics=form.size()), settings)
             return with_prices(solved, model, scaled, Reply("optimal", duals=[]), priced, loosened)
         gap = max(settings.gap, least_gap)
-        request = Request(max(settings.remaining(), _LEAST_SECONDS), gap, _absolute_gap(form, scaled, gap), start)
+        seconds = max(settings.remaining(), _LEAST_SECONDS)
+        patience = _patience(form, scaled, settings, start_is_good)
+        request = Request(seconds, gap, _absolute_gap(form, scaled, gap), start, patience)
         reply = find_solver(settings.solver)(scaled, request)
-        solved = replace(_verdict(form, scaled, reply, gap), gap=settings.gap)
+        solved = _with_gaps(_verdict(form, scaled, reply, gap), settings)
         if form.integers and solved.objective is not None:
             return replace(solved, prices=relaxation.prices, prices_if_loosened=relaxation.prices_if_loosened)
         if solved.status == "optimal" and priced:
@@ -113,6 +119,22 @@ def _absolute_gap(form: StandardForm, scaled: Scaled, gap: float) -> float:
     if objective.products or can_be_negative:
         return 0.0
     return gap * max(objective.constant, 0) / scaled.cost_unit
+
+
+def _patience(form: StandardForm, scaled: Scaled, settings: Settings, start_is_good: bool) -> Patience | None:
+    if not settings.enough_gap:
+        return None
+    effort = _PATIENCE * max(settings.time_limit / DEFAULT_TIME_LIMIT, 1)
+    return Patience(settings.enough_gap, effort, form.objective.constant / scaled.cost_unit, start_is_good)
+
+
+def _with_gaps(solved: Solved, settings: Settings) -> Solved:
+    """With the gaps that the user asked for. A plan within the one that is enough counts as proven."""
+    solved = replace(solved, gap=settings.gap, enough_gap=settings.enough_gap)
+    if solved.status != "feasible" or solved.objective is None or solved.bound is None:
+        return solved
+    is_close = solved.objective - solved.bound < settings.enough_gap * abs(solved.objective)
+    return replace(solved, status="optimal") if is_close else solved
 
 
 def _verdict(form: StandardForm, scaled: Scaled, reply: Reply, gap: float) -> Solved:

@@ -10,17 +10,29 @@ Duals = Sequence[float]
 """[row]: the rise in cost per unit more on its right-hand side."""
 
 
+class Patience(NamedTuple):
+    """When a search that has stalled may stop. A solver that cannot tell goes on to the gap or the time limit."""
+
+    enough_gap: float
+    effort: float
+    """How much may go by without a materially better plan."""
+    constant: float
+    """What was left out of the objective."""
+    start_is_good: bool
+
+
 class Request(NamedTuple):
     seconds: float
     relative_gap: float
     absolute_gap: float
     start: Sequence[float | None] | None = None
     """[variable]: the values of the integers in a plan to start from."""
+    patience: Patience | None = None
 
 
 class Reply(NamedTuple):
     ending: str
-    """optimal, infeasible, unbounded, infeasibleOrUnbounded, or the solver's own word for anything else."""
+    """optimal, stalled, infeasible, unbounded, infeasibleOrUnbounded, or the solver's own word for anything else."""
     values: Sequence[float | None] | None = None
     """[variable]: the solver's plan, if it has one."""
     bound: float | None = None

@@ -28,13 +28,19 @@ def build_model(method: Formulation, problem: Problem, settings: Settings) -> tu
         trial = next(search)
         while True:
             out_of_time = settings.remaining() <= 0
-            solved = optimise(trial.model, settings, trial.priced, trial.warm_start, trial.trial_gap, trial.loosened)
+            solved = _optimise(trial, settings, trial.trial_gap)
             trial = search.send(solved)
             if out_of_time:
                 raise TooLarge(f"its search did not end within {settings.time_limit:g} s")
     except StopIteration as done:
         final = done.value
         return final, solved if final is trial else None
+
+
+def _optimise(built: Built, settings: Settings, least_gap: float = 0.0) -> Solved:
+    return optimise(
+        built.model, settings, built.priced, built.warm_start, least_gap, built.loosened, built.start_is_good
+    )
 
 
 def run_formulation(method: Formulation, problem: Problem, settings: Settings) -> Outcome:
@@ -49,7 +55,7 @@ def solve_model(
 ) -> Outcome[Plan]:
     """Solve a built model, unless that is done, and read its plan."""
     started = time.perf_counter()
-    solved = solved or optimise(built.model, settings, built.priced, built.warm_start, loosened=built.loosened)
+    solved = solved or _optimise(built, settings)
     solved = _for_the_problem(built, solved, settings)
     plan = None if solved.objective is None else built.read()
     seconds = {"build_seconds": build_seconds, "solve_seconds": time.perf_counter() - started}
@@ -75,7 +81,7 @@ def _for_the_problem(built: Built, solved: Solved, settings: Settings) -> Solved
     if not built.bound or solved.status == "infeasible":
         return solved
     bound = built.bound(-math.inf if solved.bound is None else solved.bound)
-    allowed_gap = _GAP_MARGIN * settings.gap + _GAP_ROUNDING
+    allowed_gap = _GAP_MARGIN * max(settings.gap, settings.enough_gap) + _GAP_ROUNDING
     if solved.objective is not None and solved.objective - bound > allowed_gap * abs(solved.objective):
         return replace(solved, bound=bound, status="feasible")
     return replace(solved, bound=bound)

@@ -49,11 +49,10 @@ class Estimate:
         """What takes the part's place."""
         return self.part.fitted(self.solution, self.solution.parameters)
 
-    @property
-    def warnings(self) -> list[str]:
+    def warnings(self, problem: Problem) -> list[str]:
         assert self.answer.problem is not None
         already_shown = source_notes(self.answer.problem)
-        warnings = [*self.answer.warnings, *self.part.cautions_on(self.solution)]
+        warnings = [*self.answer.warnings, *self.part.cautions_on(self.solution, problem)]
         return [f"{self.key}: {warning}" for warning in warnings if warning not in already_shown]
 
     @property
@@ -80,7 +79,7 @@ class Estimate:
     def _recommended_ages(self, kind: Kind, problem: Problem) -> list[float]:
         """At the estimate, and all around its 95% confidence contour."""
         contour = self.solution.confidence_contour
-        if kind.recommended_age is None or not len(contour):
+        if kind.recommended_age is None or not len(contour) or kind.recommended_age(problem, self.path) is None:
             return []
         ages = []
         for parameters in [self.solution.parameters, *contour]:
@@ -89,7 +88,7 @@ class Estimate:
             except InputError:  # the criterion is undefined at this point of the contour
                 continue
             ages.append(kind.recommended_age(other, self.path))
-        return ages
+        return [age for age in ages if age is not None]
 
 
 def fit_parts(problem: Problem, solve: Callable[[Problem], Answer]) -> tuple[Problem, list[Estimate]]:

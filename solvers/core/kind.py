@@ -10,7 +10,7 @@ from ...models.core.messages import nearest
 from ...models.core.problem import Solution
 from ...models.data.keys import KeyPath
 from ..verification.checks import Check
-from .methods import FAMILY_NAMES, Method, Outcome, ProblemT
+from .methods import FAMILY_NAMES, Method, Outcome, ProblemT, Settings
 
 
 @dataclass(frozen=True)
@@ -27,12 +27,16 @@ class Kind(Generic[ProblemT]):
     """The default relative gap at which a MILP stops."""
     diagnose: Callable[[ProblemT], str] | None = None
     """Says what makes an infeasible problem so."""
-    recommended_age: Callable[[ProblemT, KeyPath], float] | None = None
-    """The best replacement age that goes with the lifetime at a key; shows the effect of a fit's error."""
+    recommended_age: Callable[[ProblemT, KeyPath], float | None] | None = None
+    """The best replacement age that goes with the lifetime at a key, if one does; shows the effect of a fit's error."""
     verifier: Callable[[ProblemT, Any, float], Check] | None = None
     """From a problem, its plan and that plan's cost to a `Simulation` or a `Recosting` that shares no cost code."""
     prepare: Callable[[ProblemT, list[str]], ProblemT] | None = None
     """Settles what every method must share, such as how far ages are followed. It may append warnings."""
+    enough_gap: float = 0.0
+    """Unless the user gives a gap: a wider one that is immaterial. With it, a search stops once it has stalled."""
+    settle: Callable[[ProblemT, Settings, list[str]], ProblemT] | None = None
+    """Like `prepare`, and after it, for what takes a search of its own, such as the least budget."""
 
     @property
     def name(self) -> str:

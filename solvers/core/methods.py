@@ -27,6 +27,8 @@ class Settings:
     """In seconds."""
     gap: float = tolerances.DEFAULT_GAP
     """The relative gap at which a search may stop."""
+    enough_gap: float = 0.0
+    """If above 0, a search that has stalled may stop too, and a gap up to this counts as proven."""
     started: float = field(default_factory=time.perf_counter, init=False)
 
     def remaining(self) -> float:

@@ -20,6 +20,8 @@ def remarks(kind: Kind, problem: Problem, answer: Answer, check: bool) -> list[s
         found.append("No method found a plan. Raise the time limit, or choose a method that gives plans.")
     elif answer.status == "feasible" and answer.agrees:
         found.append(f"The plan is not proven best: {_distance(answer.gap)}.")
+        if kind.enough_gap:
+            found[-1] += " The search stops when it stalls; to make it go on, give a gap and a longer time limit."
     if check and answer.objective is not None and answer.answered < 2:
         found.append("Only one method gave an answer. Its plan was re-costed, but not cross-checked.")
     return found

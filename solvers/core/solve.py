@@ -15,7 +15,7 @@ from ...models.data.rows import Rows
 from .answer import Answer, Verification
 from .attempts import attempt_all
 from .comparison import Attempt, best_attempt, cross_check, scale_of
-from .estimates import fit_parts
+from .estimates import Estimate, fit_parts
 from .kind import Kind
 from .methods import DEFAULT_TIME_LIMIT, FAMILY_NAMES, Formulation, Outcome, Settings
 from .registry import get_kind
@@ -60,9 +60,9 @@ def find_answer(
         problem, estimates = fit_parts(given, solve_a_fit)
         first = pick(kind, problem, method) if method else None
     warnings = input_cautions(problem)
-    warnings += [warning for estimate in estimates for warning in estimate.warnings]
-    if kind.prepare and not isinstance(given, Built):
-        problem = kind.prepare(problem, warnings)
+    warnings += [warning for estimate in estimates for warning in estimate.warnings(problem)]
+    if not isinstance(given, Built):
+        problem = _prepared(kind, problem, settings, warnings)
 
     methods = select(kind, problem, first, check, warnings)
     if isinstance(given, Built):
@@ -73,7 +73,7 @@ def find_answer(
         attempts = attempt_all(problem, methods, settings, warnings, chosen=first if check else methods[0])
 
     best = best_attempt(problem, attempts)
-    answer = cross_check(problem, attempts, best, settings.gap)
+    answer = cross_check(problem, attempts, best, max(settings.gap, settings.enough_gap))
     if verify or (check and verify is None):
         answer = _verified(kind, problem, answer, replace(settings), always=bool(verify))
     warnings += remarks(kind, problem, answer, check)
@@ -85,8 +85,14 @@ def find_answer(
         runs=answer.runs + tuple(run for estimate in estimates for run in estimate.disagreements),
         warnings=tuple(dict.fromkeys(warnings)),
         fits=tuple(estimate.fit(kind, problem) for estimate in estimates),
-        left_out=Rows.of(chain(left_out_rows(problem), *(estimate.answer.left_out for estimate in estimates))),
+        left_out=_left_out(problem, estimates),
     )
+
+
+def _left_out(problem: Problem, estimates: Sequence[Estimate]) -> Rows:
+    """A row that both the problem and its fit leave out, for the same reason, is listed once."""
+    rows = chain(left_out_rows(problem), *(estimate.answer.left_out for estimate in estimates))
+    return Rows.of({tuple(row.values()): row for row in rows}.values())
 
 
 def formulate(problem: Problem[Plan], method: str = "formulation", *, solver: str = "highs") -> Built[Plan]:
@@ -104,8 +110,7 @@ def formulate(problem: Problem[Plan], method: str = "formulation", *, solver: st
     solve_a_fit = partial(find_answer, solver=solver)
     problem, estimates = fit_parts(_checked(problem), solve_a_fit)
     kind = get_kind(problem.kind)
-    if kind.prepare:
-        problem = kind.prepare(problem, [])
+    problem = _prepared(kind, problem, _settings(kind, solver), [])
     chosen = pick_to_edit(kind, problem) if method == "formulation" else pick(kind, problem, method)
     if not isinstance(chosen, Formulation):
         raise InputError(f"{chosen.name!r} is a reference method and has no model; choose a formulation")
@@ -156,7 +161,16 @@ def _settings(kind: Kind, solver: str, time_limit: float | None = None, gap: flo
         solver=solver,
         time_limit=min(time_limit or DEFAULT_TIME_LIMIT, _LONGEST_TIME_LIMIT),
         gap=kind.gap if gap is None else gap,
+        enough_gap=kind.enough_gap if gap is None else 0.0,
     )
+
+
+def _prepared(kind: Kind, problem: Problem, settings: Settings, warnings: list[str]) -> Problem:
+    if kind.prepare:
+        problem = kind.prepare(problem, warnings)
+    if kind.settle:
+        problem = kind.settle(problem, replace(settings), warnings)
+    return problem
 
 
 def _verified(kind: Kind, problem: Problem, answer: Answer, settings: Settings, always: bool) -> Answer:

@@ -3,19 +3,22 @@
 import numpy as np
 
 from ...formulations.core.built import Built, Search
+from ...models.core.arrays import Array
 from ...models.data.keys import KeyPath
 from ...models.fleet.discounted_life import DiscountedLife
+from ...models.fleet.hazards import Hazards, Law
 from ...models.fleet.inputs import FleetPlan
 from ...models.fleet.problem import Fleet
 from ...models.fleet.solution import FleetSolution
 from ..core.kind import Kind
 from ..core.methods import Formulation, Reference, above
-from .diagnosis import diagnose
-from .reference import lagrangian
+from .lagrangian.method import lagrangian
+from .least_budget import with_least_budget
 from .simulation import simulation
-from .summary import explain
+from .summary.explain import explain
 
 _DEFAULT_GAP = 1e-4  # a tighter one takes far longer to prove
+_IMMATERIAL_GAP = 1e-3  # far less than the error of any lifetime or price
 
 
 def _assignment(fleet: Fleet) -> Built[FleetPlan]:
@@ -25,13 +28,26 @@ def _assignment(fleet: Fleet) -> Built[FleetPlan]:
 
 
 def _priced_core(fleet: Fleet) -> Search[FleetPlan]:
-    from .priced_core import priced_core
+    from .priced_core.search import priced_core
 
     return priced_core(fleet)
 
 
-def _recommended_age(fleet: Fleet, key: KeyPath) -> float:
-    """The best age for a new unit, at the median costs of the assets that have this lifetime."""
+def _diagnose(fleet: Fleet) -> str:
+    from .diagnosis import diagnose
+
+    return diagnose(fleet)
+
+
+def _choices_above(fleet: Fleet, most: int) -> str | None:
+    return above(len(fleet.register) * (len(fleet.options.choices) - 1), most, "choices")
+
+
+def _recommended_age(fleet: Fleet, key: KeyPath) -> float | None:
+    """The best age for a new unit with this lifetime, at the median size and costs of the assets that have it.
+
+    No one age stands for new units that differ by their covariates, or that have another lifetime.
+    """
     if key[0] == "classes":
         names = [key[1]]
     else:
@@ -39,10 +55,17 @@ def _recommended_age(fleet: Fleet, key: KeyPath) -> float:
     own = np.isin(fleet.class_names, names)[fleet.class_of]
     if not own.any():
         return np.inf
-    preventive_cost = np.median(fleet.prices.preventive[own], keepdims=True)
-    failure_cost = np.median(fleet.prices.failure[own], keepdims=True)
-    life = DiscountedLife(fleet.lifetime_of(names[0]), fleet.rate, fleet.horizon)
-    return life.successors(preventive_cost, failure_cost).age.item()
+    settings = fleet.settings_of(names[0])
+    if settings.replace_with or (settings.fitted and any(map(fleet.has_covariate, settings.fitted.prediction.columns))):
+        return None
+
+    def median(values: Array) -> Array:
+        return np.median(values[own]).reshape(1, 1)
+
+    law = Law((fleet.lifetime_of(names[0]),), is_repaired=settings.on_failure == "repair")
+    hazards = Hazards((law,), np.zeros(1, int), median(fleet.present_stock.sizes), np.ones((1, 1)), np.zeros((1, 1)))
+    life = DiscountedLife(hazards, fleet.rate, fleet.horizon)
+    return life.successors(median(fleet.prices.preventive), median(fleet.prices.failure)).age.item()
 
 
 KIND = Kind(
@@ -51,15 +74,17 @@ KIND = Kind(
     explain=explain,
     verifier=simulation,
     gap=_DEFAULT_GAP,
-    diagnose=diagnose,
+    enough_gap=_IMMATERIAL_GAP,
+    diagnose=_diagnose,
+    settle=with_least_budget,
     recommended_age=_recommended_age,
     methods=[
         Formulation(
             "assignment",
             _assignment,
-            summary="MILP with a binary for each asset and year",
-            oversized=lambda fleet: above(len(fleet.register) * fleet.horizon, 1_500, "asset-years"),
-            too_large_to_edit=lambda fleet: above(len(fleet.register) * fleet.horizon, 1_000_000, "asset-years"),
+            summary="MILP with a binary for each asset and choice",
+            oversized=lambda fleet: _choices_above(fleet, 1_500),
+            too_large_to_edit=lambda fleet: _choices_above(fleet, 1_000_000),
         ),
         Formulation(
             "priced-core",

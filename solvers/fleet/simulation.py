@@ -1,64 +1,196 @@
-"""A fleet's plan, simulated: each present asset to its failure or replacement, and then its line of successors."""
+"""A fleet's plan, simulated: each present asset to its failure or replacement, and then its line of successors.
+
+`options` gives only the rest of the plan, which is when to replace after the horizon and when to replace successors,
+and a claim to test.
+"""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
-from ...models.core.arrays import Array
+from ...models.core import tolerances
+from ...models.core.arrays import Array, alike
+from ...models.fleet.equipment import Equipment
 from ...models.fleet.inputs import FleetPlan
 from ...models.fleet.problem import Fleet
 from ..verification.checks import Simulation
-from ..verification.cycles import Cycles, Line, ReplaceAtAge, draw_levels, fixed, typical_levels
-from ..verification.lives import life_of
+from ..verification.cycles import Cycles, Levels, Line, ReplaceAtAge, draw_levels, fixed, typical_levels
+from ..verification.lives import Competing, Life, OwnLife, life_of
+
+_APPROXIMATE = 0.01  # of what a delayed line of successors costs in all, as it is worked out on steps of time
 
 
 @dataclass(frozen=True)
-class _AssetClass:
-    """Arrays are [asset, draw]."""
+class _Units:
+    """One for each of some assets. Arrays are [asset, 1] or [asset, draw]."""
 
-    present: ReplaceAtAge
-    successors: Line
+    life: Life
+    is_repaired: bool
+    preventive_cost: Array
+    failure_cost: Array
+    rate: float
 
-    def _discount(self, cycles: Cycles) -> Array:
-        return np.exp(-self.present.rate * cycles.length)
+    @classmethod
+    def of(cls, equipment: Equipment, rate: float) -> "_Units":
+        hazards = equipment.hazards
+        [(law, _)] = hazards.by_law()
+        lives = []
+        for mode, lifetime in enumerate(law.modes):
+            own = OwnLife(life_of(lifetime), hazards.factor[:, [mode]], hazards.pace[:, [mode]], hazards.offset)
+            is_usual = np.all(own.factor == 1) and np.all(own.pace == 1) and not np.any(own.offset)
+            lives.append(own.usual if is_usual else own)
+        life = lives[0] if len(lives) == 1 else Competing(lives)
+        return cls(life, law.is_repaired, equipment.preventive_cost[:, None], equipment.failure_cost[:, None], rate)
+
+    def serve(self, random: np.random.Generator, levels: Levels, ages: Array | float, times: Array) -> Cycles:
+        """From these ages until a failure ends them, or else until a job after these times."""
+        if not self.is_repaired:
+            costs = fixed(self.preventive_cost), fixed(self.failure_cost)
+            return ReplaceAtAge(self.life, *costs, ages + times, self.rate, age_now=ages).cycles(random, levels)
+        # Discounting is the same as stopping at a random time, up to which the level counts the repairs.
+        counted = np.minimum(levels.values / self.rate, times)
+        repairs = levels.weights * (self.life.level(ages + counted) - self.life.level(ages))
+        cost = self.failure_cost * repairs + self.preventive_cost * np.exp(-self.rate * times)
+        return Cycles(cost, np.broadcast_to(times, cost.shape), 1.0)
+
+
+@dataclass(frozen=True)
+class _Successors:
+    """Arrays are [asset, 1]."""
+
+    units: _Units
+    best_age: Array
+    delayed_age: Array
+    """At which they are replaced within the horizon. One that is overdue at the horizon is replaced then."""
+    claimed: Array
+    """The cost of a line that is never delayed."""
+    horizon: int
+
+    @cached_property
+    def _line(self) -> Line:
+        return Line(partial(self.units.serve, ages=0.0, times=self.best_age), self.units.rate, self.claimed)
+
+    def beyond_claim(self, random: np.random.Generator, starts: Array) -> Array:
+        """[asset, draw]: what the lines that start at these times cost now, less the claim's present value."""
+        rate = self.units.rate
+        beyond = np.zeros(starts.shape)
+        while (is_delayed := (starts < self.horizon) & (self.delayed_age > self.best_age)).any():
+            times = np.minimum(self.delayed_age, np.maximum(self.best_age, self.horizon - starts))
+            # One draw, with rare failures made common, costs the unit. Another, as it comes, says when the next starts.
+            costed = self.units.serve(random, draw_levels(random, starts.shape), 0.0, times)
+            added = costed.weights * (costed.cost + np.expm1(-rate * costed.length) * self.claimed)
+            beyond += np.where(is_delayed, np.exp(-rate * starts) * added, 0)
+            if not self.units.is_repaired:
+                lives = self.units.life.failures(random, random.standard_exponential(starts.shape), weighted=False)
+                times = np.minimum(times, lives.ages)
+            starts = np.where(is_delayed, starts + times, starts)
+        return beyond + np.exp(-rate * starts) * self._line.misses(random, starts.shape[1])
+
+    @property
+    def effort(self) -> float:
+        delayed = self.best_age[self.delayed_age > self.best_age]
+        return self.units.life.effort * (1 + 2 * self.horizon / delayed.min(initial=np.inf))
+
+
+@dataclass(frozen=True)
+class _Assets:
+    """Some whose units fail by the same laws. Arrays are [asset, 1]."""
+
+    units: _Units
+    ages: Array
+    refurbished_at: Array
+    """0, at no price and to no effect, for an asset that is not."""
+    refurbishment_price: Array
+    age_reduction: Array
+    replaced_at: Array
+    successors: _Successors
+
+    def _until_replaced(self, random: np.random.Generator, levels: Levels) -> Cycles:
+        if not self.refurbishment_price.any():
+            return self.units.serve(random, levels, self.ages, self.replaced_at)
+        to_refurbish = replace(self.units, preventive_cost=self.refurbishment_price)
+        before = to_refurbish.serve(random, levels, self.ages, self.refurbished_at)
+        younger = np.maximum(self.ages + self.refurbished_at - self.age_reduction, 0)
+        levels = draw_levels(random, levels.values.shape)
+        after = self.units.serve(random, levels, younger, self.replaced_at - self.refurbished_at)
+        is_there = self.ages + before.length >= (self.ages + self.refurbished_at) * (1 - tolerances.SAME_TIME)
+        return Cycles(
+            cost=before.cost + np.where(is_there, np.exp(-self.units.rate * self.refurbished_at) * after.cost, 0),
+            length=before.length + np.where(is_there, after.length, 0),
+            weights=before.weights * np.where(is_there, after.weights, 1),
+        )
 
     def _with_successors(self, cycles: Cycles) -> Array:
-        return cycles.cost + self._discount(cycles) * self.successors.claimed
+        return cycles.cost + np.exp(-self.units.rate * cycles.length) * self.successors.claimed
 
     @cached_property
     def _typical_cost(self) -> Array:
         """Only the difference from it is weighted, which spares the noise of the weights themselves."""
-        cycles = self.present.cycles(np.random.default_rng(0), typical_levels(len(self.successors.claimed)))
+        cycles = self._until_replaced(np.random.default_rng(0), typical_levels(len(self.ages)))
         return np.median(self._with_successors(cycles), axis=1, keepdims=True)
 
     def draw(self, random: np.random.Generator, count: int) -> Array:
-        cycles = self.present.cycles(random, draw_levels(random, (len(self.successors.claimed), count)))
-        cost = self._with_successors(cycles) + self._discount(cycles) * self.successors.misses(random, count)
+        cycles = self._until_replaced(random, draw_levels(random, (len(self.ages), count)))
+        cost = self._with_successors(cycles) + self.successors.beyond_claim(random, cycles.length)
         return (self._typical_cost + cycles.weights * (cost - self._typical_cost)).sum(0)
+
+    @property
+    def work(self) -> float:
+        spells = 2 if self.refurbishment_price.any() else 1
+        return len(self.ages) * (spells * self.units.life.effort + self.successors.effort)
 
 
 def simulation(fleet: Fleet, plan: FleetPlan, cost: float) -> Simulation:
-    classes = [_asset_class(fleet, plan, position) for position in range(len(fleet.class_names))]
+    options = fleet.options
+    group = options.groups.of_asset
+    laws = alike(np.vstack([options.groups.present.hazards.law_of[group], options.groups.new.hazards.law_of[group]]))
+    parts = [_assets(fleet, plan, np.flatnonzero(laws.set_of == law)) for law in range(len(laws.first))]
+    visits = _cost_of_visits(fleet, plan)
 
     def draw(random: np.random.Generator, count: int) -> Array:
-        return np.sum([each.draw(random, count) for each in classes], axis=0)
+        return visits + np.sum([part.draw(random, count) for part in parts], axis=0)
 
-    return Simulation(draw, work=sum(2 * len(each.successors.claimed) * each.present.effort for each in classes))
+    is_delayed = options.choices.delay[plan] > 0
+    allowance = _APPROXIMATE * float(options.new_units.value[group[is_delayed]].sum())
+    return Simulation(draw, work=sum(part.work for part in parts), allowance=min(allowance, _APPROXIMATE * cost))
 
 
-def _asset_class(fleet: Fleet, plan: FleetPlan, position: int) -> _AssetClass:
-    """`options` gives only the rest of the plan, which is when to replace after the horizon, and a claim to test."""
-    own = np.flatnonzero(fleet.class_of == position)[:, None]
-    group = fleet.options.groups.of_asset[own]
-    times = np.where(plan[own] < fleet.horizon, plan[own], fleet.options.later[group])
-    successor = ReplaceAtAge(
-        life=life_of(fleet.lifetime_of(fleet.class_names[position])),
-        preventive_cost=fixed(fleet.prices.preventive[own]),
-        failure_cost=fixed(fleet.prices.failure[own]),
-        planned_age=fleet.options.successor_age[group],
-        rate=fleet.rate,
+def _assets(fleet: Fleet, plan: FleetPlan, rows: Array) -> _Assets:
+    options = fleet.options
+    choices = options.choices
+    group = options.groups.of_asset[rows]
+    groups = options.groups.take(group)
+    plan = plan[rows]
+    course = choices.course[plan]
+    is_refurbished = course > 0
+    replaced_at = np.where(
+        choices.year[plan] < fleet.horizon, choices.year[plan], options.by_course.later[group, course]
     )
-    ages = fleet.ages[own]
-    present = replace(successor, planned_age=ages + times, age_now=ages)
-    return _AssetClass(present, Line(successor.cycles, fleet.rate, fleet.options.successor_value[group]))
+    best_age = options.successor_age[group]
+    delayed_age = np.where(choices.delay[plan] > 0, options.delayed_ages[group, choices.delay[plan]], best_age)
+    return _Assets(
+        units=_Units.of(groups.present, fleet.rate),
+        ages=groups.age[:, None],
+        refurbished_at=np.where(is_refurbished, choices.refurbishment_year[plan], 0)[:, None],
+        refurbishment_price=np.where(is_refurbished, groups.refurbishment_price, 0)[:, None],
+        age_reduction=np.where(is_refurbished, groups.age_reduction, 0)[:, None],
+        replaced_at=replaced_at[:, None],
+        successors=_Successors(
+            units=_Units.of(groups.new, fleet.rate),
+            best_age=best_age[:, None],
+            delayed_age=delayed_age[:, None],
+            claimed=options.new_units.value[group, None],
+            horizon=fleet.horizon,
+        ),
+    )
+
+
+def _cost_of_visits(fleet: Fleet, plan: FleetPlan) -> float:
+    if fleet.sites is None or not fleet.site_cost:
+        return 0.0
+    choices = fleet.options.choices
+    visits = set()
+    for years in (choices.year[plan], choices.refurbishment_year[plan]):
+        visits |= set(zip(fleet.sites.of_asset.tolist(), years.tolist(), strict=True))
+    return sum(fleet.site_cost * float(np.exp(-fleet.rate * year)) for _, year in visits if year < fleet.horizon)

@@ -101,11 +101,15 @@ class AssetRisks:
         """[past failures]"""
         return np.array([1, *(self.risk.failure_multipliers or [1] * MOST_COUNTED)], float)
 
+    @property
+    def history_factors(self) -> Array:
+        """What each asset's own record multiplies its rate by."""
+        return self._frailties * self._multipliers[self._past_failures]
+
     def rates(self, ages: Array) -> Array:
         """Failures per unit of time at these ages, given each asset's size and history."""
         hazard, time = self._factors
-        of_history = self._frailties * self._multipliers[self._past_failures]
-        return of_history * hazard * self.risk.lifetime.hazard(ages / time) / time
+        return self.history_factors * hazard * self.risk.lifetime.hazard(ages / time) / time
 
     def expected(self, start: Array, end: Array) -> Array:
         """The failures between these ages, were the asset repaired after each."""

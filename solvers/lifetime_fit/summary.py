@@ -20,6 +20,7 @@ from .estimates import Cells
 from .fitting import PartFit, PartFits
 from .groups import FittedGroup, FittedPart
 from .holdout import holdout
+from .prediction import prediction
 
 
 def explain(problem: LifetimeFit, outcome: Outcome[FitPlan], warnings: list[str]) -> LifetimeFitSolution:
@@ -65,6 +66,7 @@ def explain(problem: LifetimeFit, outcome: Outcome[FitPlan], warnings: list[str]
         account=_account(problem),
         assets=_assets(problem, parts),
         holdout=backtest,
+        prediction=prediction(problem, parts, chosen.labels.get("group")),
     )
 
 

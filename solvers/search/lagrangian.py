@@ -44,7 +44,7 @@ def soft_min(costs: Array, temperature: float, axis: int = -1) -> tuple[Array, A
 
 
 def best_bound(
-    dual: Dual, units: Array, temperatures: Array, settings: Settings, iterations: int = 100
+    dual: Dual, units: Array, temperatures: Array, settings: Settings, iterations: int = 100, start: Array | None = None
 ) -> LagrangianBound:
     """The dual is smoothed so that L-BFGS can climb it, and cooled step by step. The bound is taken unsmoothed.
 
@@ -52,8 +52,9 @@ def best_bound(
         units: Each shadow price's likely size.
         temperatures: The smoothing of each step, in money.
         iterations: The most at each temperature.
+        start: Shadow prices to climb from, in place of 0.
     """
-    from scipy.optimize import minimize
+    from scipy.optimize import Bounds, minimize
 
     def bound_at(point: Array) -> LagrangianBound:
         value, _ = dual(point * units, 0.0)
@@ -64,6 +65,8 @@ def best_bound(
     if not len(units) or not math.isfinite(best.value):
         return best
     scale = abs(best.value) or 1.0
+    if start is not None:
+        point = start / units
 
     def descent(point: Array, temperature: float) -> tuple[float, Array]:
         if settings.remaining() < 0:  # a level answer ends even a line search at once
@@ -78,7 +81,7 @@ def best_bound(
             args=(temperature,),
             jac=True,
             method="L-BFGS-B",
-            bounds=[(0, _MOST_PRICE)] * len(units),
+            bounds=Bounds(0, _MOST_PRICE),
             options={"maxiter": iterations, "maxfun": 2 * iterations, **_CLIMB},
         ).x
         best = max(best, bound_at(point), key=lambda bound: bound.value)

@@ -27,6 +27,8 @@ class Simulation:
     """The fewest draws to make in one call, where a call's own cost is most of the time."""
     doubt: str | None = None
     """Why no sample can be trusted, as when the variance is infinite."""
+    allowance: float = 0.0
+    """How far the claimed cost may be from the true one, because part of it is only approximate."""
 
 
 @dataclass(frozen=True)

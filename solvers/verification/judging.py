@@ -71,7 +71,7 @@ def _by_simulation(simulation: Simulation, cost: float, scale: float, settings: 
 
     random = np.random.default_rng(_SEED)
     count = max(min(int(_USUAL_WORK / simulation.work), simulation.most_draws), _FEWEST_DRAWS)
-    slack = _INTEGRATION_ERROR * scale
+    slack = _INTEGRATION_ERROR * scale + simulation.allowance
     sample = _sample(simulation, random, count, settings)
     if abs(sample.mean() - cost) > _SUSPECT * _standard_error(sample) + slack:
         sample = _sample(simulation, random, max(_MORE_DRAWS * count, _FEWEST_TO_REFUTE), settings)

@@ -16,6 +16,7 @@ from ...models.data.elementwise import bisect
 from ...models.lifetimes import distributions
 from ...models.lifetimes.composite import InSeries, Mixed
 from ...models.lifetimes.from_scipy import FrozenDistribution, SciPyLifetime
+from ...models.lifetimes.health_index import HealthIndex
 from ...models.lifetimes.lifetime import OLDEST, Lifetime, Remaining
 from ...models.lifetimes.parametric import Parametric
 from ...models.lifetimes.weibull import Weibull
@@ -163,6 +164,61 @@ class _UsersOwn(Life):
 
 
 @dataclass
+class _HealthIndex(Life):
+    """The hazard's integral, term by term of its cubic, and a search for the inverse."""
+
+    lifetime: HealthIndex
+    effort: float = _EFFORT_OF_A_SEARCH
+
+    def _age_of(self, score: float) -> float:
+        return self.lifetime.expected_life * math.log(2 * score) / math.log(11)
+
+    def _terms(self, ages: Numbers) -> list[Array]:
+        """k xⁿ / n!, for n from 0 to 3."""
+        rising = np.clip(ages, self._age_of(4), self._age_of(15))
+        x = self.lifetime.c * 0.5 * 11 ** (rising / self.lifetime.expected_life)
+        return [self.lifetime.k * x**power / math.factorial(power) for power in range(4)]
+
+    def hazard(self, ages: Numbers) -> Array:
+        return np.sum(self._terms(ages), 0)
+
+    def level(self, ages: Numbers) -> Array:
+        first = self._age_of(4)
+        rising = np.clip(ages, first, self._age_of(15))
+        growth = math.log(11) / self.lifetime.expected_life
+        now = self._terms(rising)
+        at_first = self._terms(first)
+        while_rising = now[0] * (rising - first) + sum((now[n] - at_first[n]) / (n * growth) for n in (1, 2, 3))
+        return sum(at_first) * first + while_rising + sum(now) * (ages - rising)
+
+    def age_at(self, levels: Array) -> Array:
+        extremes = levels / self.hazard(0.0), levels / self.hazard(OLDEST)
+        return bisect(lambda ages: self.level(ages) >= levels, np.minimum(*extremes), np.maximum(*extremes))
+
+
+@dataclass
+class OwnLife(Life):
+    """A unit whose level is factor × the usual one at the age offset + pace × its own."""
+
+    usual: Life
+    factor: Numbers
+    pace: Numbers
+    offset: Numbers
+
+    def __post_init__(self) -> None:
+        self.effort = self.usual.effort_of_age_at
+
+    def level(self, ages: Numbers) -> Array:
+        return self.factor * self.usual.level(self.offset + self.pace * ages)
+
+    def hazard(self, ages: Array) -> Array:
+        return self.factor * self.pace * self.usual.hazard(self.offset + self.pace * ages)
+
+    def age_at(self, levels: Array) -> Array:
+        return (self.usual.age_at(levels / self.factor) - self.offset) / self.pace
+
+
+@dataclass
 class _Delayed(Life):
     """No unit fails before its location."""
 
@@ -199,7 +255,7 @@ class _PartlyDefective(Life):
         return np.where(fails, self.defective.age_at(-np.log(np.where(fails, still_working, 1))), OLDEST)
 
 
-class _Competing(Life):
+class Competing(Life):
     def __init__(self, modes: Sequence[Life]) -> None:
         self.modes = modes
         self.effort = _EFFORT_OF_A_SEARCH * sum(mode.effort for mode in modes)
@@ -292,8 +348,10 @@ def _without_extras(lifetime: Lifetime) -> Life:
         case distributions.PiecewiseLinearHazard():
             assert lifetime.doubling_time is not None
             return _Hinge(lifetime.steady_rate, lifetime.steady_rate / lifetime.doubling_time, lifetime.onset)
+        case HealthIndex():
+            return _HealthIndex(lifetime)
         case InSeries():
-            return _Competing([life_of(component) for component in lifetime.components])
+            return Competing([life_of(component) for component in lifetime.components])
         case Mixed():
             shares = [component.weight or 0.0 for component in lifetime.components]
             return MixedLife([life_of(component) for component in lifetime.components], shares)

@@ -1,20 +1,23 @@
 """Solving a problem for every combination of some keys' values."""
 
 import math
+import re
 from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from functools import partial
 from itertools import product
-from typing import Unpack
+from typing import Unpack, cast
 
 from ...models.core import limits
 from ...models.core.errors import InputError, WearoutError
 from ...models.core.problem import Problem
-from ...models.data.keys import changed, check_key
+from ...models.data.keys import changed, check_key, value_at
 from ...models.data.rows import CellValue, Rows, without_column
 from ...solvers.core.answer import Answer
 from ...solvers.core.solve import SolveOptions, check_options, find_answer
 from .executors import Progress, run_all
+
+_SHARE = re.compile(r"(\d+(?:\.\d+)?) ?%")
 
 
 def sweep(
@@ -29,7 +32,8 @@ def sweep(
 
     Args:
         problem: The base case.
-        vary: The values of each dotted key, as in `{"lifetime.shape": [2, 3], "failure_cost": [5, 10]}`.
+        vary: The values of each dotted key, as in `{"lifetime.shape": [2, 3], "failure_cost": [5, 10]}`. A text
+            such as "80%" is a share of the problem's own value.
         executor: Where the solves run; in this process unless given.
         progress: Told how many are done, and of how many.
         options: They go to `solve`.
@@ -51,15 +55,30 @@ def answer_columns(answer: Answer) -> dict[str, CellValue]:
     return {"status": answer.status, "objective": answer.objective, "decision": decision, "agrees": answer.agrees}
 
 
+def _in_full(problem: Problem, key: str, value: object) -> object:
+    """A value such as "80%" is that share of the problem's own number, or of each in its list."""
+    share = _SHARE.fullmatch(value) if isinstance(value, str) else None
+    if share is None:
+        return value
+    own = value_at(problem, key)
+    numbers = own if isinstance(own, tuple) else [own]
+    if not all(isinstance(number, int | float) for number in numbers):
+        raise InputError(f"{key}: {value} needs a number in the instance to be a share of; give one, or give amounts")
+    scaled = [cast(float, number) * float(share[1]) / 100 for number in numbers]
+    return scaled if isinstance(own, tuple) else scaled[0]
+
+
 def _solve_point(problem: Problem, options: SolveOptions, point: dict[str, object]) -> dict[str, CellValue]:
     row: dict[str, CellValue] = {key: "inf" if value == math.inf else value for key, value in point.items()}
     try:
-        answer = find_answer(changed(problem, point), **options)
+        values = {key: _in_full(problem, key, value) for key, value in point.items()}
+        answer = find_answer(changed(problem, values), **options)
     except WearoutError as error:
         return row | {"status": "invalid", "objective": None, "decision": None, "agrees": None, "note": str(error)}
     row |= answer_columns(answer)
     for name, value in answer.solution or ():
         if value is None or type(value) in (int, float):
             row[f"solution.{name}"] = value
+    row |= answer.solution.trade_offs() if answer.solution else {}
     row["note"] = answer.warnings[-1] if answer.status != "optimal" and answer.warnings else None
     return row

@@ -42,7 +42,7 @@ def test_every_example_saves_and_reopens(name, folder):
     assert str(reopened) == str(result)
     page = (folder / "out/report.html").read_text("utf-8")
     assert rebuilt_html(reopened) == page
-    assert not re.search(r'(src|href)="(?!data:)', page)
+    assert not re.search(r'(src|href)="(?!data:|#)', page)
     assert all(axes.get_xlabel() and axes.get_title("left") for axes in result.plot().axes)
     assert all(len(rows.to_pandas()) == len(rows) for rows in result.tables.values())
     assert "Cross-check" in result._repr_html_()

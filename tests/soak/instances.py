@@ -6,6 +6,8 @@ import numpy as np
 from lives import FAMILIES, lifetime
 from soak.fits import repairs, varied_lives
 
+import wearout
+
 SMOOTH = ["weibull", "exponential", "gamma", "loglogistic", "lognormal", "normal", "gompertz"]
 
 
@@ -219,7 +221,42 @@ def fleet(draw):
         must_replace={name: [draw.whole(0, horizon - 1), horizon - 1] for name in register["id"][: draw.whole(1, 3)]},
         must_not_replace={register["id"][-1]: [draw.whole(0, horizon - 1)]},
     )
-    return keys | two_costs(draw) | draw.discount(30)
+    keys |= two_costs(draw) | draw.discount(30)
+    return with_real_limits(draw, with_real_assets(draw, keys)) if draw.chance(0.7) else keys
+
+
+def with_real_assets(draw, keys):
+    count = len(keys["register"]["id"])
+    keys["register"] |= draw.some_of(0.4, hazard_factor=np.exp(draw.random.normal(0, 1, count)))
+    for own in keys["classes"].values():
+        own |= draw.some_of(0.3, refurbishment={"cost_share": draw.real(0.05, 0.8), "age_reduction": draw.log(1, 60)})
+        own |= draw.some_of(0.2, replace_with={"class": draw.one_of(*keys["classes"])})
+        if own["lifetime"]["distribution"] in SMOOTH[:5] and draw.chance(0.4):
+            own["on_failure"] = "repair"
+            keys["register"] |= draw.some_of(0.5, size=np.exp(draw.random.normal(0, 1, count)))
+    if draw.chance(0.15):
+        life = {"distribution": "health-index", "expected_life": draw.log(20, 80), "k": draw.log(1e-4, 2e-3)}
+        keys["classes"]["c0"]["lifetime"] = life
+        keys["register"]["health"] = draw.random.uniform(0.5, 12, count)
+    return keys
+
+
+def with_real_limits(draw, keys):
+    """A cap on failures is set from some plan that keeps the other limits, so that it can be met."""
+    count = len(keys["register"]["id"])
+    keys["register"] |= {"site": draw.random.choice(["a", "b", "c"], count), "days": draw.random.integers(0, 9, count)}
+    keys |= draw.some_of(0.8, budget_rule="firm")
+    keys |= draw.some_of(0.3, site_cost=draw.money * draw.log(0.02, 1))
+    limits = [{"column": "days", "most": draw.whole(4, 20)}, {"per": "site", "most": draw.whole(1, 2)}]
+    keys["limits"] = [limit for limit in limits if draw.chance(0.25)]
+    if "must_replace" in keys:  # so that the reference can prove any conflict
+        return {key: value for key, value in keys.items() if key != "site_cost"}
+    if draw.chance(0.4):
+        years = wearout.solve(wearout.Fleet(**keys), method="reference", check=False).solution.years
+        cap, column = draw.one_of(("max_risk", "failure_cost"), ("max_failures", "expected_failures"))
+        keys[cap] = [amount * draw.one_of(1, 1.02, 2) for amount in years[column]]
+        keys |= draw.some_of(0.5, budget="least")
+    return keys
 
 
 def system(draw, horizon):

@@ -36,6 +36,8 @@ def starter(kind: str, paths: Sequence[Path], folder: Path) -> str:
     slots = _SLOTS.get(kind) or _own_tables(problem)
     if kind == "lifetime-fit" and len(paths) > 1:
         slots = {"register": Installations, "failures": FailureLog}
+    if kind == "fleet" and len(paths) == len(slots):  # the second may be a log in place of records
+        slots = slots | {"failures": FailureLog}
     tables = recognise(paths, slots, folder)
     environment = Environment(
         loader=FileSystemLoader(Path(__file__).parent),

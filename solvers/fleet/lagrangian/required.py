@@ -4,9 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...models.core import tolerances
-from ...models.core.arrays import Array
-from ...models.fleet.problem import Fleet
+from ....models.core.arrays import Array
+from ....models.fleet.limits import Limits
 
 _MOST_STEPS = 50_000
 
@@ -20,19 +19,24 @@ class Placing(NamedTuple):
     """Whether some way missed by no more than the problem allows for rounding."""
 
 
-def place_required(fleet: Fleet, priced: Array) -> Placing:
+def place_required(limits: Limits, priced: Array) -> Placing:
     """Depth-first search, the assets with the least choice first, each trying its cheapest years first.
 
+    It counts only what their replacements take, which is the least that they can.
+
     Args:
-        priced: [asset, year]: each choice's cost, infinite where it is forbidden.
+        priced: [group, choice]: each choice's cost, infinite where it is forbidden.
     """
-    options = fleet.options
-    rows = np.flatnonzero(np.isinf(priced[:, -1]))
-    uses = np.stack([options.use[limit][options.groups.of_asset[rows], :-1] for limit in fleet.caps], -1)
-    choices = [[year for year in np.argsort(priced[row]).tolist() if priced[row, year] < np.inf] for row in rows]
-    order = sorted(range(len(rows)), key=lambda asset: (len(choices[asset]), -uses[asset].max()))
-    slack = tolerances.SOLVER_SLACK * np.array([options.use[limit].max() for limit in fleet.caps])
-    room = np.column_stack(list(fleet.caps.values()))  # [year, limit]
+    group = limits.options.groups.of_asset
+    horizon = limits.options.choices.horizon
+    rows = np.flatnonzero(np.isinf(priced[group, horizon]))
+    by_year = priced[group[rows], :horizon]
+    uses = limits.of_replacements(group[rows])  # [asset, year, limit]
+    lines = limits.lines_of(group[rows])
+    choices = [[year for year in np.argsort(costs).tolist() if costs[year] < np.inf] for costs in by_year]
+    order = sorted(range(len(rows)), key=lambda asset: (len(choices[asset]), -uses[asset].max(initial=0)))
+    slack = limits.by_line(limits.slack)
+    room = limits.by_line(limits.caps).copy()
 
     borderline = False
     taken: list[int] = []  # for each asset so far, a position in its choices
@@ -44,18 +48,19 @@ def place_required(fleet: Fleet, priced: Array) -> Placing:
         asset = order[len(taken)]
         if next_choice < len(choices[asset]):
             year = choices[asset][next_choice]
-            if (uses[asset, year] <= room[year]).all():
-                room[year] -= uses[asset, year]
+            own = lines[asset], year
+            if (uses[asset, year] <= room[own]).all():
+                room[own] -= uses[asset, year]
                 taken.append(next_choice)
                 next_choice = 0
             else:
-                borderline |= bool((uses[asset, year] <= room[year] + 2 * slack).all())
+                borderline |= bool((uses[asset, year] <= room[own] + 2 * slack[own]).all())
                 next_choice += 1
         elif taken:
             next_choice = taken.pop() + 1
             asset = order[len(taken)]
             year = choices[asset][next_choice - 1]
-            room[year] += uses[asset, year]
+            room[lines[asset], year] += uses[asset, year]
         else:
             return Placing(None, exhaustive=True, borderline=borderline)
     return Placing(None, exhaustive=False)

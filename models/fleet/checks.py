@@ -1,0 +1,196 @@
+"""What must hold between the keys of a `fleet` instance and its tables, and the doubts that are left."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+
+from ..core import limits
+from ..core.fields import per_period
+from ..core.messages import listing, nearest
+from ..data.cells.text import as_text
+from ..data.conversion import YEARS_AS_AGES, like_calendar_years
+from ..data.table import check_rows
+from ..lifetime_fit.settings import FitSettings
+from ..lifetimes.field import is_fitted
+from .discounted_life import GREATEST_LEVEL, MOST_REPAIRS
+from .equipment import Stock
+from .exports import not_in_service
+from .inputs import FleetInputs
+from .keys import AssetClass
+
+_LEAST_RATE = 1e-10  # below this the cost of all future replacements is lost in rounding
+_MOST_IDS_SEARCHED = 5000  # for one like a misspelt id
+_FAR_TOO_OLD = 2  # times the age that 1% reach; an age that is past this and looks like a calendar year is one
+
+
+def check(fleet: FleetInputs) -> None:
+    """For the fleet's validator. It may leave rows out of the register."""
+    if fleet.rate < _LEAST_RATE:
+        raise ValueError("discount_rate: should be above 0, or the cost of all future replacements is infinite")
+    cells = len(fleet.register) * fleet.horizon
+    limits.require_at_most(cells, limits.ARRAY_CELLS, "assets × years", "split the register")
+    if fleet.failures is not None and fleet.fitted is None and not isinstance(fleet.lifetime, FitSettings):
+        raise ValueError("failures: the lifetime has its parameters, so this log would be unused; remove one of them")
+    _check_lists(fleet)
+    check_rows(fleet, lambda: _check_tables(fleet))
+    _check_requirements(fleet, "must_replace", fleet.must_replace)
+    _check_requirements(fleet, "must_not_replace", fleet.must_not_replace)
+
+
+def _check_lists(fleet: FleetInputs) -> None:
+    lists = {key: getattr(fleet, key) for key in ("budget", "max_replacements", "max_risk", "max_failures")}
+    lists |= {f"limits.{position}.most": limit.most for position, limit in enumerate(fleet.limits)}
+    for key, value in lists.items():
+        if not isinstance(value, str):
+            per_period(value, fleet.horizon, key)
+
+
+def _check_tables(fleet: FleetInputs) -> None:
+    _leave_out_those_not_in_service(fleet)
+    _check_ages(fleet)
+    _check_changes(fleet)
+    _ = fleet.present_stock.prices, fleet.new_stock.prices, fleet.sites  # making them checks every row
+    for position, limit in enumerate(fleet.limits):
+        if limit.column:
+            fleet.amounts_in(limit.column, f"limits.{position}.column")
+        if limit.per:
+            fleet.places_in(limit.per, f"limits.{position}.per")
+    if _has_parameters(fleet):
+        _check_hazards(fleet)
+    _check_given_plan(fleet)
+
+
+def _has_parameters(fleet: FleetInputs) -> bool:
+    classes = [*fleet.present_stock.classes, *fleet.new_stock.classes]
+    return all(is_fitted(settings.lifetime) for settings, _ in classes if settings.lifetime)
+
+
+def _leave_out_those_not_in_service(fleet: FleetInputs) -> None:
+    if fleet.failures is None:
+        return
+    if fleet.as_of is None:
+        raise ValueError("as_of: a fit to `failures` needs the day on which the plan starts, as in as_of = 2027-01-01")
+    register = fleet.register
+    ends_a_life = "repair" not in [own.on_failure for own in (fleet, *fleet.classes.values())]
+    if reasons := not_in_service(register, fleet.failures, fleet.as_of, ends_a_life):
+        in_service = register.without(reasons)
+        fleet.amend(lambda part: in_service if part is register else part)
+
+
+def _check_ages(fleet: FleetInputs) -> None:
+    ages = fleet.ages
+    for settings, flags in fleet.present_stock.classes:
+        lifetime = settings.lifetime
+        if fleet.register.age is not None and lifetime and is_fitted(lifetime) and like_calendar_years(ages).any():
+            is_far_too_old = ages > _FAR_TOO_OLD * lifetime.age_among_failures(math.log(100))
+            is_a_year = flags & like_calendar_years(ages) & (ages % 1 == 0) & is_far_too_old
+            fleet.register.refuse(is_a_year, "age", f"the column {YEARS_AS_AGES}", may_skip=False)
+
+
+def _check_hazards(fleet: FleetInputs) -> None:
+    column = "installed" if fleet.register.age is None else "age"
+    present = fleet.present_stock.own_hazards.under()
+    is_possible = present.level(fleet.ages[:, None])[:, 0] < GREATEST_LEVEL
+    why = "under its lifetime no asset lasts this long; mend the age or the lifetime"
+    fleet.register.refuse(~is_possible, column, why, may_skip=False)
+
+    new = fleet.new_stock.own_hazards.under()
+    for hazards, ages in [(present, fleet.ages), (new, np.zeros(len(new)))]:
+        is_endless = hazards.is_repaired & (hazards.level(ages[:, None] + fleet.horizon + 1)[:, 0] >= MOST_REPAIRS)
+        why = f"it would need over {MOST_REPAIRS:,.0f} repairs by the horizon; mend the lifetime, or the size's unit"
+        fleet.register.refuse(is_endless, column, why, may_skip=False)
+
+
+def _check_changes(fleet: FleetInputs) -> None:
+    """Each key of a `replace_with` must be a column that a new unit's hazard or costs depend on."""
+    if not any(settings.replace_with for settings, _ in fleet.present_stock.classes):
+        return
+    used = list(dict.fromkeys(_columns_in_use(fleet, fleet.new_stock)))
+    for settings, _ in fleet.present_stock.classes:
+        for name, value in (settings.replace_with or {}).items():
+            if not any(fleet.columns.is_same(name, other) for other in used):
+                hint = nearest(name, used) if used else "add classes or covariates, or remove it"
+                raise ValueError(f"replace_with: {name!r} is no class, covariate or column of a cost formula; {hint}")
+            _check_category(fleet, name, as_text(value))
+
+
+def _columns_in_use(fleet: FleetInputs, stock: Stock) -> Iterator[str]:
+    if fleet.classes:
+        yield "class"
+    for settings, _ in stock.classes:
+        yield from _fitted_columns(settings)
+        for key in ("preventive_cost", "failure_cost"):
+            if isinstance(formula := getattr(settings, key), str):
+                yield from stock.formula_columns(formula, key).values()
+
+
+def _fitted_columns(settings: AssetClass) -> list[str]:
+    if isinstance(settings.lifetime, FitSettings):
+        return [*settings.lifetime.covariates, *filter(None, [settings.lifetime.by])]
+    return settings.fitted.prediction.columns if settings.fitted else []
+
+
+def _check_category(fleet: FleetInputs, name: str, value: str) -> None:
+    for settings, _ in fleet.new_stock.classes:
+        for column, seen in settings.fitted.prediction.categories.items() if settings.fitted else ():
+            if fleet.columns.is_same(name, column) and value.casefold() not in map(str.casefold, seen):
+                raise ValueError(
+                    f"replace_with: the records have no asset with {name} = {value!r}; {nearest(value, seen)}"
+                )
+
+
+def _unknown_asset(fleet: FleetInputs, asset: str) -> str:
+    return f"there is no asset {asset!r}; {nearest(asset, list(fleet.positions)[:_MOST_IDS_SEARCHED])}"
+
+
+def _years_allowed(fleet: FleetInputs) -> str:
+    first = fleet.first_year
+    calendar = f", or from {first} to {first + fleet.horizon - 1}" if first else ""
+    return f"give years from 0 to {fleet.horizon - 1}{calendar}"
+
+
+def _check_requirements(fleet: FleetInputs, key: str, requirements: Mapping[str, Sequence[int]]) -> None:
+    for asset, years in requirements.items():
+        if asset not in fleet.positions:
+            raise ValueError(f"{key}: {_unknown_asset(fleet, asset)}")
+        if not years or max(fleet.steps_of(years)) >= fleet.horizon:
+            raise ValueError(f"{key}.{asset}: {_years_allowed(fleet)}")
+
+
+def _check_given_plan(fleet: FleetInputs) -> None:
+    plan = fleet.plan
+    if plan is None:
+        return
+    is_unknown = ~np.isin(plan.id, fleet.register.id)
+    if is_unknown.any():
+        plan.refuse(is_unknown, "id", f"in `plan`, {_unknown_asset(fleet, str(plan.id[is_unknown][0]))}")
+    assets, years = fleet.given_jobs()
+    is_too_late = ~np.isnan(plan.year) & (years >= fleet.horizon)
+    plan.refuse(is_too_late, "year", f"in `plan`, {_years_allowed(fleet)}; leave a later one blank")
+    can_be_refurbished = np.isfinite(fleet.refurbishments.price[assets])
+    plan.refuse(plan.refurbishes & ~can_be_refurbished, "job", "in `plan`, this asset has no `refurbishment`; add one")
+    replaced_in = np.full(len(fleet.register), fleet.horizon)
+    replaced_in[assets[~plan.refurbishes]] = years[~plan.refurbishes]
+    is_in_vain = plan.refurbishes & (years < fleet.horizon) & (years >= replaced_in[assets])
+    plan.refuse(is_in_vain, "year", "in `plan`, a refurbishment must come before the year of the replacement")
+
+
+def cautions(fleet: FleetInputs) -> list[str]:
+    found = []
+    if _has_parameters(fleet):
+        found += [*fleet.present_stock.own_hazards.cautions, *fleet.new_stock.own_hazards.cautions]
+    apart = [name for name, own in fleet.classes.items() if own.lifetime is not None and name in fleet.class_names]
+    if fleet.failures is not None and apart:
+        found.append(
+            f"failures: the fit also takes in the assets of {listing(apart)}, which have a lifetime of their own. "
+            'To keep the classes apart, add by = "class" to the lifetime.'
+        )
+    for settings, _ in fleet.present_stock.classes:
+        has_sizes = settings.on_failure == "repair" and fleet.columns.header_of("size") is not None
+        if settings.fitted and settings.fitted.prediction.has_sizes and not has_sizes:
+            found.append(
+                "lifetime: it was fitted for each unit of size, and every asset is planned as if its size were 1. "
+                'Give the register a column `size`, and add on_failure = "repair".'
+            )
+    return found

@@ -1,0 +1,83 @@
+"""The choices that a plan has for each asset. They are the same list for all, of which some may be ruled out."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..core.arrays import Array
+
+DELAYS = (1.0, 1.2, 1.45, 1.8, np.inf)
+"""Within the horizon, a firm budget may keep an asset's successors until these multiples of their best age."""
+
+
+@dataclass(frozen=True)
+class Choices:
+    """Each is a course until the replacement, a year for that, and a delay for the successors.
+
+    Course 0 leaves the asset as it is, and course r + 1 refurbishes it in year r. The year `horizon` is "later".
+    Arrays are [choice]. The first choices are course 0 with no delay, so their positions are their years.
+    """
+
+    horizon: int
+    courses: int
+    delays: int
+
+    @property
+    def grid_shape(self) -> tuple[int, int, int]:
+        """[delay, course, year]. Some cells are no choice, since a refurbishment comes before the replacement."""
+        return self.delays, self.courses, self.horizon + 1
+
+    @cached_property
+    def _cells(self) -> Array:
+        _, course, year = np.indices(self.grid_shape)
+        return np.flatnonzero(year >= course)
+
+    def __len__(self) -> int:
+        return len(self._cells)
+
+    @cached_property
+    def delay(self) -> Array:
+        """A position in `DELAYS`."""
+        return np.unravel_index(self._cells, self.grid_shape)[0]
+
+    @cached_property
+    def course(self) -> Array:
+        return np.unravel_index(self._cells, self.grid_shape)[1]
+
+    @cached_property
+    def year(self) -> Array:
+        """Of the replacement; `horizon` for its best time from then on."""
+        return np.unravel_index(self._cells, self.grid_shape)[2]
+
+    @cached_property
+    def refurbishment_year(self) -> Array:
+        """`horizon` for none."""
+        return np.where(self.course > 0, self.course - 1, self.horizon)
+
+    @cached_property
+    def has_job(self) -> Array:
+        """[choice, year]: 1 if it has a job of either kind then, and otherwise 0."""
+        years = np.arange(self.horizon)
+        return ((self.year[:, None] == years) | (self.refurbishment_year[:, None] == years)).astype(float)
+
+    @cached_property
+    def has_any_job(self) -> Array:
+        """Within the horizon."""
+        return (self.year < self.horizon) | (self.course > 0)
+
+    def find(self, year: Array | int, course: Array | int = 0, delay: Array | int = 0) -> Array:
+        return np.searchsorted(self._cells, np.ravel_multi_index((delay, course, year), self.grid_shape))
+
+    def from_grid(self, grid: Array) -> Array:
+        """[group, choice], from [group, delay, course, year], in which any axis but the first may have length 1."""
+        whole = np.broadcast_to(grid, (len(grid), *self.grid_shape)).reshape(len(grid), -1)
+        return whole if self.courses == 1 else whole.take(self._cells, 1)
+
+    def to_grid(self, values: Array) -> Array:
+        """The reverse, with 0 in the cells that are no choice."""
+        if self.courses == 1:
+            return values.reshape(len(values), *self.grid_shape)
+        grid = np.zeros((len(values), np.prod(self.grid_shape)))
+        grid[:, self._cells] = values
+        return grid.reshape(len(values), *self.grid_shape)

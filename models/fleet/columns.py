@@ -1,0 +1,125 @@
+"""The register's columns by any name that an instance may use, for the present assets or for new units."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core.arrays import Array
+from ..core.errors import InputError
+from ..core.messages import nearest
+from ..data.cells.text import as_text
+from ..data.column import Column
+from ..data.draft import header_named
+from ..data.other_columns import read_strictly, refuse_cells
+from ..data.reading import RawColumn
+from .register import Register
+
+_NUMBER = Column("number", blanks=True)
+
+
+class Labels(NamedTuple):
+    names: list[str]
+    of_asset: Array
+    """[asset]: a position in `names`."""
+
+    @classmethod
+    def of(cls, texts: Array) -> "Labels":
+        names, of_asset = np.unique(texts, return_inverse=True)
+        return cls(names.tolist(), of_asset)
+
+
+class Change(NamedTuple):
+    """What some assets' new units have in place of their own values."""
+
+    assets: Array
+    """[asset]: whether it is one of them."""
+    values: Mapping[str, str | float]
+
+
+@dataclass(frozen=True)
+class AssetColumns:
+    """In each method, `key` is the part of the instance that names the column, for any message."""
+
+    register: Register
+    changes: Sequence[Change] = ()
+
+    def changed(self, changes: Sequence[Change]) -> "AssetColumns":
+        return replace(self, changes=changes)
+
+    @property
+    def _own_headers(self) -> dict[str, str]:
+        """By wearout's name for each column that it knows."""
+        reading = self.register.reading
+        headers = {name: name.rstrip("_") for name in self.register.present()} | {**reading.spare, **reading.headers}
+        return {name.rstrip("_"): header for name, header in headers.items()}
+
+    def header_of(self, name: str) -> str | None:
+        headers = self.register.reading.raw
+        return name if name in headers else self._own_headers.get(name) or header_named(name, headers)
+
+    def is_same(self, name: str, other: str) -> bool:
+        return (self.header_of(name) or name) == (self.header_of(other) or other)
+
+    def _required_header(self, name: str, key: str) -> str:
+        header = self.header_of(name)
+        if header is None:
+            known = self.register.reading.raw or self._own_headers
+            raise InputError(
+                f"{key}: {self.register.file or 'the register'} has no column {name!r}; {nearest(name, known)}"
+            )
+        return header
+
+    def _raw(self, header: str) -> RawColumn:
+        """One of the register's own columns comes as it was understood, in the instance's units."""
+        for name, values in self.register.present().items():
+            if self._own_headers[name.rstrip("_")] == header:
+                return RawColumn(values)
+        return self.register.reading.raw[header]
+
+    def _changes_of(self, name: str) -> list[tuple[Array, str | float]]:
+        return [
+            (assets, value)
+            for assets, values in self.changes
+            for column, value in values.items()
+            if self.is_same(column, name)
+        ]
+
+    def numbers(self, name: str, key: str, if_absent: float | None = None) -> Array:
+        """[asset], with NaN for a blank cell."""
+        if if_absent is not None and self.header_of(name) is None:
+            values = np.full(len(self.register), if_absent)
+        else:
+            header = self._required_header(name, key)
+            column = self._raw(header)
+            values = column.numbers()
+            if values is None:
+                values = read_strictly(self.register, header, _NUMBER, column)
+        for assets, value in self._changes_of(name):
+            if isinstance(value, str):
+                raise InputError(f"replace_with: {name} holds numbers, so give one in place of {value!r}")
+            values = np.where(assets, value, values)
+        return values
+
+    def labels(self, name: str, key: str, if_absent: str | None = None) -> Labels:
+        if if_absent is not None and self.header_of(name) is None:
+            texts = np.full(len(self.register), if_absent)
+        else:
+            header = self._required_header(name, key)
+            column = self._raw(header)
+            refuse_cells(self.register, header, column.faults())
+            texts = np.array(column.texts(), str)
+        for assets, value in self._changes_of(name):
+            texts = np.where(assets, as_text(value), texts)
+        return Labels.of(texts)
+
+    def refuse(self, bad: Array, name: str, why: str) -> None:
+        self.register.refuse(bad, self.header_of(name) or name, why)
+
+    def formula_names(self) -> dict[str, str]:
+        """The headers, by their names in a formula. A cost does not change with age, so that is not among them."""
+        headers = {re.sub(r"\W+", "_", header).strip("_"): header for header in self.register.reading.other_headers}
+        own = {name: header for name, header in self._own_headers.items() if name not in ("id", "age", "installed")}
+        return own | {name: header for name, header in headers.items() if name.isidentifier()}

@@ -1,0 +1,76 @@
+"""A fleet whose lifetime is fitted to its own register and failure log."""
+
+import datetime
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from ..core.arrays import Array, flags_at
+from ..data.dated import moment
+from ..data.other_columns import own_column
+from ..data.reading import RawColumn
+from ..data.table import BadRows
+from ..lifetime_fit.joining import positions_among
+from ..lifetime_fit.settings import FitSettings
+from ..lifetime_fit.tables import FailureLog, Installations
+from .keys import OnFailure
+from .register import Register
+
+
+def fit_to_exports(lifetime: object, register: Register, log: FailureLog, on_failure: OnFailure | None) -> object:
+    """The lifetime's keys, with the two tables as its records. One that has its parameters by now stays as it is."""
+    if isinstance(lifetime, FitSettings):
+        return lifetime if lifetime.failures is log else lifetime.replace(failures=log)
+    if not isinstance(lifetime, Mapping):
+        return lifetime
+    for key in lifetime:
+        if key in ("data", "register", "failures", "shape", "scale"):
+            raise ValueError(
+                f"with `failures` it is fitted to the register and that log; remove {key!r}, or `failures`"
+            )
+    records = {"register": _installations(register), "failures": log}
+    return {"on_failure": on_failure or "replace", **lifetime, **records}
+
+
+def _installations(register: Register) -> Installations:
+    """The same rows for the fit, which also learns from the assets that are no longer in service."""
+    try:
+        installed = own_column(register, "installed", "a fit to `failures`")
+        removed_on = _removal_dates(register)
+    except BadRows as bad:
+        if register.bad_rows != "skip":
+            raise
+        return _installations(register.without(bad.reasons))
+    reading = register.reading
+    own = {name.rstrip("_"): RawColumn(values) for name, values in register.present().items()}
+    # The register itself reports what was left out of it, or assumed.
+    reading = replace(reading, raw=own | {**reading.raw}, units={}, left_out=(), notes=(), where=None, filtered_out=0)
+    return Installations(
+        id=register.id,
+        installed=installed,
+        **({} if removed_on is None else {"removed_on": removed_on}),
+        file=register.file,
+        source=register.source,
+        lines=register.line_numbers,
+        reading=reading,
+        bad_rows=register.bad_rows,
+    )
+
+
+def _removal_dates(register: Register) -> Array | None:
+    return own_column(register, "removed_on", "") if "removed_on" in register.reading.spare else None
+
+
+def not_in_service(register: Register, log: FailureLog, day: datetime.date, ends_a_life: bool) -> dict[int, str]:
+    """The rows that the fit needs and the plan does not, each with the reason."""
+    start = moment(day)
+    installed = own_column(register, "installed", "a fit to `failures`")
+    reasons = {"not yet installed on as_of": installed > start}
+    if (removed_on := _removal_dates(register)) is not None:
+        reasons["removed before as_of"] = removed_on <= start
+    if ends_a_life:
+        assets = positions_among(log.id, register.id)
+        is_the_end = (assets >= 0) & (log.date > installed[assets]) & (log.date <= start)
+        reasons["failed before as_of, which ended its life"] = flags_at(assets[is_the_end], len(register))
+    return {row: reason for reason, applies in reversed(reasons.items()) for row in np.flatnonzero(applies).tolist()}

@@ -1,0 +1,113 @@
+"""A fleet's plan for a board: the decision, three figures, spend, risk, and then the work."""
+
+from functools import partial
+
+from ...models.data.rows import Rows
+from ...models.fleet.solution import FleetSolution
+from ..core.page import KeyFigure, Page, Plot, Shown, with_step_named
+from ..core.words import Units, counted, number
+from .plots import draw_risk, draw_spend
+from .tables import by_calendar, for_people, outlook_table, spares_table, work_by_class, work_list, year_table
+
+_BUDGET_RULES = {
+    "firm": "The budget counts each job at its full price, any visits, and the expected spend on replacing successors.",
+    "expected": "The budget counts each job at its price times the chance that the asset still works then.",
+}
+_ASSUMPTIONS = [
+    "Costs are expected present values of all future jobs and failures, the successors' included.",
+    "Doing nothing means no planned job within the horizon. After it, every plan is taken to have no limits.",
+    "Risk is a year's expected cost of failures, undiscounted. Failures are paid for outside the budget.",
+    "Committed spend is the named jobs at their full prices, with any visits. Planned spend is what of that is "
+    "expected to be spent, since an asset may fail before its job.",
+    "Chance of failing now is for the plan's first year. Risk removed per spend is the fall in the asset's risk in the "
+    "year of its job, for each unit of the price.",
+    "Delay cost is the rise in present cost from doing a job one year later, with no regard to the limits.",
+    "A year's figure is below its P10 in one simulated run in ten, and above its P90 in one in ten.",
+    "Budget worth is the fall in present cost from one more unit of that year's budget, in the LP relaxation.",
+    "Oldest first replaces, each year, the oldest of the assets that are due. It ignores required years and caps on "
+    "failures. Under a firm budget its successors wait for as long as they must, and so do those of your own plan.",
+]
+
+
+def view(solution: FleetSolution, objective: float, units: Units) -> Page:
+    years = by_calendar(solution.years)
+    tables = [
+        Shown("Work by class", work_by_class(solution), brief=True),
+        Shown("Work list", work_list(solution), brief=True),
+        Shown("Year by year", year_table(solution), brief=True),
+        Shown("Use of the limits", by_calendar(solution.limits)),
+        Shown(f"Outlook, from {number(solution.simulated_runs)} simulated runs", outlook_table(solution)),
+        Shown("Failures that spares must cover", spares_table(solution, units.step)),
+    ]
+    return Page(
+        _headline(solution, objective, units),
+        figures=_three_figures(solution, years, units),
+        tables=[
+            Shown(units.in_steps(title), with_step_named(for_people(rows, solution.register_columns), units), brief)
+            for title, rows, brief in tables
+        ],
+        plots=[
+            Plot("Spend against the budget", partial(draw_spend, solution, units), height=3.2),
+            Plot("Risk with and without the plan", partial(draw_risk, solution, units), height=3.2),
+        ],
+        assumptions=[units.in_steps(text) for text in [_BUDGET_RULES[solution.budget_rule], *_ASSUMPTIONS]],
+        further_figures=_further_figures(solution, objective, units),
+    )
+
+
+def _headline(solution: FleetSolution, objective: float, units: Units) -> str:
+    years = solution.years
+    work = f"Replace {sum(years['replacements']):,}"
+    if "refurbishments" in years.names:
+        work += f" and refurbish {sum(years['refurbishments']):,}"
+    span = counted(len(years), units.step) + (f" from {solution.as_of}" if solution.as_of else "")
+    decision = f"{work} of {counted(len(solution.plan), 'asset')} within {span}"
+    if solution.least_budget is not None:
+        decision += units.in_steps(f", on the least budget of {units.money(solution.least_budget)} a year")
+    saving = solution.plan_saving
+    if saving is None:
+        return f"{decision}, for an expected present cost of {units.money(objective)}."
+    if saving < 0:
+        return f"{decision}. To meet the requirements, that costs {units.money(-saving)} more than doing nothing."
+    return f"{decision}. That saves {units.money(saving)} against doing nothing."
+
+
+def _three_figures(solution: FleetSolution, years: Rows, units: Units) -> list[KeyFigure]:
+    if solution.plan_saving is None:
+        return []
+    spend = units.money(sum(years["committed_spend"]))
+    if "budget" in years.names:
+        spend += f", of a budget of {units.money(sum(years['budget']))}"
+    last = years[-1]
+    when = last.get("date") or (last.year if solution.as_of else f"{units.step} {last.year}")
+    risk = f"{units.money(last.failure_cost)}, against {units.money(last.do_nothing_failure_cost)} without the plan"
+    return [
+        ("Saving, in expected present value", units.money(solution.plan_saving)),
+        ("Spend on named jobs", spend),
+        (f"Expected cost of failures in {when}", risk),
+    ]
+
+
+def _further_figures(solution: FleetSolution, objective: float, units: Units) -> list[KeyFigure]:
+    decimals = 0 if objective >= 10_000 else 3
+    figures = [("Expected present cost", units.money(objective))]
+    if solution.cost_within_horizon is not None:
+        figures.append(("Of that, within the horizon", units.money(solution.cost_within_horizon)))
+        figures.append(("Of that, after the horizon", units.money(solution.cost_after_horizon)))
+    for label, cost in [
+        ("Doing nothing within the horizon", solution.do_nothing_cost),
+        ("Your own plan", solution.given_plan_cost),
+        ("Oldest first, within the same limits", solution.oldest_first_cost),
+        ("With no limits or visits" if solution.site_visits else "With no limits", solution.unconstrained_cost),
+        ("Running everything to failure", solution.run_to_failure_cost),
+    ]:
+        if cost is not None:
+            figures.append((label, f"{units.money(cost)} ({cost - objective:+,.{decimals}f})"))
+    backlog = f"{counted(solution.backlog_count, 'asset')}, {units.money(solution.backlog_spend)}"
+    figures.append(("Backlog at the horizon", backlog))
+    if solution.site_visits is not None:
+        figures.append(("Visits to sites", f"{solution.site_visits:,}; bundling saves {solution.visits_saved:,}"))
+    if solution.knowledge_worth is not None:
+        rough = float(f"{solution.knowledge_worth:.2g}")
+        figures.append(("Worth of knowing the fitted lifetime exactly", f"about {units.money(rough)}"))
+    return figures

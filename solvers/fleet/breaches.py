@@ -1,0 +1,30 @@
+"""Where a plan breaks a fleet's limits and requirements, in words."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from ...models.core.messages import listing
+from ...models.fleet.inputs import FleetPlan
+from ...models.fleet.problem import Fleet
+
+_MOST_YEARS_NAMED = 30
+
+
+def in_years(fleet: Fleet, steps: Iterable[int]) -> str:
+    years = [fleet.year_named(step) for step in steps]
+    return f"year {years[0]}" if len(years) == 1 else f"years {listing(years, _MOST_YEARS_NAMED)}"
+
+
+def breaches_in_words(fleet: Fleet, plan: FleetPlan) -> Iterator[str]:
+    breaches = list(fleet.yearly_limits.breaches(plan))
+    for limit in fleet.yearly_limits:
+        own = [breach for breach in breaches if breach.limit is limit]
+        if own:
+            years = in_years(fleet, sorted({breach.year for breach in own}))
+            places = listing(dict.fromkeys(breach.place for breach in own))
+            worst = max(breach.used - limit.caps[breach.year] for breach in own)
+            yield f"is over {limit.name}{f' at {places}' if places else ''} in {years}, by up to {worst:,.6g}"
+    is_ruled_out = np.isinf(fleet.options.allowed_cost[fleet.options.groups.of_asset, plan])
+    if is_ruled_out.any():
+        yield f"breaks must_replace or must_not_replace for {listing(fleet.register.id[is_ruled_out])}"

@@ -1,0 +1,117 @@
+"""A lower bound on a fleet's cost, with a multiplier on each row of the limits and on each job's need for a visit."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ....models.core.arrays import Array, sums_by
+from ....models.fleet.events import Some
+from ....models.fleet.limits import Limits
+from ...core.methods import Settings
+from ...search.lagrangian import best_bound, soft_min
+from ...search.threads import one_thread
+
+_TEMPERATURES = np.array([3e-2, 3e-3, 3e-4, 3e-5])  # as shares of a typical preventive cost
+_LIKELY_PRICE = 0.1  # as a share of a fair one
+_ITERATIONS = 150
+
+# A large fleet gets only the first two temperatures, and fewer iterations. The largest is priced on a sample first.
+_LARGE = 200_000  # choices, times the steps in a year where a limit counts failures or successors
+_ITERATIONS_IF_LARGE = 60
+_SAMPLE_SIZE = 4000  # groups
+_ITERATIONS_AFTER_A_SAMPLE = 10
+_MOST_LINKS = 500_000  # groups × years; beyond this the bound takes visits to be free
+_TIME_TO_CLIMB = 0.35  # as a share of the time limit
+
+
+class Bound(NamedTuple):
+    value: float
+    with_slack: float
+    """For plans that may overstep each limit by its rounding."""
+    priced: Array
+    """[group, choice]: each one's cost at the multipliers."""
+
+
+@dataclass(frozen=True)
+class _Dual:
+    """Its multipliers are those of the rows, and then any of the links, as [group, year]."""
+
+    limits: Limits
+    counts: Array
+    """[group]: how many assets it stands for, which is 0 outside a sample."""
+    caps: Array
+
+    @cached_property
+    def links(self) -> int:
+        count = len(self.counts) * self.limits.options.choices.horizon
+        return count if self.limits.sites and count <= _MOST_LINKS else 0
+
+    @property
+    def units(self) -> Array:
+        """A link moves one group and a row moves them all, so a link takes longer steps."""
+        options = self.limits.options
+        groups_in_a_year = max(len(self.counts) / options.choices.horizon, 1)
+        link_unit = options.groups.preventive_cost.mean() * groups_in_a_year**0.5
+        return _LIKELY_PRICE * np.append(self.limits.fair_prices, np.full(self.links, link_unit))
+
+    def _split(self, multipliers: Array) -> tuple[Array, Array]:
+        of_rows, of_links = np.split(multipliers, [len(self.caps)])
+        return of_rows, of_links.reshape(-1, self.limits.options.choices.horizon)
+
+    def priced(self, multipliers: Array, rows: Some) -> Array:
+        of_rows, of_links = self._split(multipliers)
+        priced = self.limits.fitting_cost[rows] + self.limits.charges(of_rows, rows)
+        return priced + of_links[rows] @ self.limits.options.choices.has_job.T if self.links else priced
+
+    def __call__(self, multipliers: Array, temperature: float) -> tuple[float, Array]:
+        limits = self.limits
+        of_rows, of_links = self._split(multipliers)
+        value = -float(of_rows @ self.caps)
+        excess = -self.caps
+        jobs = np.zeros(of_links.shape)
+        groups = np.flatnonzero(self.counts)
+        for some in limits.options.chunks(len(groups)):
+            rows = groups[some]
+            least, shares = soft_min(self.priced(multipliers, rows), temperature)
+            value += float(self.counts[rows] @ least)
+            shares *= self.counts[rows, None]
+            excess += limits.used(shares, rows)
+            if self.links:
+                jobs[rows] = shares @ limits.options.choices.has_job
+        if limits.sites and self.links:
+            paid_by_jobs = sums_by(limits.sites.of_group, self.counts[:, None] * of_links, len(limits.sites.names))
+            net_cost = limits.sites.cost + limits.visit_charges(of_rows) - paid_by_jobs
+            least, shares = soft_min(np.stack([net_cost, np.zeros(net_cost.shape)]), temperature, axis=0)
+            value += float(least.sum())
+            excess += limits.per_visit * shares[0].sum(0)[limits.year_of]
+            jobs -= self.counts[:, None] * shares[0][limits.sites.of_group]
+        return value, np.append(excess, jobs)
+
+
+@one_thread()
+def lower_bound(limits: Limits, settings: Settings) -> Bound:
+    options = limits.options
+    dual = _Dual(limits, options.groups.counts, limits.caps)
+    temperatures = float(np.median(options.groups.preventive_cost)) * _TEMPERATURES
+    settings = replace(settings, time_limit=_TIME_TO_CLIMB * settings.remaining())
+    if options.cost.size * (1 + limits.has_flows * options.events.steps) <= _LARGE:
+        found = best_bound(dual, dual.units, temperatures, settings, _ITERATIONS)
+    elif len(options.groups) <= 2 * _SAMPLE_SIZE or limits.sites or limits.is_local.any():
+        found = best_bound(dual, dual.units, temperatures[:2], settings, _ITERATIONS_IF_LARGE)
+    else:
+        start = best_bound(_sampled(dual), dual.units, temperatures[:2], settings, _ITERATIONS_IF_LARGE).shadow_prices
+        found = best_bound(dual, dual.units, temperatures[1:2], settings, _ITERATIONS_AFTER_A_SAMPLE, start)
+    priced = np.vstack([dual.priced(found.shadow_prices, rows) for rows in options.chunks(len(options.groups))])
+    worth_of_slack = float(found.shadow_prices[: len(limits.caps)] @ limits.slack)
+    return Bound(found.value, found.value - worth_of_slack, priced)
+
+
+def _sampled(dual: _Dual) -> _Dual:
+    """Every nth group stands for all. Its caps allow for any more failures than theirs, if nothing is done."""
+    groups = np.arange(len(dual.counts))
+    counts = dual.counts * (groups % (len(groups) // _SAMPLE_SIZE) == 0)
+    counts = counts * dual.counts.sum() / counts.sum()
+    misjudged = dual.limits.used_by_pairs(groups, dual.limits.options.doing_nothing, counts - dual.counts)
+    return _Dual(dual.limits, counts, dual.caps + misjudged)

@@ -1,0 +1,101 @@
+"""Good prices for a relaxation, by smoothing its dual and cooling it step by step."""
+
+from dataclasses import dataclass, replace
+
+from ....formulations.core.clock import seconds_left
+from ....models.core import tolerances
+from ....models.core.arrays import Array
+from ....models.fleet.limits import Limits
+from ...search.threads import one_thread
+from .balancing import balance
+from .newton import SmoothedDual, climb
+from .relaxation import Prices, Relaxation, soft_choice
+
+# As shares of each asset's stake. High ones blur the detail anyway, so they run on a sample of the groups.
+_TEMPERATURES_FOR_SAMPLE = (3e-2, 6e-3, 1.2e-3)
+_TEMPERATURES_FOR_ALL = (1.2e-3, 2e-4, 4e-5)
+_SAMPLE_SIZE = 5000
+_MOST_STEPS = 60
+_STEPS_TO_REFINE = 12  # for a fleet larger than the sample, once it has prices that will do
+
+# Where there are places or sites too, the two kinds of step take turns.
+_TURNS = 2
+_SWEEPS_IN_A_TURN = 10
+_STEPS_IN_A_TURN = 8
+
+
+@dataclass(frozen=True)
+class Pricing:
+    relaxation: Relaxation
+    prices: Prices
+    temperature: float
+    """As a share of each group's stake: the smoothing at which the soft choices about keep the limits."""
+    reduced_costs: Array
+    """[group, choice], money: how much each choice's priced cost is above its group's best."""
+    bound: float
+    """The Lagrangian bound at those prices."""
+
+    @classmethod
+    def at(cls, relaxation: Relaxation, prices: Prices, temperature: float) -> "Pricing":
+        priced = relaxation.all_priced(prices)
+        least = priced.min(1)
+        priced -= least[:, None]
+        return cls(relaxation, prices, temperature, priced, relaxation.bound(prices, least))
+
+    def soft_shares(self) -> Array:
+        """[group, choice]"""
+        return soft_choice(self.reduced_costs, self.temperature * self.relaxation.stakes).shares
+
+    @property
+    def proves_infeasible(self) -> bool:
+        """Whether every plan breaks a limit, and by more than rounding."""
+        limits = self.relaxation.limits
+        with_slack = self.bound - float(self.prices.of_rows @ limits.slack)
+        return with_slack > limits.dearest_cost * (1 + tolerances.AGREEMENT)
+
+
+def price(relaxation: Relaxation) -> Pricing:
+    """Every group must have a choice that is open."""
+    stride = len(relaxation.cost) // _SAMPLE_SIZE + 1
+    prices = relaxation.no_prices()
+    for share in _TEMPERATURES_FOR_SAMPLE if stride > 1 else _TEMPERATURES_FOR_SAMPLE[:-1]:
+        dual = SmoothedDual.at(relaxation, share, prices, stride)
+        trial, _ = _settle(dual, prices, _MOST_STEPS)
+        if stride > 1 and dual(trial).value > relaxation.limits.dearest_cost:
+            break  # a sample may be unable to keep limits that the whole fleet can
+        prices = trial
+    return price_from(relaxation, prices)
+
+
+def price_from(relaxation: Relaxation, prices: Prices) -> Pricing:
+    """The same, from prices that are near the answer. It cools for as long as the prices can follow."""
+    first, *colder = _TEMPERATURES_FOR_ALL
+    dual = SmoothedDual.at(relaxation, first, prices)
+    prices, _ = _settle(dual, prices, _MOST_STEPS)
+    most_steps = _STEPS_TO_REFINE if len(relaxation.cost) > _SAMPLE_SIZE else _MOST_STEPS
+    for share in colder[:1] if relaxation.has_places else colder:
+        colder_dual = SmoothedDual.at(relaxation, share, prices)
+        trial, is_settled = _settle(colder_dual, prices, most_steps)
+        if not is_settled:
+            break
+        dual = colder_dual
+        prices = trial
+    return Pricing.at(relaxation, prices, dual.temperature)
+
+
+def repriced(pricing: Pricing, limits: Limits) -> Pricing:
+    """For caps that are only a little different."""
+    relaxation = replace(pricing.relaxation, limits=limits)
+    prices, _ = _settle(SmoothedDual(relaxation, pricing.temperature, stride=1), pricing.prices, _STEPS_TO_REFINE)
+    return Pricing.at(relaxation, prices, pricing.temperature)
+
+
+@one_thread()
+def _settle(dual: SmoothedDual, prices: Prices, most_steps: int) -> tuple[Prices, bool]:
+    """The prices at one temperature, and whether they reached the top."""
+    if not dual.relaxation.has_places:
+        return climb(dual, prices, most_steps)
+    for _ in range(_TURNS):
+        prices = balance(dual.relaxation, prices, dual.temperatures, _SWEEPS_IN_A_TURN)
+        prices, _ = climb(dual, prices, max(_STEPS_IN_A_TURN, most_steps // _TURNS))
+    return prices, seconds_left() > 0

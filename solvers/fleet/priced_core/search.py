@@ -1,0 +1,133 @@
+"""The search behind `priced-core`: settle most assets by reduced cost, and leave the solver the nearly tied ones.
+
+At prices with Lagrangian bound L, a plan that uses a choice of reduced cost d costs at least L + d. So if all
+choices up to d are offered, the optimum is at least the smaller of L + d and the core's own bound. The core
+grows until that proves the gap, and each solve starts from the best plan so far.
+"""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from ....formulations.core.built import Built, Search, Solved
+from ....formulations.core.clock import has_time_for, seconds_left, time_allowed
+from ....formulations.fleet.core import core_model
+from ....models.core.arrays import Array
+from ....models.fleet.inputs import FleetPlan
+from ....models.fleet.limits import Limits
+from ....models.fleet.problem import Fleet
+from ...search.cores import bound_with_core
+from ..baselines import given_plan
+from ..breaches import breaches_in_words
+from .first_plan import first_plan
+from .pricing import Pricing, price
+from .relaxation import Relaxation
+from .worth import limit_worth
+
+_FIRST_CORE = 400  # choices beyond each group's best
+_GROWTH = 4
+_GOOD_IN_ITS_CORE = 0.01  # a gap; with such a plan, the next core need only seek a bound
+_SMALL = 5000  # choices in all; such a fleet's second core holds them all
+_TIME_TO_PRICE = 0.6  # as a share of the time limit
+_TERMS_IN_A_VARIABLE = 5  # Pyomo takes about as long over this many coefficients as over one variable
+_WORTHWHILE = 0.9  # a larger core is tried only if the last one cut the gap to this share
+
+
+def priced_core(fleet: Fleet) -> Search[FleetPlan]:
+    limits = fleet.yearly_limits
+    if np.isinf(limits.fitting_cost).all(1).any():
+        return _without_a_plan(limits)
+    with time_allowed(_TIME_TO_PRICE * seconds_left()):
+        pricing = price(Relaxation(limits, limits.fitting_cost))
+    if pricing.proves_infeasible:
+        return _without_a_plan(limits)
+    start = _cheapest(fleet, [first_plan(pricing), fleet.least.plan if fleet.least else None, given_plan(fleet)])
+    _, nearly_tied = next(_cores(pricing))
+    worth = yield from limit_worth(limits, _with_plan(limits, nearly_tied, start))
+
+    def model(cutoff: float, offered: Array) -> Built[FleetPlan]:
+        core = core_model(limits, _with_plan(limits, offered, start), start)
+        core.bound = partial(bound_with_core, pricing.bound, cutoff)
+        core.by_products = lambda _: [worth]
+        return core
+
+    core = None
+    gap = np.inf
+    if start is not None:  # it may be close enough by itself
+        core = model(0.0, np.zeros(nearly_tied.shape, bool))
+        solved = yield core
+        gap = _gap(core, solved)
+        if gap <= solved.gap:
+            return core
+
+    start_is_good = False
+    for cutoff, offered in _cores(pricing):
+        if core is not None and not _has_time_for(limits, offered):
+            break
+        core = model(cutoff, offered)
+        core.start_is_good = start_is_good
+        solved = yield core
+        if solved.objective is None:
+            continue
+        start = core.read()
+        start_is_good = (solved.bound or 0.0) >= (1 - _GOOD_IN_ITS_CORE) * solved.objective
+        last_gap = gap
+        gap = _gap(core, solved)
+        has_stalled = solved.enough_gap > 0 and gap > _WORTHWHILE * last_gap and not _is_small(pricing)
+        if gap <= max(solved.gap, solved.enough_gap) or has_stalled:
+            break
+    assert core is not None
+    return core
+
+
+def _is_small(pricing: Pricing) -> bool:
+    return np.isfinite(pricing.reduced_costs).sum() <= _SMALL
+
+
+def _gap(core: Built[FleetPlan], solved: Solved) -> float:
+    """What is proven of the whole problem."""
+    assert core.bound is not None
+    return 1 - core.bound(solved.bound or 0.0) / solved.objective if solved.objective else np.inf
+
+
+def _cores(pricing: Pricing) -> Iterator[tuple[float, Array]]:
+    """Ever more choices as [group, choice], each time with the least reduced cost of any that is left out."""
+    reduced_costs = pricing.reduced_costs
+    is_open = np.isfinite(reduced_costs)
+    size = _FIRST_CORE
+    while 2 * size < is_open.sum() - len(is_open):
+        rank = len(is_open) + size
+        cutoff = float(np.partition(reduced_costs, rank, axis=None)[rank])
+        yield cutoff, reduced_costs <= cutoff
+        size *= _GROWTH
+        if _is_small(pricing):
+            break
+    yield np.inf, is_open
+
+
+def _with_plan(limits: Limits, offered: Array, plan: FleetPlan | None) -> Array:
+    """These choices, and those of a plan."""
+    offered = offered.copy()
+    if plan is not None:
+        offered[limits.options.groups.of_asset, plan] = True
+    return offered
+
+
+def _has_time_for(limits: Limits, offered: Array) -> bool:
+    """Whether there is time to build the model. A choice that is in every year's row takes that much longer."""
+    effort = 1 + limits.options.choices.horizon / _TERMS_IN_A_VARIABLE if limits.has_flows else 1
+    return seconds_left() > 0 and has_time_for(effort * (offered.sum() - len(offered)))
+
+
+def _cheapest(fleet: Fleet, plans: list[FleetPlan | None]) -> FleetPlan | None:
+    """Of those that keep the limits."""
+    sound = [plan for plan in plans if plan is not None and not any(breaches_in_words(fleet, plan))]
+    return min(sound, key=fleet.yearly_limits.cost_of, default=None)
+
+
+def _without_a_plan(limits: Limits) -> Built[FleetPlan]:
+    """No choice can be part of a plan, so none is offered for the first group, and the model has no solution."""
+    offered = np.zeros(limits.options.cost.shape, bool)
+    offered[1:, limits.options.choices.horizon] = True
+    return core_model(limits, offered)

@@ -1,0 +1,68 @@
+"""What one more unit of each limit is worth, from the LP relaxation of a fleet too large to write out whole."""
+
+from collections.abc import Generator
+from dataclasses import replace
+
+import numpy as np
+import pyomo.environ as pyo
+
+from ....formulations.core.built import Built, Prices, Solved
+from ....formulations.core.clock import has_time_for, seconds_left
+from ....formulations.core.limit_worth import LimitWorth
+from ....formulations.fleet.core import core_model
+from ....models.core.arrays import Array
+from ....models.fleet.limits import Limits
+
+_CHEAPER = 1e-9  # a choice that is left out must undercut those offered by this share of its cost to matter
+_MOST_ADDED = 1000  # groups in a round, at first; it doubles with each
+
+
+def limit_worth(limits: Limits, offered: Array) -> Generator[Built, Solved, LimitWorth]:
+    """Column generation: offer more choices until, at every set of prices found, none left out is cheaper.
+
+    It is not tried where there are places or sites, whose rows are too many.
+
+    Args:
+        offered: [group, choice]: choices among which there is a plan.
+    """
+    if not (limits.get("budget") or limits.get("max_replacements")) or limits.is_local.any() or limits.sites:
+        return LimitWorth({})
+    offered = offered.copy()
+    time_for_the_plan = seconds_left() / 2
+    most_added = _MOST_ADDED
+    while seconds_left() >= time_for_the_plan and has_time_for(2 * (offered.sum() - len(offered))):
+        relaxation = core_model(limits, offered)
+        relaxation.model.replace.domain = pyo.NonNegativeReals
+        solved = yield replace(relaxation, priced=("within_limit",), loosened=True)
+        if not solved.prices:
+            break
+        if _offer_cheaper(limits, offered, _by_row(solved.prices), most_added):
+            most_added *= 2
+            continue
+        loosened = {row: _by_row(prices) for (_, row), prices in solved.prices_if_loosened.items()}
+        added = [_offer_cheaper(limits, offered, prices, most_added) for prices in set(loosened.values())]
+        if not any(added):
+            horizon = limits.options.choices.horizon
+            return LimitWorth(
+                {(limits.each[row // horizon].key, row % horizon): loosened[row][row] for row in loosened}
+            )
+    return LimitWorth({})
+
+
+def _by_row(prices: Prices) -> tuple[float, ...]:
+    return tuple(prices["within_limit"].values())
+
+
+def _offer_cheaper(limits: Limits, offered: Array, prices: tuple[float, ...], most: int) -> bool:
+    """Offer the best choice of the groups that would gain most by one that is left out. Returns whether any would."""
+    options = limits.options
+    best = np.empty(len(offered), int)
+    gains = np.empty(len(offered))
+    for rows in options.chunks(len(offered)):
+        costs = options.allowed_cost[rows] + limits.charges(np.array(prices), rows)
+        best[rows] = costs.argmin(1)
+        gains[rows] = np.where(offered[rows], costs, np.inf).min(1) - (1 + _CHEAPER) * costs.min(1)
+    gaining = np.flatnonzero(gains > 0)
+    gaining = gaining[np.argsort(-gains[gaining])[:most]]
+    offered[gaining, best[gaining]] = True
+    return bool(len(gaining))

@@ -1,0 +1,1 @@
+"""From a fleet's plan to its solution."""

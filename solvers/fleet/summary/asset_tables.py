@@ -1,0 +1,167 @@
+"""The plan for each asset, and the list of its jobs."""
+
+from collections.abc import Collection
+from typing import NamedTuple
+
+import numpy as np
+
+from ....models.core.arrays import Array, or_none
+from ....models.data.dated import moment
+from ....models.data.other_columns import own_column, shown_columns
+from ....models.data.rows import ColumnValues, Rows
+from ....models.fleet.costs import refurbished_ages
+from ....models.fleet.given_plan import REFURBISH, REPLACE
+from ....models.fleet.groups import Groups
+from ....models.fleet.hazards import Hazards
+from ....models.fleet.inputs import FleetPlan
+from ....models.fleet.problem import Fleet
+from ....models.lifetime_fit.joining import positions_among
+from .calendar import calendar_columns, year_columns
+
+Columns = dict[str, ColumnValues]
+
+
+class _Courses(NamedTuple):
+    """What the plan has for each asset, as [asset]."""
+
+    group: Array
+    groups: Groups
+    """One for each asset."""
+    course: Array
+    year: Array
+    refurbishment_year: Array
+
+    @classmethod
+    def of(cls, fleet: Fleet, plan: FleetPlan) -> "_Courses":
+        choices = fleet.options.choices
+        group = fleet.options.groups.of_asset
+        groups = fleet.options.groups.take(group)
+        return cls(group, groups, choices.course[plan], choices.year[plan], choices.refurbishment_year[plan])
+
+    def ages_at(self, times: Array) -> Array:
+        """Just before any job at these times."""
+        since = times - self.refurbishment_year
+        is_younger = (self.course > 0) & (since > 0)
+        younger = refurbished_ages(self.groups, self.refurbishment_year) + since
+        return np.where(is_younger, younger, self.groups.age + times)
+
+
+def _gained(hazards: Hazards, ages: Array, times: Array | float) -> Array:
+    return hazards.gained(ages[:, None], np.reshape(times, (-1, 1)))[:, 0]
+
+
+def _chance_of(levels: Array) -> Array:
+    return 0.0 - np.expm1(-levels)  # from 0.0, which leaves no negative zero
+
+
+def _failures_in_a_year(hazards: Hazards, ages: Array) -> Array:
+    """Expected, of a unit that is in service at these ages."""
+    levels = _gained(hazards, ages, 1.0)
+    return np.where(hazards.is_repaired, levels, _chance_of(levels))
+
+
+def _labels(fleet: Fleet, assets: Array | slice) -> Columns:
+    register = fleet.register
+    labels: Columns = {"id": register.id[assets]}
+    if register.class_ is not None:
+        labels["class"] = register.class_[assets]
+    return labels
+
+
+def register_columns(fleet: Fleet, taken: Collection[str], without: str | None = None) -> Columns:
+    columns = {header: values for header, values in shown_columns(fleet.register).items() if header != without}
+    return {f"{header} (register)" if header in taken else header: values for header, values in columns.items()}
+
+
+def plan_table(fleet: Fleet, plan: FleetPlan) -> Columns:
+    options = fleet.options
+    courses = _Courses.of(fleet, plan)
+    is_replaced = courses.year < fleet.horizon
+    times = np.where(is_replaced, courses.year, options.by_course.later[courses.group, courses.course])
+    columns = {
+        **_labels(fleet, slice(None)),
+        "age": fleet.ages,
+        "year": or_none(courses.year, is_replaced),
+        **calendar_columns(fleet, courses.year),
+        "replacement_time": times,
+        "failure_probability": _chances_of_failing_before(courses, times),
+        "delay_cost": np.where(is_replaced, _replacement_delay_costs(fleet, courses), np.nan),
+        "expected_cost": options.cost[courses.group, plan],
+    }
+    if options.choices.courses > 1:
+        columns["refurbishment_year"] = or_none(courses.refurbishment_year, courses.course > 0)
+    if options.choices.delays > 1:
+        columns["successor_age"] = options.delayed_ages[courses.group, options.choices.delay[plan]]
+    return columns
+
+
+def _chances_of_failing_before(courses: _Courses, times: Array) -> Array:
+    hazards = courses.groups.present.hazards
+    ends = np.nan_to_num(times, posinf=0)
+    until_refurbished = np.where(courses.course > 0, courses.refurbishment_year, ends)
+    afterwards = np.maximum(ends - until_refurbished, 0)
+    levels = _gained(hazards, courses.groups.age, until_refurbished)
+    levels += _gained(hazards, refurbished_ages(courses.groups, until_refurbished), afterwards)
+    return np.where(np.isfinite(times), _chance_of(levels), 1.0)
+
+
+def _replacement_delay_costs(fleet: Fleet, courses: _Courses) -> Array:
+    costs = fleet.options.by_course
+    own = courses.group, courses.course
+    next_year = np.minimum(courses.year + 1, fleet.horizon)
+    cost_next_year = np.where(next_year < fleet.horizon, costs.cost[*own, next_year], costs.cost_at_horizon[own])
+    return cost_next_year - costs.cost[*own, courses.year]
+
+
+def _refurbishment_delay_costs(fleet: Fleet, courses: _Courses) -> Array:
+    """A refurbishment that would then meet the replacement, or the horizon, is dropped."""
+    costs = fleet.options.by_course.cost
+    next_course = np.where((courses.course > 0) & (courses.course < courses.year), courses.course + 1, 0)
+    return costs[courses.group, next_course, courses.year] - costs[courses.group, courses.course, courses.year]
+
+
+def _logged_failures(fleet: Fleet) -> Array:
+    """[asset]: its rows in the log, from its installation until the plan starts."""
+    assert fleet.failures is not None
+    assert fleet.as_of is not None
+    log = fleet.failures
+    assets = positions_among(log.id, fleet.register.id)
+    installed = own_column(fleet.register, "installed", "a fit to `failures`")
+    is_its_own = (assets >= 0) & (log.date > installed[assets]) & (log.date <= moment(fleet.as_of))
+    return np.bincount(assets[is_its_own], minlength=len(fleet.register))
+
+
+def job_table(fleet: Fleet, plan: FleetPlan) -> Rows:
+    """In order of their year, and then of the cost of a delay."""
+    courses = _Courses.of(fleet, plan)
+    groups = courses.groups
+    present = groups.present
+    # Each of these is [kind, asset]: for the replacement, and for the refurbishment.
+    years = np.stack([courses.year, courses.refurbishment_year])
+    prices = np.stack([groups.preventive_cost, groups.refurbishment_price])
+    delay_costs = np.stack([_replacement_delay_costs(fleet, courses), _refurbishment_delay_costs(fleet, courses)])
+    risk_before = [present.failure_cost * _failures_in_a_year(present.hazards, courses.ages_at(own)) for own in years]
+    risk_after = [
+        groups.new.failure_cost * _failures_in_a_year(groups.new.hazards, np.zeros(len(groups))),
+        present.failure_cost * _failures_in_a_year(present.hazards, refurbished_ages(groups, years[1])),
+    ]
+
+    kinds, assets = np.nonzero(years < fleet.horizon)
+    order = np.lexsort([assets, -delay_costs[kinds, assets], years[kinds, assets]])
+    jobs = kinds[order], assets[order]
+    assets = assets[order]
+    size_header = fleet.columns.header_of("size") if fleet.present_stock.is_repaired.any() else None
+    columns = {
+        **year_columns(fleet, years[jobs]),
+        **_labels(fleet, assets),
+        "job": np.array([REPLACE, REFURBISH])[jobs[0]],
+        "age": fleet.ages[assets],
+        **({"size": fleet.present_stock.sizes[assets]} if size_header else {}),
+        **({"logged_failures": _logged_failures(fleet)[assets]} if fleet.failures else {}),
+        "price": prices[jobs],
+        "chance_of_failing_now": _chance_of(_gained(present.hazards, groups.age, 1.0))[assets],
+        "risk_removed_per_spend": np.subtract(risk_before, risk_after)[jobs] / prices[jobs],
+        "delay_cost": delay_costs[jobs],
+    }
+    own_columns = register_columns(fleet, taken=columns, without=size_header)
+    return Rows(columns | {header: np.asarray(values, object)[assets] for header, values in own_columns.items()})

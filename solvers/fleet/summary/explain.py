@@ -1,0 +1,94 @@
+"""A fleet's solution: its figures, its tables, and the warnings that follow from them."""
+
+import numpy as np
+
+from ....formulations.core.limit_worth import LimitWorth
+from ....models.core.arrays import finite
+from ....models.data.rows import Rows
+from ....models.fleet.inputs import FleetPlan
+from ....models.fleet.problem import Fleet
+from ....models.fleet.solution import FleetSolution
+from ...core.methods import Outcome
+from ..baselines import doing_nothing, given_plan, oldest_first
+from ..breaches import breaches_in_words, in_years
+from .asset_tables import job_table, plan_table, register_columns
+from .knowledge import knowledge_worth
+from .outlook import Outlook, outlook
+from .year_tables import cost_within_horizon, limit_table, year_table
+
+_MATERIAL_CHANCE = 0.05
+
+
+def explain(fleet: Fleet, outcome: Outcome[FleetPlan], warnings: list[str]) -> FleetSolution:
+    options = fleet.options
+    limits = fleet.yearly_limits
+    groups = options.groups
+    plan, cost = outcome.plan_and_cost()
+    has_jobs = options.choices.has_any_job
+    backlog = groups.of_asset[~has_jobs[plan] & has_jobs[options.cost.argmin(1)][groups.of_asset]]
+    do_nothing_cost = limits.cost_of(doing_nothing(fleet))
+    within_horizon = cost_within_horizon(fleet, plan)
+    simulated = outlook(fleet, plan)
+    assets = plan_table(fleet, plan)
+    jobs = job_table(fleet, plan)
+    own_columns = register_columns(fleet, taken=assets)
+    visits = int(limits.visits(groups.of_asset, plan).sum()) if limits.sites else None
+    warnings += _about_the_budget(fleet, simulated)
+    return FleetSolution(
+        do_nothing_cost=do_nothing_cost,
+        plan_saving=do_nothing_cost - cost,
+        cost_within_horizon=within_horizon,
+        cost_after_horizon=cost - within_horizon,
+        unconstrained_cost=float(groups.counts @ options.cost.min(1)),
+        run_to_failure_cost=finite(float(groups.counts @ options.by_course.run_to_failure_cost)),
+        oldest_first_cost=limits.cost_of(oldest_first(fleet)),
+        given_plan_cost=_cost_of_given_plan(fleet, warnings),
+        least_budget=fleet.least.amount if fleet.least else None,
+        least_budget_bound=fleet.least.bound if fleet.least else None,
+        backlog_count=len(backlog),
+        backlog_spend=float(groups.preventive_cost[backlog] @ options.events.in_service[backlog, 0, -1]),
+        site_visits=visits,
+        visits_saved=None if visits is None else len(jobs) - visits,
+        knowledge_worth=knowledge_worth(fleet, plan),
+        simulated_runs=simulated.runs,
+        budget_rule=fleet.budget_rule,
+        as_of=fleet.as_of.isoformat() if fleet.as_of else None,
+        register_columns=tuple(own_columns),
+        class_column=fleet.class_column,
+        plan=Rows(assets | own_columns),
+        jobs=jobs,
+        years=year_table(fleet, plan, outcome.by_product(LimitWorth) or LimitWorth({})),
+        limits=limit_table(fleet, plan),
+        outlook=simulated.years,
+        spares=simulated.spares,
+    )
+
+
+def _cost_of_given_plan(fleet: Fleet, warnings: list[str]) -> float | None:
+    plan = given_plan(fleet)
+    if plan is None:
+        return None
+    warnings += [f"Your own plan {breach}." for breach in breaches_in_words(fleet, plan)]
+    return fleet.yearly_limits.cost_of(plan)
+
+
+def _about_the_budget(fleet: Fleet, simulated: Outlook) -> list[str]:
+    if fleet.is_firm:
+        return []
+    warnings = []
+    soonest = fleet.options.successor_age.min()
+    if soonest < fleet.horizon:
+        warnings.append(
+            f"Successors are due for replacement from age {soonest:.3g}, within the horizon. "
+            "Their spend is forecast, but is outside the budget."
+        )
+    if "budget" in fleet.caps and "budget_rule" not in fleet.model_fields_set:
+        chances = simulated.years.numbers("chance_of_overspending")
+        if chances.max() >= _MATERIAL_CHANCE:
+            warnings.append(
+                f"The plan overspends with a chance of up to {chances.max():.0%} in "
+                f"{in_years(fleet, np.flatnonzero(chances >= _MATERIAL_CHANCE))}, since the budget counts each job "
+                'at its price times the chance that the asset lasts until then. Add budget_rule = "firm" to count '
+                "full prices."
+            )
+    return warnings

@@ -1,0 +1,76 @@
+"""What it would be worth to know a fitted lifetime exactly, before the plan's jobs are chosen."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ....models.core.arrays import Array
+from ....models.fleet.given_limits import limits_of
+from ....models.fleet.groups import Groups
+from ....models.fleet.inputs import FleetPlan
+from ....models.fleet.limits import Limits
+from ....models.fleet.options import options_of
+from ....models.fleet.problem import Fleet
+from ..priced_core.pricing import Pricing, price, price_from
+from ..priced_core.relaxation import Relaxation
+
+_SAMPLE_CHOICES = 10_000  # assets × choices
+_FEWEST_SAMPLED = 100
+
+
+def knowledge_worth(fleet: Fleet, plan: FleetPlan) -> float | None:
+    """The plan's mean regret over the other fits that the records allow, less its regret under the fit itself.
+
+    Regret is against the LP relaxation of the limits on the whole fleet, for a sample of the assets.
+    """
+    if not fleet.fit_draws:
+        return None
+    assets, weights = _sample(fleet, plan)
+
+    def relaxation(groups: Groups) -> tuple[Relaxation, float]:
+        limits, cost = _as_the_plan_has_them(fleet, groups, plan, assets, weights)
+        return Relaxation(limits, limits.fitting_cost), cost
+
+    at_the_fit, cost = relaxation(fleet.options.groups)
+    pricing = price(at_the_fit)
+    regrets = []
+    for draw in range(fleet.fit_draws // 2):  # the others mirror these
+        under_draw, own_cost = relaxation(fleet.options.groups.under(fleet, draw))
+        regrets.append(own_cost - _bound(under_draw, pricing))
+    return max(float(np.mean(regrets)) - (cost - _bound(at_the_fit, pricing)), 0.0)
+
+
+def _bound(relaxation: Relaxation, near: Pricing) -> float:
+    return price_from(relaxation, near.prices).bound
+
+
+def _sample(fleet: Fleet, plan: FleetPlan) -> tuple[Array, Array]:
+    """Some assets, and how many each stands for. Those that have a job, or come nearest to one, are taken most."""
+    options = fleet.options
+    group = options.groups.of_asset
+    has_job = options.choices.has_any_job
+    best_saving = options.cost[:, fleet.horizon] - options.cost[:, has_job].min(1)
+    order = np.lexsort([-(best_saving / options.groups.preventive_cost)[group], ~has_job[plan]])
+    size = max(_SAMPLE_CHOICES // len(options.choices), _FEWEST_SAMPLED)
+    if len(plan) <= size:
+        return np.arange(len(plan)), np.ones(len(plan))
+    interest = 1 / (1 + (np.arange(len(plan)) / max(has_job[plan].sum(), size / 2)) ** 2)
+    chances = np.minimum(interest * size / interest.sum(), 1)
+    is_taken = np.diff(np.floor(np.cumsum(chances) + 0.5), prepend=0) > 0
+    return order[is_taken], 1 / chances[is_taken]
+
+
+def _as_the_plan_has_them(
+    fleet: Fleet, groups: Groups, plan: FleetPlan, assets: Array, weights: Array
+) -> tuple[Limits, float]:
+    """The sample's limits and cost. It may use what its part of the plan does, and any room that the whole leaves."""
+    whole = fleet.yearly_limits
+    sample = replace(groups.take(groups.of_asset[assets]), counts=weights, of_asset=np.arange(len(assets)))
+    options = options_of(fleet, sample, fleet.options.choices)
+    limits = Limits(options, [limit for limit in limits_of(fleet, options) if limit.place_of is None])
+    choices = fleet.options.choices
+    own = plan[assets]
+    own = choices.find(choices.year[own], choices.course[own], np.minimum(choices.delay[own], options.longest_delay))
+    room = np.maximum(whole.caps - whole.used_by(plan), 0)[~whole.is_local]
+    used = limits.used_by_pairs(sample.of_asset, own, weights)
+    return limits.raised(used + room - limits.caps), float(weights @ options.cost[sample.of_asset, own])

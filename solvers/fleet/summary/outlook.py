@@ -1,0 +1,99 @@
+"""How good or bad each year could be: percentiles of seeded runs of the plan."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ....models.core import tolerances
+from ....models.core.arrays import Array, chunks
+from ....models.data.rows import ColumnValues, Rows
+from ....models.fleet.columns import Labels
+from ....models.fleet.inputs import FleetPlan
+from ....models.fleet.problem import Fleet
+from .calendar import year_columns
+from .futures import Futures, Schedule, Simulator
+
+_SEED = 0
+_PERCENTILES = (10, 50, 90)
+
+# Effort counts in simulated units and not in seconds, so that every machine draws the same runs.
+_UNITS_IN_ALL = 2_000_000
+_UNITS_AT_A_TIME = 100_000
+_FEWEST_RUNS = 80
+_MOST_RUNS = 4000
+
+
+class Outlook(NamedTuple):
+    runs: int
+    years: Rows
+    spares: Rows
+
+
+def outlook(fleet: Fleet, plan: FleetPlan) -> Outlook:
+    """Where a lifetime was fitted, the runs are shared among other fits that its records allow."""
+    options = fleet.options
+    stocks = fleet.present_stock, fleet.new_stock
+    by_stock = [stock.columns.labels(fleet.class_column, "classes", if_absent="") for stock in stocks]
+    classes = Labels.of(np.concatenate([np.array(labels.names)[labels.of_asset] for labels in by_stock]))
+    group = options.groups.of_asset
+    schedule = Schedule(
+        group,
+        options.choices.refurbishment_year[plan],
+        options.choices.year[plan],
+        options.delayed_ages[group, options.choices.delay[plan]],
+        *np.split(classes.of_asset, 2),
+    )
+
+    units_in_a_run = _units_in_a_run(fleet, plan, schedule) + len(classes.names)
+    fits = max(fleet.fit_draws, 1)
+    runs_for_a_fit = int(np.ceil(np.clip(_UNITS_IN_ALL / units_in_a_run, _FEWEST_RUNS, _MOST_RUNS) / fits))
+    random = np.random.default_rng(_SEED)
+    batches = []
+    for fit in range(fits):
+        groups = options.groups.under(fleet, fit) if fleet.fit_draws else options.groups
+        simulator = Simulator(groups, schedule, fleet.horizon, len(classes.names), random)
+        for runs in chunks(runs_for_a_fit, max(int(_UNITS_AT_A_TIME / units_in_a_run), 1)):
+            batches.append(simulator.simulate(len(range(runs_for_a_fit)[runs])))
+    futures = Futures(*map(np.concatenate, zip(*batches, strict=True)))
+    return Outlook(len(futures.failures), _year_table(fleet, plan, futures), _spares(fleet, classes.names, futures))
+
+
+def _units_in_a_run(fleet: Fleet, plan: FleetPlan, schedule: Schedule) -> float:
+    """About how many there are within the horizon."""
+    options = fleet.options
+    failures = 0.0 if fleet.present_stock.is_repaired.all() else options.yearly([options.failures], plan).sum()
+    return len(plan) + float((fleet.horizon / schedule.successor_age).sum() + failures)
+
+
+def _percentiles(name: str, values: Array) -> dict[str, ColumnValues]:
+    """Over the first axis. Each is a value that some run had."""
+    found = np.percentile(values, _PERCENTILES, axis=0, method="inverted_cdf")
+    return {f"{name}_p{percentile}": own.ravel() for percentile, own in zip(_PERCENTILES, found, strict=True)}
+
+
+def _year_table(fleet: Fleet, plan: FleetPlan, futures: Futures) -> Rows:
+    visits = fleet.yearly_limits.visits(fleet.options.groups.of_asset, plan).sum(0)
+    job_spend = futures.job_spend + (fleet.site_cost or 0) * visits
+    columns = {
+        **year_columns(fleet, np.arange(fleet.horizon)),
+        **_percentiles("spend", job_spend + futures.successor_spend),
+        **_percentiles("failures", futures.failures.sum(2)),
+        **_percentiles("failure_cost", futures.failure_cost),
+        "most_job_spend": job_spend.max(0),
+    }
+    if budget := fleet.yearly_limits.get("budget"):
+        room = budget.caps + tolerances.SOLVER_SLACK * (budget.caps + budget.typical_use)
+        columns["chance_of_overspending"] = (job_spend > room).mean(0)
+    return Rows(columns)
+
+
+def _spares(fleet: Fleet, names: list[str], futures: Futures) -> Rows:
+    by_class = futures.failures.swapaxes(1, 2)
+    return Rows(
+        {
+            "class": np.repeat(names, fleet.horizon),
+            **year_columns(fleet, np.tile(np.arange(fleet.horizon), len(names))),
+            "mean_failures": by_class.mean(0).ravel(),
+            **_percentiles("failures", by_class),
+        }
+    )

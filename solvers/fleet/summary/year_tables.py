@@ -1,0 +1,74 @@
+"""What a plan is expected to lead to in each year."""
+
+import numpy as np
+
+from ....formulations.core.limit_worth import LimitWorth
+from ....models.core.arrays import Array
+from ....models.data.rows import ColumnValues, Rows
+from ....models.fleet.inputs import FleetPlan
+from ....models.fleet.problem import Fleet
+from ..baselines import doing_nothing
+from .calendar import year_columns
+
+_WORTH_COLUMNS = {"budget": "budget_worth", "max_replacements": "replacement_worth"}
+
+
+def _visits(fleet: Fleet, plan: FleetPlan) -> Array:
+    """[year]"""
+    return fleet.yearly_limits.visits(fleet.options.groups.of_asset, plan).sum(0)
+
+
+def _job_spend(fleet: Fleet, plan: FleetPlan, expected: bool) -> Array:
+    """[year], with the visits."""
+    return fleet.options.yearly(fleet.options.job_spend(expected), plan) + (fleet.site_cost or 0) * _visits(fleet, plan)
+
+
+def year_table(fleet: Fleet, plan: FleetPlan, worth: LimitWorth) -> Rows:
+    options = fleet.options
+    limits = fleet.yearly_limits
+
+    def count(years: Array) -> Array:
+        return np.bincount(years[plan], minlength=fleet.horizon + 1)[:-1]
+
+    columns: dict[str, ColumnValues] = {
+        **year_columns(fleet, np.arange(fleet.horizon)),
+        "replacements": count(options.choices.year),
+        "planned_spend": _job_spend(fleet, plan, expected=True),
+        "expected_failures": options.yearly([options.failures], plan),
+        "failure_cost": options.yearly([options.failure_cost], plan),
+        "successor_spend": options.yearly([options.successor_spend], plan),
+    }
+    for key, caps in fleet.caps.items():
+        columns[key] = caps
+        columns[_WORTH_COLUMNS[key]] = worth.in_years(key, fleet.horizon)
+    columns["committed_spend"] = _job_spend(fleet, plan, expected=False)
+    columns["do_nothing_failure_cost"] = options.yearly([options.failure_cost], doing_nothing(fleet))
+    if options.choices.courses > 1:
+        columns["refurbishments"] = count(options.choices.refurbishment_year)
+    if limits.sites:
+        columns["site_visits"] = _visits(fleet, plan)
+    return Rows(columns | {limit.key: limit.caps for limit in limits if not limit.jobs})
+
+
+def limit_table(fleet: Fleet, plan: FleetPlan) -> Rows:
+    """How much of each of `limits` the plan takes: for one that applies at each place, at the busiest."""
+    limits = fleet.yearly_limits
+    rows = []
+    for limit, used in limits.split(limits.used_by(plan)):
+        if limit.key.startswith("limits."):
+            names = [limit.name.removeprefix("the limit on ")] * fleet.horizon
+            years = year_columns(fleet, np.arange(fleet.horizon))
+            rows += Rows({"limit": names, **years, "used": used.max(0), "most": limit.caps})
+    return Rows.of(rows)
+
+
+def cost_within_horizon(fleet: Fleet, plan: FleetPlan) -> float:
+    """The present value of the jobs, visits and failures that fall within it, the successors' included."""
+    options = fleet.options
+    steps = options.events.steps
+    in_mid_step = np.exp(-fleet.rate * (np.arange(fleet.horizon * steps) + 0.5) / steps)
+    cost = _job_spend(fleet, plan, expected=True) @ np.exp(-fleet.rate * np.arange(fleet.horizon))
+    for rows, shares in options.shares_of(*options.groups.taken_in(plan)):
+        for flow in (options.failure_cost, options.successor_spend):
+            cost += flow.by_step(shares, rows) @ in_mid_step
+    return float(cost)

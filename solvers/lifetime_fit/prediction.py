@@ -1,0 +1,76 @@
+"""From the fit of each part to what it predicts for any asset."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...models.lifetime_fit.covariates import Categories, Measured
+from ...models.lifetime_fit.design import Term
+from ...models.lifetime_fit.prediction import Level, PartPrediction, Prediction, Slope
+from ...models.lifetime_fit.problem import LifetimeFit
+from ...models.lifetime_fit.risk import Risk
+from .estimates import Errors
+from .groups import FittedPart
+
+_DRAWS = 40  # an even number, since they come in mirrored pairs
+_SEED = 0
+
+
+def prediction(problem: LifetimeFit, parts: Sequence[FittedPart], reference_group: str | None) -> Prediction:
+    structure = problem.structure
+    in_service = problem.evidence.histories.rows
+    columns = [*structure.covariates, *filter(None, [structure.groups])]
+    categories = {
+        column.name: [column.levels[code] for code in np.unique(column.codes[in_service])]
+        for column in columns
+        if isinstance(column, Categories)
+    }
+    random = np.random.default_rng(_SEED)
+    return Prediction(
+        parts=[_of_part(problem, fitted, random) for fitted in parts],
+        by=problem.by,
+        reference_group=reference_group,
+        categories=categories,
+        measured=[column.name for column in columns if isinstance(column, Measured)],
+        has_sizes=problem.evidence.histories.sizes is not None,
+    )
+
+
+def _of_part(problem: LifetimeFit, fitted: FittedPart, random: np.random.Generator) -> PartPrediction:
+    part = fitted.part
+    ids = problem.evidence.ids if problem.history else None
+    return PartPrediction(
+        name=part.name,
+        risk=fitted.fit.risk,
+        draws=_draws(fitted.errors, random) if fitted.errors else (),
+        multiplies_time=part.likelihood.effect == "time",
+        terms=[_effect(term) for term in part.design.terms],
+        unfailed={_level(category.term): category.ratio for category in fitted.risks.unfailed},
+        ids=None if ids is None else ids[part.histories.rows],
+        history_factors=None if ids is None else fitted.risks.history_factors,
+    )
+
+
+def _effect(term: Term) -> Slope | Level:
+    if isinstance(term.covariate, Measured):
+        return Slope(term.covariate.name, term.reference)
+    return _level(term)
+
+
+def _level(term: Term) -> Level:
+    assert isinstance(term.covariate, Categories)
+    assert term.level is not None
+    return Level(term.covariate.name, term.covariate.levels[term.level])
+
+
+def _draws(errors: Errors, random: np.random.Generator) -> list[Risk]:
+    """From the normal approximation, by a mirrored Latin hypercube, so that a few cover it evenly."""
+    from scipy.special import ndtri
+
+    pairs = _DRAWS // 2
+    upper_half = ndtri(0.5 + (np.arange(pairs) + 0.5) / _DRAWS)
+    upper_half /= np.sqrt(np.mean(upper_half**2))
+    moves = random.permuted(np.tile(upper_half, (len(errors.moves), 1)), axis=1)
+    moves *= random.choice([-1, 1], moves.shape)
+    offsets = errors.moves @ np.hstack([moves, -moves])
+    return [errors.fit.coordinates.risk(errors.fit.point + offset) for offset in offsets.T]
