@@ -11,7 +11,6 @@ def simulated_fleet(assets: int, random: np.random.Generator) -> Document:
         "horizon": 30,
         "discount_rate": 0.04,
         "budget": max(0.025 * preventive.sum(), 600),
-        "budget_rule": "firm",
         "lifetime": {"distribution": "weibull", "shape": 3.5, "scale": 80},
         "register": {
             "id": [f"A{number:06}" for number in range(assets)],

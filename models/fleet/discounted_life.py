@@ -6,6 +6,7 @@ import numpy as np
 
 from ..core import tolerances
 from ..core.arrays import Array, alike, runs_of
+from ..core.errors import InputError
 from ..data.quadrature import backward_sums, gauss
 from ..lifetimes.knots import merge_knots
 from ..lifetimes.lifetime import NONE_LEFT
@@ -25,6 +26,7 @@ _MOST_ITERATIONS = 100
 
 # How many knots lie in each of a life's stretches. There are fewer the more hazards differ.
 _KNOTS_FOR_ALL = 50_000
+_YOUNGEST = 1e-12  # the first, as a share of the last
 _FEWEST_KNOTS = 40
 _MOST_KNOTS = 1500
 
@@ -162,6 +164,11 @@ class DiscountedLife:
             better = extra_cost < least - _SAME_COST * stakes.if_planned
             best = np.where(better, times, best)
             least = np.where(better, extra_cost, least)
+        if self.is_repaired and (np.isinf(best) & self.is_beyond_counting(ages)).any():
+            raise InputError(
+                f"discount_rate: it is so small that over {_REPAIRS_COUNTED:,.0f} repairs of one asset would count; "
+                "raise it, or mend the lifetime or the size's unit"
+            )
         return BestTime(best, least)
 
     def _age_at(self, hazards: Array, rise: _Rise) -> Array:
@@ -199,7 +206,7 @@ class DiscountedLife:
             age = self.best_time(new, 0.0, self.stakes(preventive_cost, failure_cost, value)).time
             before = value
             value = value_at(age)
-            if (before - value <= _SAME_COST * value).all():
+            if (np.abs(before - value) <= _SAME_COST * value).all():
                 break
         return Successors(value, age)
 
@@ -227,7 +234,7 @@ def _knots_up_to(oldest: float, law: Law, hazards: Hazards, rate: float) -> Arra
     far = max(min(last_age_at(last_levels), near + NONE_LEFT / rate), near)
 
     count = int(np.clip(_KNOTS_FOR_ALL // len(hazards), _FEWEST_KNOTS, _MOST_KNOTS))
-    young = far * np.geomspace(1e-12, 1, count // 4)
+    young = far * np.geomspace(_YOUNGEST, 1, count // 4)
     even = np.concatenate([np.linspace(0, near, count + 1)[1:], np.geomspace(near, far, count), young])
     own = []
     for lifetime in law.modes:

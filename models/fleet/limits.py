@@ -16,6 +16,7 @@ from .options import Options
 
 _CAP_ROUNDING = 1e-8  # the share by which a year's sum over many assets may exceed its cap
 _SUM_ROUNDING = 1e-12
+_NEGLIGIBLE_USE = 1e-13  # as a share of a typical one; a solver could not hold it in the same row as the others
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,8 @@ class Limit:
 
     def of(self, groups: Array, choices: Array) -> Array:
         """[pair, year]: what one asset of each of these groups takes of it, with each of these choices."""
-        return np.sum([term.of(groups, choices) for term in self.measure], 0)
+        uses = np.sum([term.of(groups, choices) for term in self.measure], 0)
+        return np.where(uses > _NEGLIGIBLE_USE * self.typical_use, uses, 0)
 
     @property
     def jobs(self) -> list[Jobs]:

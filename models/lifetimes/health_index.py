@@ -54,7 +54,7 @@ class HealthIndex(Lifetime):
         """How assets go on that were observed to have these scores at these ages."""
         apparent_ages = self._age_of(scores)
         with np.errstate(divide="ignore", invalid="ignore"):
-            pace_so_far = np.minimum(apparent_ages / ages, _FASTEST_AGEING)
+            pace_so_far = np.minimum(apparent_ages / np.abs(ages), _FASTEST_AGEING)
         pace_so_far = np.where(scores == SCORE_WHEN_NEW, 1.0, pace_so_far)
         pace = pace_so_far / np.interp(scores, _SCORES_FOR_SLOWING, _SLOWING)
         return Ageing(offset=apparent_ages - pace * ages, pace=pace)

@@ -19,7 +19,7 @@ from .scaling import Scaled, scale
 from .standard_form import StandardForm, standard_form
 
 _ONE_AT_A_TIME = threading.RLock()  # Pyomo's capture of the solver's output deadlocks between threads
-_PATIENCE = 50  # of the solver's pauses at the root; a longer time limit than the default gets more, in proportion
+_PATIENCE = 70  # of the solver's pauses at the root; a longer time limit than the default gets more, in proportion
 _LEAST_SECONDS = 0.01  # what remains is negative once the time is up, which no solver takes
 
 

@@ -9,7 +9,7 @@ import highspy
 
 from .reply import Patience
 
-_EFFORT_AT_A_NODE = 0.1  # beside a pause at the root, where cuts and heuristics take most of the time
+_EFFORT_AT_A_NODE = 0.05  # beside a pause at the root, where cuts and heuristics take most of the time
 
 _WIDE_GAP = 10  # times the gap that is enough; beyond it, patience grows with the square of the gap
 _SUB_SEARCHES = ("rins", "rens", "root_reduced_cost")  # for better plans; each may go on for seconds without a pause

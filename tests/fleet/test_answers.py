@@ -4,6 +4,7 @@ from itertools import product
 
 import numpy as np
 import pytest
+from fleet.examples import fleet
 from hypothesis import given
 from lives import FAMILIES, lifetime, random_life
 from pytest import approx
@@ -13,23 +14,11 @@ from support import checked, every_method, example, factors, quick, randoms, ref
 import wearout
 
 
-def fleet(ages=(10, 35, 50, 64), **keys):
-    defaults = {
-        "register": {"id": [f"T{i}" for i in range(len(ages))], "age": ages},
-        "horizon": 4,
-        "continuous_discount_rate": 0.04,
-        "preventive_cost": 100,
-        "failure_cost": 700,
-        "lifetime": wearout.Weibull(shape=3.5, scale=60),
-    }
-    return wearout.Fleet(**defaults | keys)
-
-
 def test_from_records_and_a_register_to_a_plan():
     result = checked(example("transformers"))
     solution = result.solution
     assert solution.unconstrained_cost < result.objective < solution.oldest_first_cost < solution.run_to_failure_cost
-    assert max(solution.years["planned_spend"]) <= 1500
+    assert max(solution.years["committed_spend"]) <= 1500
     assert sum(solution.plan["expected_cost"]) == approx(result.objective)
     assert result.fits[0].age_range[0] < result.fits[0].age_range[1]
 

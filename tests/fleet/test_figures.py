@@ -1,6 +1,7 @@
 """Every figure of a `fleet` result, from quadrature, enumeration and SciPy's own LP."""
 
 import math
+import re
 from functools import cache
 from itertools import product
 
@@ -169,7 +170,75 @@ def year_row(plan, year):
         "successor_spend": 0.0,  # none is due yet; a simulation in test_answers.py checks those that are
         "budget": BUDGET[year],
         "max_replacements": MOST,
+        "committed_spend": float(sum(ASSETS[asset][1] for asset in planned_for(plan, year))),
+        "do_nothing_failure_cost": approx(sum(ASSETS[a][2] * failures_in(year, a, LATER) for a in ASSETS), rel=1e-4),
     }
+
+
+def job_rows(plan):
+    rows = []
+    for asset, year in plan.items():
+        age, price, failure = ASSETS[asset]
+        if year < LATER:
+            rows.append(
+                {
+                    "year": year,
+                    "id": asset,
+                    "job": "replace",
+                    "age": age,
+                    "price": price,
+                    "chance_of_failing_now": 1 - survival(age, 1),
+                    "risk_removed_per_spend": failure * (survival(0, 1) - survival(age + year, 1)) / price,
+                    "delay_cost": cost_at(asset, year + 1) - cost_at(asset, year),
+                }
+            )
+    return sorted(rows, key=lambda row: (row["year"], -row["delay_cost"]))
+
+
+def within_horizon(asset, year):
+    """The asset's own failure or job, and its first successor's failure."""
+    age, preventive, failure = ASSETS[asset]
+
+    def successor(start):
+        return math.exp(-RATE * start) * failure * discounted_failure(0, HORIZON - start)
+
+    after_failure = integrate.quad(lambda time: density(age, time) * successor(time), 0, year)[0]
+    as_planned = (math.exp(-RATE * year) * preventive + successor(year)) * survival(age, year) if year < LATER else 0
+    return failure * discounted_failure(age, year) + after_failure + as_planned
+
+
+def percentiles(name, parts):
+    """Of a sum of independent parts, each an amount and the chance that it comes about, by enumeration."""
+    totals = np.zeros(1)
+    chances = np.ones(1)
+    for amount, chance in parts:
+        totals = np.append(totals, totals + amount)
+        chances = np.append(chances * (1 - chance), chances * chance)
+    found = {}
+    for level in (10, 50, 90):  # a sample's percentile is within a point or two of the true one's level
+        low, high = np.percentile(totals, [level - 2, level + 2], weights=chances, method="inverted_cdf")
+        found[f"{name}_p{level}"] = approx((low + high) / 2, abs=(high - low) / 2 + 1e-9)
+    return found
+
+
+def outlook_row(plan, year):
+    jobs = [(ASSETS[asset][1], survival(ASSETS[asset][0], year)) for asset in planned_for(plan, year)]
+    chances = {asset: failures_in(year, asset, plan[asset]) for asset in ASSETS}
+    prices = sum(price for price, _ in jobs)
+    return {
+        "year": year,
+        **percentiles("spend", jobs),
+        **percentiles("failures", [(1, chance) for chance in chances.values()]),
+        **percentiles("failure_cost", [(ASSETS[asset][2], chance) for asset, chance in chances.items()]),
+        "most_job_spend": prices,
+        "chance_of_overspending": approx(math.prod(chance for _, chance in jobs) * (prices > BUDGET[year]), abs=0.02),
+    }
+
+
+def spares_row(plan, year):
+    chances = [failures_in(year, asset, plan[asset]) for asset in ASSETS]
+    in_all = percentiles("failures", [(1, chance) for chance in chances])
+    return {"class": "", "year": year, "mean_failures": approx(sum(chances), abs=0.02), **in_all}
 
 
 @pytest.fixture(scope="module")
@@ -190,10 +259,26 @@ def test_every_figure(result):
     plan = best_plan()
     backlog = [asset for asset in planned_for(plan, LATER) if own_best_year(asset) < LATER]
     years = columns([year_row(plan, year) for year in range(HORIZON)])
+    do_nothing = total(dict.fromkeys(ASSETS, LATER))
+    within = sum(within_horizon(asset, year) for asset, year in plan.items())
     assert result.objective == approx(total(plan))
     assert_every_figure(
         result.solution,
         {
+            "do_nothing_cost": do_nothing,
+            "plan_saving": do_nothing - total(plan),
+            "cost_within_horizon": approx(within, rel=1e-5),
+            "cost_after_horizon": approx(total(plan) - within, rel=1e-5),
+            # Each of these needs another key, and has a test of its own.
+            **dict.fromkeys(["given_plan_cost", "least_budget", "least_budget_bound", "knowledge_worth"]),
+            **dict.fromkeys(["site_visits", "visits_saved"]),
+            "limits": {},
+            "simulated_runs": 4000,
+            "jobs": columns(job_rows(plan)),
+            "outlook": columns([outlook_row(plan, year) for year in range(HORIZON)]),
+            "spares": columns([spares_row(plan, year) for year in range(HORIZON)]),
+            "budget_rule": "expected",
+            "class_column": "class",
             "as_of": None,
             "register_columns": [],
             "unconstrained_cost": total({asset: own_best_year(asset) for asset in ASSETS}),
@@ -217,8 +302,21 @@ def test_the_instance_tries_every_figure(result):
 
 
 def test_the_page(result):
-    best = total(best_plan())
-    never = sum(map(run_to_failure, ASSETS))
+    plan = best_plan()
+    best = total(plan)
+    saving = total(dict.fromkeys(ASSETS, LATER)) - best
     oldest = total(oldest_first())
-    assert f"present cost of {best:,.6g}: {never - best:,.6g} less than running to failure" in result.page.headline
-    assert dict(result.page.figures)["Oldest first, within the same limits"] == f"{oldest:,.6g} ({oldest - best:+,.3f})"
+    jobs = job_rows(plan)
+    page = result.page
+    assert page.headline == (
+        f"Replace {len(jobs)} of 6 assets within 4 years. That saves {saving:,.6g} against doing nothing."
+    )
+    shown_saving, spend, risk = (text for _, text in page.figures)
+    assert shown_saving == f"{saving:,.6g}"
+    assert spend == f"{sum(job['price'] for job in jobs)}, of a budget of {sum(BUDGET)}"
+    last = year_row(plan, HORIZON - 1)
+    with_plan, without = map(float, re.findall(r"[\d.]+", risk))
+    assert (with_plan, without) == (last["failure_cost"], last["do_nothing_failure_cost"])
+    assert (
+        dict(page.further_figures)["Oldest first, within the same limits"] == f"{oldest:,.6g} ({oldest - best:+,.3f})"
+    )

@@ -33,7 +33,8 @@ def test_reports_use_calendar_years():
     assert result.solution.plan["calendar_year"][:2] == [2029, 2029]
     assert result.solution.years["calendar_year"] == [2027, 2028, 2029, 2030, 2031]
     assert "within 5 years from 2027-04-01" in result.page.headline
-    assert [table.rows["year"][-1] for table in result.page.tables] == [2029, 2031]
+    last_years = {table.title: table.rows["year"][-1] for table in result.page.tables if table.brief and table.rows}
+    assert last_years == {"Work list": 2029, "Year by year": 2031}
     refusal(lambda: fleet(as_of=2027, must_replace={"A": 2032}), "from 2027 to 2031")
 
 

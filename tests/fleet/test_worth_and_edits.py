@@ -12,11 +12,11 @@ import wearout
 
 def relaxed_cost(fleet, budget):
     """The LP relaxation, written out for SciPy."""
-    groups = fleet.options.groups.of_asset
-    assets, choices = fleet.options.cost[groups].shape
-    spend = np.array([(fleet.options.use["budget"][groups] * row).ravel() for row in np.eye(choices)[:-1]])
+    costs = fleet.choice_costs()
+    assets, choices = costs.shape
+    spend = fleet.choice_uses("budget").reshape(-1, fleet.horizon).T
     one_each = np.kron(np.eye(assets), np.ones(choices))
-    return linprog(fleet.options.cost[groups].ravel(), spend, budget, one_each, np.ones(assets)).fun
+    return linprog(costs.ravel(), spend, budget, one_each, np.ones(assets)).fun
 
 
 def old_assets(count, **keys):

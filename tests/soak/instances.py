@@ -233,6 +233,7 @@ def with_real_assets(draw, keys):
         own |= draw.some_of(0.2, replace_with={"class": draw.one_of(*keys["classes"])})
         if own["lifetime"]["distribution"] in SMOOTH[:5] and draw.chance(0.4):
             own["on_failure"] = "repair"
+            keys |= {"discount_rate": draw.log(0.005, 0.3), "continuous_discount_rate": None}
             keys["register"] |= draw.some_of(0.5, size=np.exp(draw.random.normal(0, 1, count)))
     if draw.chance(0.15):
         life = {"distribution": "health-index", "expected_life": draw.log(20, 80), "k": draw.log(1e-4, 2e-3)}
@@ -254,7 +255,7 @@ def with_real_limits(draw, keys):
     if draw.chance(0.4):
         years = wearout.solve(wearout.Fleet(**keys), method="reference", check=False).solution.years
         cap, column = draw.one_of(("max_risk", "failure_cost"), ("max_failures", "expected_failures"))
-        keys[cap] = [amount * draw.one_of(1, 1.02, 2) for amount in years[column]]
+        keys[cap] = [max(amount, 1e-50) * draw.one_of(1, 1.02, 2) for amount in years[column]]
         keys |= draw.some_of(0.5, budget="least")
     return keys
 

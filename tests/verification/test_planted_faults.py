@@ -92,13 +92,13 @@ FAULTS = {
     },
     "fleet": {
         "cost": (
-            "models.fleet.discounted_life:DiscountedLife.discount_at_failure",
+            "models.fleet.discounted_life:DiscountedLife._span",
             "self.rate *",
             "1.05 * self.rate *",
         ),
-        "tight": ("formulations.fleet.assignment:assignment", "spend <= fleet", "spend <= 0.9 * fleet"),
-        "loose": ("formulations.fleet.assignment:assignment", "spend <= fleet", "spend <= 1.1 * fleet"),
-        "reference": ("solvers.fleet.reference:lagrangian", "value = -float", "value = -0.5 * float"),
+        "tight": ("formulations.fleet.assignment:_add_limits", "<= limits[key]", "<= 0.9 * limits[key]"),
+        "loose": ("formulations.fleet.assignment:_add_limits", "<= limits[key]", "<= 1.3 * limits[key]"),
+        "reference": ("solvers.fleet.lagrangian.bound:_Dual.__call__", "value = -float", "value = -0.5 * float"),
     },
     "upgrade": {
         "cost": ("models.upgrade.cycle_cost:CycleCost._paid_at_end", "return curve(", "return 0.999 * curve("),

@@ -27,7 +27,7 @@ from .worth import limit_worth
 
 _FIRST_CORE = 400  # choices beyond each group's best
 _GROWTH = 4
-_GOOD_IN_ITS_CORE = 0.01  # a gap; with such a plan, the next core need only seek a bound
+_WIDE_GAP = 0.01  # if the gap is wider than this only for the choices left out, it is the bound that is lacking
 _SMALL = 5000  # choices in all; such a fleet's second core holds them all
 _TIME_TO_PRICE = 0.6  # as a share of the time limit
 _TERMS_IN_A_VARIABLE = 5  # Pyomo takes about as long over this many coefficients as over one variable
@@ -58,7 +58,7 @@ def priced_core(fleet: Fleet) -> Search[FleetPlan]:
         core = model(0.0, np.zeros(nearly_tied.shape, bool))
         solved = yield core
         gap = _gap(core, solved)
-        if gap <= solved.gap:
+        if gap <= (solved.gap if _is_small(pricing) else max(solved.gap, solved.enough_gap)):
             return core
 
     start_is_good = False
@@ -71,9 +71,10 @@ def priced_core(fleet: Fleet) -> Search[FleetPlan]:
         if solved.objective is None:
             continue
         start = core.read()
-        start_is_good = (solved.bound or 0.0) >= (1 - _GOOD_IN_ITS_CORE) * solved.objective
         last_gap = gap
         gap = _gap(core, solved)
+        gap_in_core = 1 - (solved.bound or 0.0) / solved.objective
+        start_is_good = gap_in_core <= _WIDE_GAP < gap
         has_stalled = solved.enough_gap > 0 and gap > _WORTHWHILE * last_gap and not _is_small(pricing)
         if gap <= max(solved.gap, solved.enough_gap) or has_stalled:
             break

@@ -34,7 +34,7 @@ def knowledge_worth(fleet: Fleet, plan: FleetPlan) -> float | None:
     at_the_fit, cost = relaxation(fleet.options.groups)
     pricing = price(at_the_fit)
     regrets = []
-    for draw in range(fleet.fit_draws // 2):  # the others mirror these
+    for draw in range(fleet.fit_draws):
         under_draw, own_cost = relaxation(fleet.options.groups.under(fleet, draw))
         regrets.append(own_cost - _bound(under_draw, pricing))
     return max(float(np.mean(regrets)) - (cost - _bound(at_the_fit, pricing)), 0.0)

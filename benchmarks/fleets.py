@@ -1,0 +1,82 @@
+"""Whole solves of fleets, from small to large. Run: python benchmarks/fleets.py (about 4 minutes)"""
+
+import resource
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
+from typing import TypeVar
+
+import numpy as np
+
+import wearout
+
+Returned = TypeVar("Returned")
+
+CASES = [
+    (100_000, "plain"),
+    *((assets, "firm") for assets in (60, 300, 3_000, 100_000)),
+    *((assets, "firm, risk cap") for assets in (60, 300, 3_000, 100_000)),
+    (100_000, "firm, risk cap, own hazards"),
+    (5_000, "firm, sites, refurbishment"),
+    (3_000, "firm, risk cap, least budget"),
+]
+ASSETS_AT_A_SITE = 10
+TIGHTER = 0.998  # than the risk of the plan without a cap, in its middle year
+
+
+def fleet(assets: int, keys: str) -> wearout.Fleet:
+    """The generator's fleet, with more keys."""
+    problem = wearout.generate("fleet", assets)
+    assert isinstance(problem, wearout.Fleet)
+    random = np.random.default_rng(0)
+    register = {name: getattr(problem.register, name) for name in ("id", "age", "preventive_cost", "failure_cost")}
+    if "own hazards" in keys:
+        register["hazard_factor"] = random.lognormal(0, 0.5, assets)
+    if "sites" in keys:
+        register["site"] = [f"S{site}" for site in random.permutation(assets) // ASSETS_AT_A_SITE]
+    problem = problem.replace(register=register, budget_rule="firm" if "firm" in keys else "expected")
+    if "sites" in keys:
+        return problem.replace(site_cost=100, refurbishment={"cost_share": 0.3, "age_reduction": 15})
+    if "least budget" in keys:
+        return problem.replace(max_risk="present", budget="least")
+    return problem.replace(max_risk=binding_cap(problem)) if "risk cap" in keys else problem
+
+
+def binding_cap(problem: wearout.Fleet) -> list[float]:
+    """The present risk in every year but the middle one, where the cheapest plan would be just over it."""
+    solution = wearout.solve(problem, method="priced-core", check=False, gap=0.05).solution
+    assert solution is not None
+    caps = [solution.years[0].do_nothing_failure_cost] * problem.horizon
+    middle = problem.horizon // 2
+    caps[middle] = TIGHTER * solution.years[middle].failure_cost
+    return caps
+
+
+def measure(problem: wearout.Fleet) -> tuple[float, str]:
+    wearout.solve(wearout.generate("fleet", 5))  # so that importing is not timed
+    started = time.perf_counter()
+    result = wearout.solve(problem)
+    seconds = time.perf_counter() - started
+    gaps = [result.status if gap is None else f"{100 * gap:.2g}%" for gap in (result.gap, result.confirmed_gap)]
+    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    return seconds, f"{result.runs[0].seconds:.1f} | {' | '.join(gaps)} | {megabytes:.0f}"
+
+
+def in_a_new_process(function: Callable[..., Returned], *arguments: object) -> Returned:
+    with ProcessPoolExecutor(1, get_context("spawn")) as pool:
+        return pool.submit(function, *arguments).result()
+
+
+def main() -> None:
+    print("| assets | keys | seconds | against the first | of that, formulation (s) | gap | confirmed gap | peak MB |")
+    print("|--:|---|--:|--:|--:|--:|--:|--:|")
+    first = None
+    for assets, keys in CASES:
+        seconds, figures = in_a_new_process(measure, in_a_new_process(fleet, assets, keys))
+        first = first or seconds
+        print(f"| {assets:,} | {keys} | {seconds:.1f} | {seconds / first:.2f}× | {figures} |", flush=True)
+
+
+if __name__ == "__main__":
+    main()
