@@ -22,7 +22,8 @@ CASES = [
     (3_000, "firm, risk cap, least budget"),
 ]
 ASSETS_AT_A_SITE = 10
-TIGHTER = 0.998  # than the risk of the plan without a cap, in its middle year
+CAPPED_YEARS = 5
+TIGHTER = 0.95  # than the risk of the plan without a cap
 
 
 def fleet(assets: int, keys: str) -> wearout.Fleet:
@@ -44,13 +45,11 @@ def fleet(assets: int, keys: str) -> wearout.Fleet:
 
 
 def binding_cap(problem: wearout.Fleet) -> list[float]:
-    """The present risk in every year but the middle one, where the cheapest plan would be just over it."""
+    """The present risk, but in the last years one that the cheapest plan would be over."""
     solution = wearout.solve(problem, method="priced-core", check=False, gap=0.05).solution
     assert solution is not None
-    caps = [solution.years[0].do_nothing_failure_cost] * problem.horizon
-    middle = problem.horizon // 2
-    caps[middle] = TIGHTER * solution.years[middle].failure_cost
-    return caps
+    present = [solution.years[0].do_nothing_failure_cost] * (problem.horizon - CAPPED_YEARS)
+    return present + [TIGHTER * risk for risk in solution.years["failure_cost"][-CAPPED_YEARS:]]
 
 
 def measure(problem: wearout.Fleet) -> tuple[float, str]:

@@ -40,9 +40,13 @@ class CourseCosts:
 def lives_of(hazards: Hazards, oldest: Array, rate: float) -> Iterator[tuple[Array, DiscountedLife]]:
     """The units a few at a time, with their positions. `oldest` is [unit]: the greatest age that it is seen from."""
     for _, units in hazards.by_law():
+        traits = hazards.take(units).traits
+        are_alike = (traits == traits[:, :1]).all()
+        shared = DiscountedLife(hazards.take(units[:1]), rate, oldest[units].max()) if are_alike else None
         for chunk in chunks(len(units)):
             rows = units[chunk]
-            yield rows, DiscountedLife(hazards.take(rows), rate, oldest[rows].max())
+            own = hazards.take(rows)
+            yield rows, shared.of_like_units(own) if shared else DiscountedLife(own, rate, oldest[rows].max())
 
 
 def new_units(groups: Groups, horizon: int, rate: float) -> NewUnits:

@@ -1,6 +1,7 @@
 """The discounted future of units of any age, and of their successors."""
 
-from typing import NamedTuple
+import copy
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -84,6 +85,13 @@ class DiscountedLife:
         beyond_last = np.zeros((len(first), 1)) if self.is_repaired else rates[:, -1:] / (rate + rates[:, -1:])
         self._failures = backward_sums(np.hstack([failures, beyond_last]), np.hstack([reached, 0 * beyond_last]))
         self._rises = _rises(rates, self._knots)
+
+    def of_like_units(self, hazards: Hazards) -> Self:
+        """The same tables, for units whose hazards all equal that of the first one here."""
+        other = copy.copy(self)
+        other.hazards = hazards
+        other._row_of = np.full((len(hazards), 1), self._row_of[0])
+        return other
 
     def _level(self, hazards: Hazards, ages: Array) -> Array:
         levels = hazards.level(ages)

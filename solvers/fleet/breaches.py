@@ -9,10 +9,13 @@ from ...models.fleet.inputs import FleetPlan
 from ...models.fleet.problem import Fleet
 
 _MOST_YEARS_NAMED = 30
+_FEWEST_IN_A_RANGE = 4
 
 
 def in_years(fleet: Fleet, steps: Iterable[int]) -> str:
     years = [fleet.year_named(step) for step in steps]
+    if len(years) >= _FEWEST_IN_A_RANGE and years == list(range(years[0], years[-1] + 1)):
+        return f"years {years[0]} to {years[-1]}"
     return f"year {years[0]}" if len(years) == 1 else f"years {listing(years, _MOST_YEARS_NAMED)}"
 
 

@@ -12,7 +12,7 @@ from ..core.methods import Settings
 from .breaches import in_years
 from .priced_core.least_raise import LeastRaise, least_raise
 
-_SETTINGS = Settings(time_limit=10.0, gap=1e-4, enough_gap=1e-3)  # for each limit
+_SETTINGS = Settings(time_limit=20.0, gap=1e-4, enough_gap=1e-3)  # for each limit
 
 
 def diagnose(fleet: Fleet) -> str:
@@ -92,7 +92,7 @@ def _remedy(fleet: Fleet, limit: Limit, rise: LeastRaise) -> str:
     years = {breach.year for breach in fleet.yearly_limits.breaches(rise.plan) if breach.limit is limit}
     remedy = f"raise {limit.name} by {_rounded_up(rise.amount):,.6g} in {in_years(fleet, sorted(years))}"
     is_unsure = 0 < rise.bound < (1 - _SETTINGS.enough_gap) * rise.amount
-    return f"{remedy} (less than {rise.bound:,.4g} would not do)" if is_unsure else remedy
+    return f"{remedy} (less than {rise.bound:,.6g} would not do)" if is_unsure else remedy
 
 
 def _in_proportion(limits: Limits) -> str:

@@ -71,3 +71,16 @@ def test_a_search_that_stalls_stops_and_says_what_it_proved():
     assert 1e-3 < result.gap < 0.01
     assert "stalls" in result.warnings[-1]
     assert result.plan.tolist() == wearout.solve(problem, time_limit=45).plan.tolist()
+
+
+def test_a_core_without_a_plan_proves_nothing(monkeypatch):
+    """With no first plan, and time for only the first core, which cannot meet the cap."""
+    from wearout.solvers.fleet.priced_core import search
+
+    problem = varied(300)
+    only_waiting = np.arange(11) >= np.zeros((300, 1)) + 10
+    monkeypatch.setattr(search, "first_plan", lambda pricing: None)
+    monkeypatch.setattr(search, "_cores", lambda pricing: iter([(1.0, only_waiting)]))
+    result = wearout.solve(problem.replace(max_risk="present"), method="priced-core", check=False)
+    assert result.status == "no-answer"
+    assert "no proof" in result.warnings[0]

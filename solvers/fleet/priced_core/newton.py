@@ -21,6 +21,7 @@ _FIRST_REACH = 20  # temperatures: about how far the first step may move a price
 _BEYOND_DOUBT = 2  # times the dearest plan's cost; a dual that rises past it has no top
 _FLATTEST = 1e-12  # curvature, as a share of the greatest; less is rounding error
 _NNLS_PASSES = 100
+_SHORTER = 0.25
 _DAMPING_FALL = 4
 _DAMPING_RISE = 10
 
@@ -163,13 +164,16 @@ def climb(dual: SmoothedDual, prices: Prices, most_steps: int) -> tuple[Prices, 
         step = _best_step(gradient, curvature, damping, lowest=-here.prices.of_rows[free] / units)
         if gradient @ step < _SMALL_GAIN * dual.blur:
             return here.prices, True
-        of_rows = here.prices.of_rows.copy()
-        of_rows[free] += step * units
-        trial = dual(prices._replace(of_rows=np.maximum(of_rows, 0)))
+        move = np.zeros(len(free))
+        move[free] = step * units
+        trial = dual(here.prices.moved(move))
+        if trial.value > here.value:
+            damping /= _DAMPING_FALL
+        else:  # along a ridge the direction is often right, and more damping would lose it
+            trial = dual(here.prices.moved(_SHORTER * move))
         if trial.value > here.value:
             here = trial
             curvature = None
-            damping /= _DAMPING_FALL
         else:
             damping = _DAMPING_RISE * damping + _LEAST_DAMPING * np.trace(curvature) / len(units)
     return here.prices, False

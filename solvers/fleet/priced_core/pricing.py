@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 
 from ....formulations.core.clock import seconds_left
-from ....models.core import tolerances
 from ....models.core.arrays import Array
 from ....models.fleet.limits import Limits
 from ...search.threads import one_thread
@@ -46,13 +45,6 @@ class Pricing:
         """[group, choice]"""
         return soft_choice(self.reduced_costs, self.temperature * self.relaxation.stakes).shares
 
-    @property
-    def proves_infeasible(self) -> bool:
-        """Whether every plan breaks a limit, and by more than rounding."""
-        limits = self.relaxation.limits
-        with_slack = self.bound - float(self.prices.of_rows @ limits.slack)
-        return with_slack > limits.dearest_cost * (1 + tolerances.AGREEMENT)
-
 
 def price(relaxation: Relaxation) -> Pricing:
     """Every group must have a choice that is open."""
@@ -60,7 +52,9 @@ def price(relaxation: Relaxation) -> Pricing:
     prices = relaxation.no_prices()
     for share in _TEMPERATURES_FOR_SAMPLE if stride > 1 else _TEMPERATURES_FOR_SAMPLE[:-1]:
         dual = SmoothedDual.at(relaxation, share, prices, stride)
-        trial, _ = _settle(dual, prices, _MOST_STEPS)
+        trial, is_settled = _settle(dual, prices, _MOST_STEPS)
+        if not is_settled and relaxation.is_refuted_by(trial):
+            return Pricing.at(relaxation, trial, dual.temperature)
         if stride > 1 and dual(trial).value > relaxation.limits.dearest_cost:
             break  # a sample may be unable to keep limits that the whole fleet can
         prices = trial

@@ -20,6 +20,9 @@ class Prices(NamedTuple):
     """[row], money per unit of the limit."""
     visits: VisitShares | None
 
+    def moved(self, by_row: Array) -> "Prices":
+        return Prices(np.maximum(self.of_rows + by_row, 0), self.visits)
+
 
 class SoftChoice(NamedTuple):
     value: Array
@@ -118,6 +121,19 @@ class Relaxation:
 
     def all_priced(self, prices: Prices) -> Array:
         return np.vstack([self.priced(prices, rows) for rows in self.options.chunks(len(self.cost))])
+
+    def is_refuted_by(self, prices: Prices) -> bool:
+        """Whether even the thriftiest choices take more, at these prices, than the limits and their rounding allow."""
+        if self.stretch or not prices.of_rows.any():
+            return False
+        least_charges = np.empty(len(self.cost))
+        for rows in self.options.chunks(len(self.cost)):
+            charges = self.limits.charges(prices.of_rows, rows)
+            if prices.visits is not None:
+                visit_charges = prices.visits.of_assets[rows] * self.limits.visit_charges(prices.of_rows)
+                charges += visit_charges @ self.options.choices.has_job.T
+            least_charges[rows] = np.where(np.isinf(self.cost[rows]), np.inf, charges).min(1)
+        return self.bound(prices, least_charges) > float(prices.of_rows @ self.limits.slack)
 
     def bound(self, prices: Prices, least_priced: Array) -> float:
         """No plan within the limits costs less than this. `least_priced` is [group]."""

@@ -14,6 +14,7 @@ from ....formulations.core.built import Built, Search, Solved
 from ....formulations.core.clock import has_time_for, seconds_left, time_allowed
 from ....formulations.fleet.core import core_model
 from ....models.core.arrays import Array
+from ....models.core.errors import TooLarge
 from ....models.fleet.inputs import FleetPlan
 from ....models.fleet.limits import Limits
 from ....models.fleet.problem import Fleet
@@ -40,45 +41,57 @@ def priced_core(fleet: Fleet) -> Search[FleetPlan]:
         return _without_a_plan(limits)
     with time_allowed(_TIME_TO_PRICE * seconds_left()):
         pricing = price(Relaxation(limits, limits.fitting_cost))
-    if pricing.proves_infeasible:
+    if pricing.relaxation.is_refuted_by(pricing.prices):
         return _without_a_plan(limits)
     start = _cheapest(fleet, [first_plan(pricing), fleet.least.plan if fleet.least else None, given_plan(fleet)])
     _, nearly_tied = next(_cores(pricing))
     worth = yield from limit_worth(limits, _with_plan(limits, nearly_tied, start))
+    core = yield from _grow(pricing, start)
+    core.by_products = lambda _: [worth]
+    return core
 
-    def model(cutoff: float, offered: Array) -> Built[FleetPlan]:
-        core = core_model(limits, _with_plan(limits, offered, start), start)
-        core.bound = partial(bound_with_core, pricing.bound, cutoff)
-        core.by_products = lambda _: [worth]
-        return core
 
+def _grow(pricing: Pricing, start: FleetPlan | None) -> Search[FleetPlan]:
+    """Solve ever larger cores, until one proves enough or they stop helping."""
+    limits = pricing.relaxation.limits
+    is_small = _is_small(pricing)
     core = None
     gap = np.inf
     if start is not None:  # it may be close enough by itself
-        core = model(0.0, np.zeros(nearly_tied.shape, bool))
+        core = _model(pricing, 0.0, np.zeros(pricing.reduced_costs.shape, bool), start)
         solved = yield core
         gap = _gap(core, solved)
-        if gap <= (solved.gap if _is_small(pricing) else max(solved.gap, solved.enough_gap)):
+        if gap <= (solved.gap if is_small else max(solved.gap, solved.enough_gap)):
             return core
 
-    start_is_good = False
+    start_is_good = gap <= _WIDE_GAP and not is_small
     for cutoff, offered in _cores(pricing):
-        if core is not None and not _has_time_for(limits, offered):
+        if not _has_time_for(limits, offered):
             break
-        core = model(cutoff, offered)
-        core.start_is_good = start_is_good
-        solved = yield core
+        trial = _model(pricing, cutoff, offered, start)
+        trial.start_is_good = start_is_good
+        solved = yield trial
+        if solved.objective is not None or (cutoff == np.inf and core is None):  # only the whole can prove infeasible
+            core = trial
         if solved.objective is None:
             continue
-        start = core.read()
+        start = trial.read()
         last_gap = gap
-        gap = _gap(core, solved)
+        gap = _gap(trial, solved)
         gap_in_core = 1 - (solved.bound or 0.0) / solved.objective
-        start_is_good = gap_in_core <= _WIDE_GAP < gap
-        has_stalled = solved.enough_gap > 0 and gap > _WORTHWHILE * last_gap and not _is_small(pricing)
+        start_is_good |= gap_in_core <= _WIDE_GAP < gap
+        has_stalled = solved.enough_gap > 0 and gap > _WORTHWHILE * last_gap and not is_small
         if gap <= max(solved.gap, solved.enough_gap) or has_stalled:
             break
-    assert core is not None
+    if core is None:
+        raise TooLarge("it found no plan in the time, and no proof that there is none; the limits leave little room")
+    return core
+
+
+def _model(pricing: Pricing, cutoff: float, offered: Array, start: FleetPlan | None) -> Built[FleetPlan]:
+    limits = pricing.relaxation.limits
+    core = core_model(limits, _with_plan(limits, offered, start), start)
+    core.bound = partial(bound_with_core, pricing.bound, cutoff)
     return core
 
 
