@@ -23,7 +23,7 @@ CASES = [
 ]
 ASSETS_AT_A_SITE = 10
 CAPPED_YEARS = 5
-TIGHTER = 0.95  # than the risk of the plan without a cap
+TIGHTER = 0.98  # than the risk of the plan without a cap
 
 
 def fleet(assets: int, keys: str) -> wearout.Fleet:

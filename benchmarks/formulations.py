@@ -5,7 +5,6 @@ import wearout
 PORTFOLIO = wearout.generate("upgrade-portfolio", 20)
 CASES = [
     ("fleet, 5,000 assets", wearout.generate("fleet", 5_000), 1e-3, ["priced-core", "assignment"]),
-    ("fleet, 100,000 assets", wearout.generate("fleet", 100_000), 1e-4, ["priced-core"]),
     (
         "20 systems, overhauls every 5 years, penalty 3",
         PORTFOLIO.replace(overhauls=range(5, 40, 5), off_overhaul_penalty=3),

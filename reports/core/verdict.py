@@ -53,7 +53,9 @@ def _of_optimality(answer: Answer, amount: _Amount) -> str:
         claim = f"proves this optimal to within {_in_both_ways(max(model.gap, answer.gap or 0), answer, amount)}"
     else:
         claim = "proves this optimal"
-    return f"{_solver(answer)} {claim}; {_confirmation(answer, amount, 'confirms it to')}."
+    is_settled_beforehand = model.statistics.get("variables") == 0
+    prover = f"The method {model.method}" if is_settled_beforehand else _solver(answer)
+    return f"{prover} {claim}; {_confirmation(answer, amount, 'confirms it to')}."
 
 
 def _own_claim(answer: Answer, amount: _Amount) -> str:

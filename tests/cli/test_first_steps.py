@@ -90,3 +90,11 @@ def test_headers_that_the_user_must_name(folder):
 def test_a_plugins_kind(folder):
     text = run("new", "refurbishment", "--plugin", ROOT / "examples/new_kind.py").stdout
     assert '\ncrew_days = "FILL IN"' in text
+
+
+def test_a_new_fleet_takes_a_log_of_failures_in_either_order(folder):
+    run("examples", "water-mains-plan")
+    text = run("new", "fleet", "simulated-breaks.csv", "simulated-mains.csv").stdout
+    assert 'register.file = "simulated-mains.csv"' in text
+    assert 'failures.file = "simulated-breaks.csv"' in text
+    assert '\nbudget_rule = "firm"' in text

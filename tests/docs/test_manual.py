@@ -57,9 +57,8 @@ def test_links_lead_somewhere(page):
 def test_each_key_field_and_method_is_documented(name):
     kind = get_kind(name)
     text = "".join((ROOT / page).read_text("utf-8") for page in ("docs/files.md", f"docs/kinds/{name}.md"))
-    words = {*kind.problem.model_fields, *kind.solution.model_fields, *(method.name for method in kind.methods)} - {
-        "sources"
-    }
+    fields = [*kind.problem.model_fields.items(), *kind.solution.model_fields.items()]
+    words = {name for name, field in fields if not field.exclude} | {method.name for method in kind.methods}
     assert [word for word in words if f"`{word}" not in text] == []
 
 

@@ -40,19 +40,31 @@ class LeastRaise(NamedTuple):
 
 def least_raise(limits: Limits, direction: Array, settings: Settings) -> LeastRaise:
     """`direction` is [row]: how each cap rises."""
-    is_raised = direction > 0
-    fitting_cost = limits.raised(np.where(is_raised, tolerances.HUGE, 0)).fitting_cost
-    if np.isinf(fitting_cost).all(1).any():
+    if not _open_choices(limits, direction).any(1).all():
         return LeastRaise(np.inf)
-    one_asset = float(np.mean(limits.typical_use[is_raised] / direction[is_raised]))
-    reach = one_asset * len(limits.options.groups.of_asset)
-    stretch = Stretch(np.where(limits.is_local, 0, direction), float(limits.fair_prices @ direction), reach)
-    no_costs = np.where(np.isinf(fitting_cost), np.inf, 0)
     with time_allowed(_TIME_TO_PRICE * settings.remaining()):
-        pricing = price(Relaxation(limits.raised(_unpriced(limits, direction, reach)), no_costs, stretch))
+        pricing = price(stretched(limits, direction))
     with time_allowed(settings.remaining()):
-        found = _by_local_search(limits, direction, pricing, one_asset)
-        return _by_solver(limits, direction, pricing, found, settings)
+        return _by_solver(limits, direction, _by_local_search(limits, direction, pricing), settings)
+
+
+def stretched(limits: Limits, direction: Array) -> Relaxation:
+    """The relaxation in which only the rise counts."""
+    reach = _one_asset(limits, direction) * len(limits.options.groups.of_asset)
+    stretch = Stretch(np.where(limits.is_local, 0, direction), float(limits.fair_prices @ direction), reach)
+    no_costs = np.where(_open_choices(limits, direction), 0, np.inf)
+    return Relaxation(limits.raised(_unpriced(limits, direction, reach)), no_costs, stretch)
+
+
+def _one_asset(limits: Limits, direction: Array) -> float:
+    """The rise that a typical asset's use amounts to."""
+    is_raised = direction > 0
+    return float(np.mean(limits.typical_use[is_raised] / direction[is_raised]))
+
+
+def _open_choices(limits: Limits, direction: Array) -> Array:
+    """[group, choice]: whether it would be allowed after a large enough rise."""
+    return np.isfinite(limits.raised(np.where(direction > 0, tolerances.HUGE, 0)).fitting_cost)
 
 
 def _unpriced(limits: Limits, direction: Array, reach: float) -> Array:
@@ -74,7 +86,7 @@ def _needed_by(plan: FleetPlan, limits: Limits, direction: Array) -> float:
     return float(np.max((limits.used_by(plan) - limits.caps)[is_raised] / direction[is_raised], initial=0))
 
 
-def _by_local_search(limits: Limits, direction: Array, pricing: Pricing, one_asset: float) -> LeastRaise:
+def _by_local_search(limits: Limits, direction: Array, pricing: Pricing) -> LeastRaise:
     """Go ever further above the bound until packing the years is enough. Then come back while a search succeeds."""
     bound = _bound(limits, direction, pricing)
     found = LeastRaise(bound)
@@ -82,6 +94,7 @@ def _by_local_search(limits: Limits, direction: Array, pricing: Pricing, one_ass
         return found
     guide = with_visits_settled(pricing)
     start = rounded(guide)
+    one_asset = _one_asset(limits, direction)
     least_margin = max(_LEAST_MARGIN_IN_ASSETS * one_asset, _LEAST_MARGIN * bound)
     widest_margin = _needed_by(start, limits, direction) + _WIDEST_MARGIN * one_asset * len(start)
 
@@ -106,9 +119,9 @@ def _by_local_search(limits: Limits, direction: Array, pricing: Pricing, one_ass
     return found
 
 
-def _by_solver(limits: Limits, direction: Array, pricing: Pricing, found: LeastRaise, settings: Settings) -> LeastRaise:
+def _by_solver(limits: Limits, direction: Array, found: LeastRaise, settings: Settings) -> LeastRaise:
     """A small fleet is settled exactly."""
-    offered = np.isfinite(pricing.reduced_costs)
+    offered = _open_choices(limits, direction)
     if found.amount <= found.bound or offered.sum() > _MOST_CHOICES:
         return found
     built = least_raise_model(limits, offered, direction, found.plan)

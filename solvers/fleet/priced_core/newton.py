@@ -1,6 +1,6 @@
 """Shadow prices for the limits on the whole fleet, by Newton's method on the smoothed Lagrangian dual."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -16,9 +16,10 @@ _LEAST_SHARE = 1e-4  # a choice with less adds nothing to the curvature
 _PAIRS_FOR_CURVATURE = 5000  # beyond this it is estimated from every nth group
 _GROUPS_FOR_A_PAIR = 8  # a larger fleet has time for more
 _SMALL_GAIN = 3e-3  # the climb ends when a step promises less than this share of the blur
+_NO_GAIN = 2e-7  # or less than this share of the value
 _LEAST_DAMPING = 1e-5  # after a step that failed, as a share of the mean curvature
 _FIRST_REACH = 20  # temperatures: about how far the first step may move a price where there is no curvature
-_BEYOND_DOUBT = 2  # times the dearest plan's cost; a dual that rises past it has no top
+_BOLDER = 30  # by this the damping is cut, once, before a small step is taken for the top
 _FLATTEST = 1e-12  # curvature, as a share of the greatest; less is rounding error
 _NNLS_PASSES = 100
 _SHORTER = 0.25
@@ -52,6 +53,8 @@ class SmoothedDual:
     temperature: float
     """As a share of each group's stake."""
     stride: int
+    anchor: Prices | None = None
+    """Prices at which a sample is made to agree with the whole fleet. Without any, it agrees when nothing is done."""
 
     @classmethod
     def at(cls, relaxation: Relaxation, share: float, prices: Prices, stride: int = 1) -> "SmoothedDual":
@@ -75,10 +78,13 @@ class SmoothedDual:
 
     @cached_property
     def _caps(self) -> Array:
-        """[row]: a sample's are moved by what it misjudges the failures by, when nothing is done."""
+        """[row]: a sample's are moved by what it misjudges their use by."""
         limits = self.relaxation.limits
         if self.stride == 1:
             return limits.caps
+        if self.anchor is not None:
+            unanchored = replace(self, anchor=None)
+            return unanchored._caps + unanchored(self.anchor).gradient - replace(self, stride=1)(self.anchor).gradient
         idle = limits.options.doing_nothing
         in_sample = limits.used_by_pairs(self._groups, idle[self._groups], self._weights[self._groups])
         return limits.caps + in_sample - limits.used_by(idle[limits.options.groups.of_asset])
@@ -150,20 +156,25 @@ def climb(dual: SmoothedDual, prices: Prices, most_steps: int) -> tuple[Prices, 
     here = dual(prices)
     steepest = np.abs(here.gradient * limits.fair_prices)[_is_felt(limits, here)].max(initial=0)
     damping = (steepest + _SMALL_GAIN * dual.blur) / (_FIRST_REACH * dual.temperature)
+    is_damping_tested = False
     curvature = None
     for _ in range(most_steps):
         free = np.repeat(limits.by_line(_is_felt(limits, here)).any(1), limits.options.choices.horizon)
         if not free.any():
             return here.prices, True
-        if here.value > _BEYOND_DOUBT * limits.dearest_cost or seconds_left() < 0:
+        if here.value > dual.relaxation.ceiling or seconds_left() < 0:
             break
         units = limits.fair_prices[free]
         if curvature is None:
             curvature = dual.curvature(here, free) * np.outer(units, units)
         gradient = here.gradient[free] * units
         step = _best_step(gradient, curvature, damping, lowest=-here.prices.of_rows[free] / units)
-        if gradient @ step < _SMALL_GAIN * dual.blur:
-            return here.prices, True
+        if gradient @ step < max(_SMALL_GAIN * dual.blur, _NO_GAIN * abs(here.value)):
+            if is_damping_tested:
+                return here.prices, True
+            damping /= _BOLDER
+            is_damping_tested = True
+            continue
         move = np.zeros(len(free))
         move[free] = step * units
         trial = dual(here.prices.moved(move))

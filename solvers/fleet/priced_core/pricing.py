@@ -11,11 +11,11 @@ from .newton import SmoothedDual, climb
 from .relaxation import Prices, Relaxation, soft_choice
 
 # As shares of each asset's stake. High ones blur the detail anyway, so they run on a sample of the groups.
-_TEMPERATURES_FOR_SAMPLE = (3e-2, 6e-3, 1.2e-3)
+_TEMPERATURES_FOR_SAMPLE = (3e-2, 6e-3, 1.2e-3, 1.2e-3)
 _TEMPERATURES_FOR_ALL = (1.2e-3, 2e-4, 4e-5)
 _SAMPLE_SIZE = 5000
 _MOST_STEPS = 60
-_STEPS_TO_REFINE = 12  # for a fleet larger than the sample, once it has prices that will do
+_STEPS_TO_REFINE = 20  # for a fleet larger than the sample, once it has prices that will do
 
 # Where there are places or sites too, the two kinds of step take turns.
 _TURNS = 2
@@ -50,12 +50,12 @@ def price(relaxation: Relaxation) -> Pricing:
     """Every group must have a choice that is open."""
     stride = len(relaxation.cost) // _SAMPLE_SIZE + 1
     prices = relaxation.no_prices()
-    for share in _TEMPERATURES_FOR_SAMPLE if stride > 1 else _TEMPERATURES_FOR_SAMPLE[:-1]:
-        dual = SmoothedDual.at(relaxation, share, prices, stride)
+    for stage, share in enumerate(_TEMPERATURES_FOR_SAMPLE if stride > 1 else _TEMPERATURES_FOR_SAMPLE[:2]):
+        dual = replace(SmoothedDual.at(relaxation, share, prices, stride), anchor=prices if stage else None)
         trial, is_settled = _settle(dual, prices, _MOST_STEPS)
         if not is_settled and relaxation.is_refuted_by(trial):
             return Pricing.at(relaxation, trial, dual.temperature)
-        if stride > 1 and dual(trial).value > relaxation.limits.dearest_cost:
+        if stride > 1 and dual(trial).value > relaxation.ceiling:
             break  # a sample may be unable to keep limits that the whole fleet can
         prices = trial
     return price_from(relaxation, prices)
@@ -78,8 +78,10 @@ def price_from(relaxation: Relaxation, prices: Prices) -> Pricing:
 
 
 def repriced(pricing: Pricing, limits: Limits) -> Pricing:
-    """For caps that are only a little different."""
+    """For caps that differ by about what a few assets take. Only for a large fleet is that a small step."""
     relaxation = replace(pricing.relaxation, limits=limits)
+    if len(relaxation.cost) <= _SAMPLE_SIZE:
+        return price_from(relaxation, pricing.prices)
     prices, _ = _settle(SmoothedDual(relaxation, pricing.temperature, stride=1), pricing.prices, _STEPS_TO_REFINE)
     return Pricing.at(relaxation, prices, pricing.temperature)
 

@@ -13,6 +13,7 @@ from ....models.fleet.options import Options
 from .visit_shares import VisitShares
 
 _LEAST_EXPONENT = -60  # a choice that much dearer than the best has no weight
+_BEYOND_DOUBT = 2  # times the most that any plan could cost
 
 
 class Prices(NamedTuple):
@@ -94,6 +95,11 @@ class Relaxation:
         return np.maximum(prices, best_saving)
 
     @property
+    def ceiling(self) -> float:
+        """Money: a dual that rises past this has no top, since no plan keeps the limits."""
+        return _BEYOND_DOUBT * (self.stretch.price * self.stretch.reach if self.stretch else self.limits.dearest_cost)
+
+    @property
     def has_places(self) -> bool:
         """Whether there are visits, or limits at each place."""
         return bool(self.limits.is_local.any() or self.limits.sites)
@@ -101,7 +107,8 @@ class Relaxation:
     def price_level(self, prices: Prices) -> float:
         """How many times over high shadow prices raise every stake."""
         all_stakes = float(self.options.groups.counts @ self.stakes)
-        return max(float(prices.of_rows @ self.limits.caps) / all_stakes, 1)
+        caps_on_jobs = np.where(self.limits.is_on_failures, 0, self.limits.caps)
+        return max(float(prices.of_rows @ caps_on_jobs) / all_stakes, 1)
 
     def no_prices(self) -> Prices:
         return Prices(np.zeros(len(self.limits.caps)), VisitShares.even(self.limits) if self.limits.sites else None)
