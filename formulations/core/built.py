@@ -32,6 +32,16 @@ class Solved:
     """If above 0, the user lets a search stop once it has stalled, and takes this gap as proven."""
 
 
+@dataclass(frozen=True)
+class Stalling:
+    """Advice for a solver that may stop once it has stalled."""
+
+    patience: float = 1.0
+    """How many times the usual effort may go by without a better plan."""
+    start_is_good: bool = False
+    """Whether the warm start is hard to better, so that the time is best spent on the bound."""
+
+
 @dataclass
 class Built(Generic[Plan]):
     """A Pyomo model of a problem. Its objective is in the problem's own units, to be minimised."""
@@ -66,8 +76,7 @@ class Built(Generic[Plan]):
     """Whether the model's indices mean nothing to the user. `on_edit` is then the reason for the refusal."""
     to_maximise: PyomoExpression = None
     """For a dual model: what an exported file maximises, so that its optimum is the problem's."""
-    start_is_good: bool = False
-    """Whether the warm start is hard to better, so that a solver that may stall should spend its time on the bound."""
+    stalling: Stalling = field(default_factory=Stalling)
 
     @property
     def objective(self) -> PyomoComponent:

@@ -8,12 +8,13 @@ import pyomo.environ as pyo
 from ...models.fleet.inputs import FleetPlan
 from ...models.fleet.problem import Fleet
 from ..core.algebra import new_model, parameter, solved_values
-from ..core.built import Built
+from ..core.built import Built, Stalling
 from ..core.limit_worth import read_limit_worth
 from ..core.pyomo_types import PyomoExpression, PyomoModel
 from .uses import NO_PLACE, spend_by_choice, uses_by_row
 
 _PRICED = {"within_budget": "budget", "within_max_replacements": "max_replacements"}
+_PATIENCE_IF_EXPECTED = 6  # a file that names no rule must keep its result, which is proven to the default gap
 
 
 def assignment(fleet: Fleet) -> Built[FleetPlan]:
@@ -42,6 +43,8 @@ def assignment(fleet: Fleet) -> Built[FleetPlan]:
         return chosen.argmax(1)
 
     built = Built(model, read, priced=tuple(_PRICED), loosened=True, by_products=partial(read_limit_worth, _PRICED))
+    if not fleet.is_firm:
+        built.stalling = Stalling(patience=_PATIENCE_IF_EXPECTED)
     if fleet.least and fleet.least.plan is not None:  # so few plans keep to the least budget that one is hard to find
         _start_from(model, fleet, fleet.least.plan)
         built.warm_start = True

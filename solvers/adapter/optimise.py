@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import pyomo.environ as pyo
 
-from ...formulations.core.built import Solved
+from ...formulations.core.built import Solved, Stalling
 from ...formulations.core.pyomo_types import PyomoModel, PyomoVariable
 from ...models.core.errors import ModelError
 from ..core.methods import DEFAULT_TIME_LIMIT, Settings
@@ -30,7 +30,7 @@ def optimise(
     warm_start: bool = False,
     least_gap: float = 0.0,
     loosened: bool = False,
-    start_is_good: bool = False,
+    stalling: Stalling | None = None,
 ) -> Solved:
     """Solve a model. Its variables then hold the plan, with integers rounded, or None if there is none.
 
@@ -39,7 +39,7 @@ def optimise(
         warm_start: Whether the integer variables hold a plan to start from.
         least_gap: A gap that is enough, even if the settings ask for less.
         loosened: Whether to find those prices again with each priced row loosened a little.
-        start_is_good: Whether that plan is hard to better.
+        stalling: Advice, in case the settings let the solver stop once it has stalled.
     """
     with _ONE_AT_A_TIME:
         form = standard_form(model)
@@ -61,7 +61,7 @@ def optimise(
             return with_prices(solved, model, scaled, Reply("optimal", duals=[]), priced, loosened)
         gap = max(settings.gap, least_gap)
         seconds = max(settings.remaining(), _LEAST_SECONDS)
-        patience = _patience(form, scaled, settings, start_is_good)
+        patience = _patience(form, scaled, settings, stalling or Stalling())
         request = Request(seconds, gap, _absolute_gap(form, scaled, gap), start, patience)
         reply = find_solver(settings.solver)(scaled, request)
         solved = _with_gaps(_verdict(form, scaled, reply, gap), settings)
@@ -121,11 +121,11 @@ def _absolute_gap(form: StandardForm, scaled: Scaled, gap: float) -> float:
     return gap * max(objective.constant, 0) / scaled.cost_unit
 
 
-def _patience(form: StandardForm, scaled: Scaled, settings: Settings, start_is_good: bool) -> Patience | None:
+def _patience(form: StandardForm, scaled: Scaled, settings: Settings, stalling: Stalling) -> Patience | None:
     if not settings.enough_gap:
         return None
-    effort = _PATIENCE * max(settings.time_limit / DEFAULT_TIME_LIMIT, 1)
-    return Patience(settings.enough_gap, effort, form.objective.constant / scaled.cost_unit, start_is_good)
+    effort = _PATIENCE * stalling.patience * max(settings.time_limit / DEFAULT_TIME_LIMIT, 1)
+    return Patience(settings.enough_gap, effort, form.objective.constant / scaled.cost_unit, stalling.start_is_good)
 
 
 def _with_gaps(solved: Solved, settings: Settings) -> Solved:

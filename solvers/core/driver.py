@@ -38,9 +38,7 @@ def build_model(method: Formulation, problem: Problem, settings: Settings) -> tu
 
 
 def _optimise(built: Built, settings: Settings, least_gap: float = 0.0) -> Solved:
-    return optimise(
-        built.model, settings, built.priced, built.warm_start, least_gap, built.loosened, built.start_is_good
-    )
+    return optimise(built.model, settings, built.priced, built.warm_start, least_gap, built.loosened, built.stalling)
 
 
 def run_formulation(method: Formulation, problem: Problem, settings: Settings) -> Outcome:

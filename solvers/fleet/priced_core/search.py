@@ -10,7 +10,7 @@ from functools import partial
 
 import numpy as np
 
-from ....formulations.core.built import Built, Search, Solved
+from ....formulations.core.built import Built, Search, Solved, Stalling
 from ....formulations.core.clock import has_time_for, seconds_left, time_allowed
 from ....formulations.fleet.core import core_model
 from ....models.core.arrays import Array
@@ -69,7 +69,7 @@ def _grow(pricing: Pricing, start: FleetPlan | None) -> Search[FleetPlan]:
         if not _has_time_for(limits, offered):
             break
         trial = _model(pricing, cutoff, offered, start)
-        trial.start_is_good = start_is_good
+        trial.stalling = Stalling(start_is_good=start_is_good)
         solved = yield trial
         if solved.objective is not None or (cutoff == np.inf and core is None):  # only the whole can prove infeasible
             core = trial
