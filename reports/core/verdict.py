@@ -25,6 +25,10 @@ def verdict(answer: Answer, page: Page, units: Units) -> str:
 
 
 def _solver(answer: Answer) -> str:
+    """Or the formulation itself, where it left the solver nothing to decide."""
+    for run in answer.runs:
+        if run.family == "formulation" and run.statistics.get("variables") == 0:
+            return f"The method {run.method}"
     return _SOLVER_NAMES.get(answer.solver, answer.solver) if answer.solver else "The solver"
 
 
@@ -53,9 +57,7 @@ def _of_optimality(answer: Answer, amount: _Amount) -> str:
         claim = f"proves this optimal to within {_in_both_ways(max(model.gap, answer.gap or 0), answer, amount)}"
     else:
         claim = "proves this optimal"
-    is_settled_beforehand = model.statistics.get("variables") == 0
-    prover = f"The method {model.method}" if is_settled_beforehand else _solver(answer)
-    return f"{prover} {claim}; {_confirmation(answer, amount, 'confirms it to')}."
+    return f"{_solver(answer)} {claim}; {_confirmation(answer, amount, 'confirms it to')}."
 
 
 def _own_claim(answer: Answer, amount: _Amount) -> str:

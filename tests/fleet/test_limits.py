@@ -231,3 +231,9 @@ def test_refusals(keys, words):
 def test_a_site_cost_needs_each_assets_site():
     refusal(lambda: firm(site_cost=5), "site_cost", "no column 'site'")
     refusal(lambda: firm(columns={"site": ["a", "", "b", "b"]}, site_cost=5), "row 2", "needs a value")
+
+
+@pytest.mark.parametrize("keys", [{}, {"max_risk": 0}, {"budget": "least", "max_risk": "present"}, {"site_cost": 5}])
+def test_failures_that_cost_nothing_call_for_no_job(keys):
+    for result in every_method(firm(AGES, {"site": COLUMNS["site"]}, failure_cost=0, **{"budget": 50} | keys)).values():
+        assert (result.status, result.objective, len(result.solution.jobs)) == ("optimal", 0, 0)

@@ -14,7 +14,7 @@ import wearout
 HEALTH = wearout.HealthIndex(expected_life=54.5454, k=0.000454)
 
 
-def test_the_published_score():
+def test_the_score_from_new_to_worst():
     assert HEALTH.score([0, 40, 54.5454, 500]) == approx([0.5, 2.9017, 5.5, 15], abs=5e-5)
 
 

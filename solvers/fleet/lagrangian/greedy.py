@@ -44,20 +44,25 @@ class _Repair:
         self.plan = priced.argmin(1)
 
     def run(self) -> FleetPlan | None:
-        for year, has_job in enumerate(self.limits.options.choices.has_job.T > 0 if self.on_jobs else []):
+        if not self.on_jobs:
+            return self.plan
+        for year, has_job in enumerate(self.limits.options.choices.has_job.T > 0):
             for limit in self.on_jobs:
                 self._put_off(limit, year, has_job)
             self._fill_room(year, has_job)
-            is_planned = has_job[self.plan]
-            self.priced[np.ix_(~is_planned, has_job)] = np.inf
-            self.priced[is_planned] += np.where(self._unlike(self.plan[is_planned], year), np.inf, 0)
-        return None if np.isinf(self.priced[np.arange(len(self.plan)), self.plan]).any() else self.plan
+            self._close(year, has_job)
+        is_stuck = np.isinf(self.priced[np.arange(len(self.plan)), self.plan]).any()
+        return None if is_stuck else self.plan
 
-    def _unlike(self, plan: Array, year: int) -> Array:
-        """[asset, choice]: whether it differs from the asset's planned one in this year's job, or its delay."""
+    def _close(self, year: int, has_job: Array) -> None:
+        """From now on, no asset may take a choice that differs from its plan in this year's job."""
         choices = self.limits.options.choices
-        is_replaced = (choices.year[plan] == year)[:, None]
-        return np.where(is_replaced, np.arange(len(choices)) != plan[:, None], choices.course != year + 1)
+        is_planned = has_job[self.plan]
+        self.priced[np.ix_(~is_planned, has_job)] = np.inf
+        planned = self.plan[is_planned, None]
+        is_replaced = choices.year[planned] == year
+        differs = np.where(is_replaced, np.arange(len(choices)) != planned, choices.refurbishment_year != year)
+        self.priced[is_planned] += np.where(differs, np.inf, 0)
 
     def _fits(self, limit: Limit, assets: Array, choices: Array, year: int) -> Array:
         return self.limits.fit_in_turn(limit, self.group[assets], choices, year)
@@ -72,7 +77,7 @@ class _Repair:
         queue = np.argsort(-losses / np.maximum(uses, _LEAST_USE))
         dropped = queue[~self._fits(limit, planned[queue], self.plan[planned[queue]], year)]
         self.plan[planned[dropped]] = others[dropped].argmin(1)
-        self.priced[planned[dropped]] += np.where(np.isinf(losses[dropped, None]), np.inf, 0)
+        self.priced[planned[dropped[np.isinf(losses[dropped])]]] = np.inf  # those that cannot wait are stuck
 
     def _fill_room(self, year: int, has_job: Array) -> None:
         """Bring forward the jobs that save most by it, per unit of their price, as long as any fits."""

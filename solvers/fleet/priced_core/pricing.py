@@ -11,7 +11,8 @@ from .newton import SmoothedDual, climb
 from .relaxation import Prices, Relaxation, soft_choice
 
 # As shares of each asset's stake. High ones blur the detail anyway, so they run on a sample of the groups.
-_TEMPERATURES_FOR_SAMPLE = (3e-2, 6e-3, 1.2e-3, 1.2e-3)
+_HIGH_TEMPERATURES = (3e-2, 6e-3)
+_MORE_FOR_A_SAMPLE = (1.2e-3, 1.2e-3)  # each round corrects the sample by one look at the whole fleet
 _TEMPERATURES_FOR_ALL = (1.2e-3, 2e-4, 4e-5)
 _SAMPLE_SIZE = 5000
 _MOST_STEPS = 60
@@ -20,7 +21,6 @@ _STEPS_TO_REFINE = 20  # for a fleet larger than the sample, once it has prices 
 # Where there are places or sites too, the two kinds of step take turns.
 _TURNS = 2
 _SWEEPS_IN_A_TURN = 10
-_STEPS_IN_A_TURN = 8
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,8 @@ def price(relaxation: Relaxation) -> Pricing:
     """Every group must have a choice that is open."""
     stride = len(relaxation.cost) // _SAMPLE_SIZE + 1
     prices = relaxation.no_prices()
-    for stage, share in enumerate(_TEMPERATURES_FOR_SAMPLE if stride > 1 else _TEMPERATURES_FOR_SAMPLE[:2]):
+    shares = _HIGH_TEMPERATURES + _MORE_FOR_A_SAMPLE if stride > 1 else _HIGH_TEMPERATURES
+    for stage, share in enumerate(shares):
         dual = replace(SmoothedDual.at(relaxation, share, prices, stride), anchor=prices if stage else None)
         trial, is_settled = _settle(dual, prices, _MOST_STEPS)
         if not is_settled and relaxation.is_refuted_by(trial):
@@ -67,7 +68,9 @@ def price_from(relaxation: Relaxation, prices: Prices) -> Pricing:
     dual = SmoothedDual.at(relaxation, first, prices)
     prices, _ = _settle(dual, prices, _MOST_STEPS)
     most_steps = _STEPS_TO_REFINE if len(relaxation.cost) > _SAMPLE_SIZE else _MOST_STEPS
-    for share in colder[:1] if relaxation.has_places else colder:
+    if relaxation.has_places:  # their prices cannot follow to the coldest
+        colder = colder[:-1]
+    for share in colder:
         colder_dual = SmoothedDual.at(relaxation, share, prices)
         trial, is_settled = _settle(colder_dual, prices, most_steps)
         if not is_settled:
@@ -93,5 +96,5 @@ def _settle(dual: SmoothedDual, prices: Prices, most_steps: int) -> tuple[Prices
         return climb(dual, prices, most_steps)
     for _ in range(_TURNS):
         prices = balance(dual.relaxation, prices, dual.temperatures, _SWEEPS_IN_A_TURN)
-        prices, _ = climb(dual, prices, max(_STEPS_IN_A_TURN, most_steps // _TURNS))
+        prices, _ = climb(dual, prices, most_steps // _TURNS)
     return prices, seconds_left() > 0

@@ -5,7 +5,7 @@ choices up to d are offered, the optimum is at least the smaller of L + d and th
 grows until that proves the gap, and each solve starts from the best plan so far.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
@@ -60,7 +60,7 @@ def _grow(pricing: Pricing, start: FleetPlan | None) -> Search[FleetPlan]:
     if start is not None:  # it may be close enough by itself
         core = _model(pricing, 0.0, np.zeros(pricing.reduced_costs.shape, bool), start)
         solved = yield core
-        gap = _gap(core, solved)
+        gap = _gap(solved, core.bound)
         if gap <= (solved.gap if is_small else max(solved.gap, solved.enough_gap)):
             return core
 
@@ -77,8 +77,8 @@ def _grow(pricing: Pricing, start: FleetPlan | None) -> Search[FleetPlan]:
             continue
         start = trial.read()
         last_gap = gap
-        gap = _gap(trial, solved)
-        gap_in_core = 1 - (solved.bound or 0.0) / solved.objective
+        gap = _gap(solved, trial.bound)
+        gap_in_core = _gap(solved)
         start_is_good |= gap_in_core <= _WIDE_GAP < gap
         has_stalled = solved.enough_gap > 0 and gap > _WORTHWHILE * last_gap and not is_small
         if gap <= max(solved.gap, solved.enough_gap) or has_stalled:
@@ -99,10 +99,14 @@ def _is_small(pricing: Pricing) -> bool:
     return np.isfinite(pricing.reduced_costs).sum() <= _SMALL
 
 
-def _gap(core: Built[FleetPlan], solved: Solved) -> float:
-    """What is proven of the whole problem."""
-    assert core.bound is not None
-    return 1 - core.bound(solved.bound or 0.0) / solved.objective if solved.objective else np.inf
+def _gap(solved: Solved, for_the_problem: Callable[[float], float] | None = None) -> float:
+    """What is proven of a core or, given what a bound on it says of the problem, of the whole."""
+    if solved.objective is None:
+        return np.inf
+    bound = solved.bound or 0.0
+    if for_the_problem:
+        bound = for_the_problem(bound)
+    return 1 - bound / solved.objective if solved.objective else 0.0
 
 
 def _cores(pricing: Pricing) -> Iterator[tuple[float, Array]]:
