@@ -63,4 +63,4 @@ class FleetSolution(Solution):
         years = self.plan["year"]
         decision = f"{len(years) - years.count(None):,} replacements, {years.count(0):,} in year 0"
         refurbishments = sum(self.years["refurbishments"]) if "refurbishments" in self.years.names else 0
-        return f"{decision}; {refurbishments:,} refurbishments" if refurbishments else decision
+        return f"{decision}; {refurbishments:,} refurbished" if refurbishments else decision

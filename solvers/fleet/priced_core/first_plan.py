@@ -12,7 +12,7 @@ from .pricing import Pricing, price, repriced
 from .rounding import rounded, with_visits_settled
 
 _MOST_TIGHTENINGS = 8
-_LEAST_MARGIN = 1e-5  # as a share of what all the assets would take, if each were typical
+_LEAST_MARGIN = 2.5e-5  # as a share of what all the assets would take, if each were typical
 _OVERSHOOT = 2  # times the excess
 
 

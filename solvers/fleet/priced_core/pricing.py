@@ -15,6 +15,7 @@ _HIGH_TEMPERATURES = (3e-2, 6e-3)
 _MORE_FOR_A_SAMPLE = (1.2e-3, 1.2e-3)  # each round corrects the sample by one look at the whole fleet
 _TEMPERATURES_FOR_ALL = (1.2e-3, 2e-4, 4e-5)
 _SAMPLE_SIZE = 5000
+_ROOM_TO_ROUND = 5e-5  # as a share of what all the assets would take, if each were typical
 _MOST_STEPS = 60
 _STEPS_TO_REFINE = 20  # for a fleet larger than the sample, once it has prices that will do
 
@@ -67,17 +68,27 @@ def price_from(relaxation: Relaxation, prices: Prices) -> Pricing:
     first, *colder = _TEMPERATURES_FOR_ALL
     dual = SmoothedDual.at(relaxation, first, prices)
     prices, _ = _settle(dual, prices, _MOST_STEPS)
-    most_steps = _STEPS_TO_REFINE if len(relaxation.cost) > _SAMPLE_SIZE else _MOST_STEPS
+    is_large = len(relaxation.cost) > _SAMPLE_SIZE
+    most_steps = _STEPS_TO_REFINE if is_large else _MOST_STEPS
+    aim = _with_room_to_round(relaxation, prices) if is_large else relaxation
     if relaxation.has_places:  # their prices cannot follow to the coldest
         colder = colder[:-1]
     for share in colder:
-        colder_dual = SmoothedDual.at(relaxation, share, prices)
+        colder_dual = SmoothedDual.at(aim, share, prices)
         trial, is_settled = _settle(colder_dual, prices, most_steps)
         if not is_settled:
             break
         dual = colder_dual
         prices = trial
     return Pricing.at(relaxation, prices, dual.temperature)
+
+
+def _with_room_to_round(relaxation: Relaxation, prices: Prices) -> Relaxation:
+    """With each binding cap on failures a little lower, as a large fleet is slow to price again if one is broken."""
+    limits = relaxation.limits
+    binds = limits.is_on_failures & (prices.of_rows > 0)
+    margin = _ROOM_TO_ROUND * len(limits.options.groups.of_asset) * limits.typical_use
+    return replace(relaxation, limits=limits.raised(-margin * binds))
 
 
 def repriced(pricing: Pricing, limits: Limits) -> Pricing:

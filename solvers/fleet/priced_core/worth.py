@@ -14,6 +14,7 @@ from ....models.core.arrays import Array
 from ....models.fleet.limits import Limits
 
 _CHEAPER = 1e-9  # a choice that is left out must undercut those offered by this share of its cost to matter
+_LARGE = 20_000  # groups
 _MOST_ADDED = 1000  # groups in a round, at first; it doubles with each
 
 
@@ -34,7 +35,7 @@ def limit_worth(limits: Limits, offered: Array) -> Generator[Built, Solved, Limi
         relaxation = core_model(limits, offered)
         relaxation.model.replace.domain = pyo.NonNegativeReals
         solved = yield replace(relaxation, priced=("within_limit",), loosened=True)
-        if not solved.prices:
+        if not solved.prices or _is_too_slow(limits, _by_row(solved.prices)):
             break
         if _offer_cheaper(limits, offered, _by_row(solved.prices), most_added):
             most_added *= 2
@@ -47,6 +48,11 @@ def limit_worth(limits: Limits, offered: Array) -> Generator[Built, Solved, Limi
                 {(limits.each[row // horizon].key, row % horizon): loosened[row][row] for row in loosened}
             )
     return LimitWorth({})
+
+
+def _is_too_slow(limits: Limits, prices: tuple[float, ...]) -> bool:
+    """A cap on failures that binds leaves so many choices nearly tied that a large fleet's LP does not end in time."""
+    return len(limits.options.groups) > _LARGE and bool(np.array(prices)[limits.is_on_failures].any())
 
 
 def _by_row(prices: Prices) -> tuple[float, ...]:
