@@ -16,10 +16,11 @@ Returned = TypeVar("Returned")
 CASES = [
     (100_000, "plain"),
     *((assets, "firm") for assets in (60, 300, 3_000, 100_000)),
-    *((assets, "firm, risk cap") for assets in (60, 300, 3_000, 100_000)),
-    (100_000, "firm, risk cap, own hazards"),
+    (100_000, "firm, present risk, own hazards"),
+    *((assets, "firm, tight risk") for assets in (60, 300, 3_000, 100_000)),
+    (100_000, "firm, tight risk, own hazards"),
     (5_000, "firm, sites, refurbishment"),
-    (3_000, "firm, risk cap, least budget"),
+    (3_000, "firm, present risk, least budget"),
 ]
 ASSETS_AT_A_SITE = 10
 CAPPED_YEARS = 5
@@ -39,9 +40,11 @@ def fleet(assets: int, keys: str) -> wearout.Fleet:
     problem = problem.replace(register=register, budget_rule="firm" if "firm" in keys else "expected")
     if "sites" in keys:
         return problem.replace(site_cost=100, refurbishment={"cost_share": 0.3, "age_reduction": 15})
-    if "least budget" in keys:
-        return problem.replace(max_risk="present", budget="least")
-    return problem.replace(max_risk=binding_cap(problem)) if "risk cap" in keys else problem
+    if "tight risk" in keys:
+        return problem.replace(max_risk=binding_cap(problem))
+    if "present risk" in keys:
+        problem = problem.replace(max_risk="present")
+    return problem.replace(budget="least") if "least budget" in keys else problem
 
 
 def binding_cap(problem: wearout.Fleet) -> list[float]:

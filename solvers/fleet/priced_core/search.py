@@ -45,7 +45,7 @@ def priced_core(fleet: Fleet) -> Search[FleetPlan]:
         return _without_a_plan(limits)
     start = _cheapest(fleet, [first_plan(pricing), fleet.least.plan if fleet.least else None, given_plan(fleet)])
     _, nearly_tied = next(_cores(pricing))
-    worth = yield from limit_worth(limits, _with_plan(limits, nearly_tied, start))
+    worth = yield from limit_worth(pricing, _with_plan(limits, nearly_tied, start))
     core = yield from _grow(pricing, start)
     core.by_products = lambda _: [worth]
     return core

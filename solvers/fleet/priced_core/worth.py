@@ -12,21 +12,21 @@ from ....formulations.core.limit_worth import LimitWorth
 from ....formulations.fleet.core import core_model
 from ....models.core.arrays import Array
 from ....models.fleet.limits import Limits
+from .pricing import Pricing
 
 _CHEAPER = 1e-9  # a choice that is left out must undercut those offered by this share of its cost to matter
 _LARGE = 20_000  # groups
 _MOST_ADDED = 1000  # groups in a round, at first; it doubles with each
 
 
-def limit_worth(limits: Limits, offered: Array) -> Generator[Built, Solved, LimitWorth]:
+def limit_worth(pricing: Pricing, offered: Array) -> Generator[Built, Solved, LimitWorth]:
     """Column generation: offer more choices until, at every set of prices found, none left out is cheaper.
-
-    It is not tried where there are places or sites, whose rows are too many.
 
     Args:
         offered: [group, choice]: choices among which there is a plan.
     """
-    if not (limits.get("budget") or limits.get("max_replacements")) or limits.is_local.any() or limits.sites:
+    limits = pricing.relaxation.limits
+    if not (limits.get("budget") or limits.get("max_replacements")) or not _is_within_reach(pricing):
         return LimitWorth({})
     offered = offered.copy()
     time_for_the_plan = seconds_left() / 2
@@ -35,7 +35,7 @@ def limit_worth(limits: Limits, offered: Array) -> Generator[Built, Solved, Limi
         relaxation = core_model(limits, offered)
         relaxation.model.replace.domain = pyo.NonNegativeReals
         solved = yield replace(relaxation, priced=("within_limit",), loosened=True)
-        if not solved.prices or _is_too_slow(limits, _by_row(solved.prices)):
+        if not solved.prices:
             break
         if _offer_cheaper(limits, offered, _by_row(solved.prices), most_added):
             most_added *= 2
@@ -50,9 +50,11 @@ def limit_worth(limits: Limits, offered: Array) -> Generator[Built, Solved, Limi
     return LimitWorth({})
 
 
-def _is_too_slow(limits: Limits, prices: tuple[float, ...]) -> bool:
-    """A cap on failures that binds leaves so many choices nearly tied that a large fleet's LP does not end in time."""
-    return len(limits.options.groups) > _LARGE and bool(np.array(prices)[limits.is_on_failures].any())
+def _is_within_reach(pricing: Pricing) -> bool:
+    """Places and sites have too many rows. A cap on failures that binds leaves a large fleet with too many ties."""
+    limits = pricing.relaxation.limits
+    has_a_binding_cap = bool(pricing.prices.of_rows[limits.is_on_failures].any())
+    return not pricing.relaxation.has_places and not (has_a_binding_cap and len(limits.options.groups) > _LARGE)
 
 
 def _by_row(prices: Prices) -> tuple[float, ...]:
