@@ -8,6 +8,7 @@ from scipy import stats
 from support import checked, example
 
 import wearout
+from wearout.solvers.fleet.simulation import simulation
 
 SHORT_LIFE = wearout.Weibull(shape=4, scale=8)
 
@@ -43,7 +44,8 @@ def test_successors_keep_to_a_firm_budget(budget):
     cost, within, spend = map(sum, zip(*parts, strict=True))
     assert result.agrees
     assert result.objective == approx(cost, rel=0.003)
-    assert result.verification.estimate == approx(result.objective, rel=0.003)
+    verified = simulation(problem, result.plan, result.objective).draw(np.random.default_rng(1), 600_000)
+    assert verified.mean() == approx(result.objective, rel=0.003)
     assert solution.cost_within_horizon == approx(within, rel=0.01)
     assert solution.years["successor_spend"] == approx(spend, abs=1.5)
     assert max(solution.years.numbers("committed_spend") + solution.years.numbers("successor_spend")) <= budget + 1e-6
