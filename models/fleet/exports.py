@@ -62,6 +62,13 @@ def _removal_dates(register: Register) -> Array | None:
     return own_column(register, "removed_on", "") if "removed_on" in register.reading.spare else None
 
 
+def failed_assets(register: Register, log: FailureLog, day: datetime.date) -> Array:
+    """The asset's position for each logged failure that came after its installation, and by this day."""
+    installed = own_column(register, "installed", "a fit to `failures`")
+    assets = positions_among(log.id, register.id)
+    return assets[(assets >= 0) & (log.date > installed[assets]) & (log.date <= moment(day))]
+
+
 def not_in_service(register: Register, log: FailureLog, day: datetime.date, ends_a_life: bool) -> dict[int, str]:
     """The rows that the fit needs and the plan does not, each with the reason."""
     start = moment(day)
@@ -70,7 +77,6 @@ def not_in_service(register: Register, log: FailureLog, day: datetime.date, ends
     if (removed_on := _removal_dates(register)) is not None:
         reasons["removed before as_of"] = removed_on <= start
     if ends_a_life:
-        assets = positions_among(log.id, register.id)
-        is_the_end = (assets >= 0) & (log.date > installed[assets]) & (log.date <= start)
-        reasons["failed before as_of, which ended its life"] = flags_at(assets[is_the_end], len(register))
+        failed = failed_assets(register, log, day)
+        reasons["failed before as_of, which ended its life"] = flags_at(failed, len(register))
     return {row: reason for reason, applies in reversed(reasons.items()) for row in np.flatnonzero(applies).tolist()}

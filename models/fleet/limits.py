@@ -234,6 +234,10 @@ class Limits:
         jobs = self.options.choices.has_job[choices]
         return sums_by(self.sites.of_group[groups], jobs, len(self.sites.names)) > 0
 
+    def visits_by_year(self, plan: FleetPlan) -> Array:
+        """[year]: how many sites it visits."""
+        return self.visits(self.options.groups.of_asset, plan).sum(0)
+
     def booked_in_turn(self, limit: Limit, groups: Array, choices: Array, year: int) -> Array:
         """[job]: what each of a year's queue of jobs takes of a limit. The first at each site takes the visit too."""
         uses = limit.booked(groups, choices, year)
@@ -268,7 +272,7 @@ class Limits:
         """With the visits, and with no regard to the limits or requirements."""
         groups = self.options.groups.of_asset
         cost = float(self.options.cost[groups, plan].sum())
-        return cost if self.sites is None else cost + float(self.visits(groups, plan).sum(0) @ self.sites.cost)
+        return cost if self.sites is None else cost + float(self.visits_by_year(plan) @ self.sites.cost)
 
     def breaches(self, plan: FleetPlan) -> Iterator[Breach]:
         used = self.used_by(plan)

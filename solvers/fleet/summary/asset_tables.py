@@ -6,16 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ....models.core.arrays import Array, or_none
-from ....models.data.dated import moment
-from ....models.data.other_columns import own_column, shown_columns
+from ....models.data.other_columns import shown_columns
 from ....models.data.rows import ColumnValues, Rows
 from ....models.fleet.costs import refurbished_ages
+from ....models.fleet.exports import failed_assets
 from ....models.fleet.given_plan import REFURBISH, REPLACE
 from ....models.fleet.groups import Groups
 from ....models.fleet.hazards import Hazards
 from ....models.fleet.inputs import FleetPlan
 from ....models.fleet.problem import Fleet
-from ....models.lifetime_fit.joining import positions_among
 from .calendar import calendar_columns, year_columns
 
 Columns = dict[str, ColumnValues]
@@ -124,11 +123,7 @@ def _logged_failures(fleet: Fleet) -> Array:
     """[asset]: its rows in the log, from its installation until the plan starts."""
     assert fleet.failures is not None
     assert fleet.as_of is not None
-    log = fleet.failures
-    assets = positions_among(log.id, fleet.register.id)
-    installed = own_column(fleet.register, "installed", "a fit to `failures`")
-    is_its_own = (assets >= 0) & (log.date > installed[assets]) & (log.date <= moment(fleet.as_of))
-    return np.bincount(assets[is_its_own], minlength=len(fleet.register))
+    return np.bincount(failed_assets(fleet.register, fleet.failures, fleet.as_of), minlength=len(fleet.register))
 
 
 def job_table(fleet: Fleet, plan: FleetPlan) -> Rows:

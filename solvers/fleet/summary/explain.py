@@ -32,7 +32,7 @@ def explain(fleet: Fleet, outcome: Outcome[FleetPlan], warnings: list[str]) -> F
     assets = plan_table(fleet, plan)
     jobs = job_table(fleet, plan)
     own_columns = register_columns(fleet, taken=assets)
-    visits = int(limits.visits(groups.of_asset, plan).sum()) if limits.sites else None
+    visits = int(limits.visits_by_year(plan).sum()) if limits.sites else None
     warnings += _about_the_budget(fleet, simulated)
     return FleetSolution(
         do_nothing_cost=do_nothing_cost,

@@ -13,14 +13,10 @@ from .calendar import year_columns
 _WORTH_COLUMNS = {"budget": "budget_worth", "max_replacements": "replacement_worth"}
 
 
-def _visits(fleet: Fleet, plan: FleetPlan) -> Array:
-    """[year]"""
-    return fleet.yearly_limits.visits(fleet.options.groups.of_asset, plan).sum(0)
-
-
 def _job_spend(fleet: Fleet, plan: FleetPlan, expected: bool) -> Array:
     """[year], with the visits."""
-    return fleet.options.yearly(fleet.options.job_spend(expected), plan) + (fleet.site_cost or 0) * _visits(fleet, plan)
+    on_visits = (fleet.site_cost or 0) * fleet.yearly_limits.visits_by_year(plan)
+    return fleet.options.yearly(fleet.options.job_spend(expected), plan) + on_visits
 
 
 def year_table(fleet: Fleet, plan: FleetPlan, worth: LimitWorth) -> Rows:
@@ -46,7 +42,7 @@ def year_table(fleet: Fleet, plan: FleetPlan, worth: LimitWorth) -> Rows:
     if options.choices.courses > 1:
         columns["refurbishments"] = count(options.choices.refurbishment_year)
     if limits.sites:
-        columns["site_visits"] = _visits(fleet, plan)
+        columns["site_visits"] = limits.visits_by_year(plan)
     return Rows(columns | {limit.key: limit.caps for limit in limits if not limit.jobs})
 
 
