@@ -12,12 +12,12 @@ from .core import limits, tolerances
 from .core.arrays import Array
 from .core.errors import InfeasiblePlan, InputError
 from .core.fields import NonNegative, Positive, require_distinct
-from .core.problem import Problem, Solution
+from .core.problem import Solution
 from .data.rows import Rows
 from .upgrade.cycle_cost import CycleCost
 from .upgrade.problem import SMALL_BESIDE_PRICE, UpgradePlan
 from .upgrade.system import System
-from .upgrade.timeline import Timeline
+from .upgrade.timeline import LIMIT_KEYS, Timeline
 
 PortfolioPlan = Sequence[UpgradePlan]
 
@@ -34,7 +34,7 @@ class StopLimit(NamedTuple):
     takes: Array
     """[system]: its work, or its price."""
     most: float
-    """At one stop."""
+    """At a stop without a limit of its own."""
 
 
 class UpgradePortfolioSolution(Solution):
@@ -47,15 +47,18 @@ class UpgradePortfolioSolution(Solution):
     saving: float | None
     horizon: float
     overhauls: list[float]
+    discounted: bool = False
+    retirement: Rows = Field(default_factory=Rows)
+    """For each date of an uncertain retirement: the plan's cost if it comes true, and the regret of counting on it."""
 
     def decision(self) -> str:
         return "; ".join(f"{stop.time:.4g}: {', '.join(stop.systems)}" for stop in self.stops) or "never"
 
 
-class UpgradePortfolio(Timeline, Problem[PortfolioPlan, UpgradePortfolioSolution]):
+class UpgradePortfolio(Timeline[PortfolioPlan, UpgradePortfolioSolution]):
     """Its plan is a list of upgrade times for each system."""
 
-    FIXED = ("horizon", "step", "overhauls", "forbidden", "probability")
+    FIXED = ("horizon", "step", "overhauls", "retirement", "forbidden", "probability")
 
     kind: Literal["upgrade-portfolio"] = "upgrade-portfolio"
     step: Positive
@@ -69,6 +72,10 @@ class UpgradePortfolio(Timeline, Problem[PortfolioPlan, UpgradePortfolioSolution
     @model_validator(mode="after")
     def _well_posed(self) -> Self:
         require_distinct([system.name for system in self.systems], "systems")
+        for key in LIMIT_KEYS:
+            times = [time for time, _ in self.own_limits(key)]
+            if len(set(times)) < len(times):
+                raise ValueError(f"overhauls: two at the same time each have a {key}; keep one")
         moments = min(self.horizon / self.step + len(self.overhauls), limits.MAGNITUDE)
         cycles = len(self.systems) * moments**2 / 2
         limits.require_at_most(cycles, limits.MODEL_VARIABLES, "possible cycles", "use a longer step")
@@ -81,7 +88,7 @@ class UpgradePortfolio(Timeline, Problem[PortfolioPlan, UpgradePortfolioSolution
         cycles = []
         for position, system in enumerate(self.systems):
             try:
-                cycles.append(CycleCost(system, self.horizon))
+                cycles.append(CycleCost(system, self))
             except InputError as error:
                 raise InputError(f"systems[{position}] ({system.name}): {error}") from None
         return cycles
@@ -106,19 +113,54 @@ class UpgradePortfolio(Timeline, Problem[PortfolioPlan, UpgradePortfolioSolution
     def links(self) -> Array:
         """[system, from, to], money: each possible cycle's cost, between the start, the moments and the horizon."""
         links = np.array([cycle.links(self.moments) for cycle in self.cycles])
-        for limit in self.stop_limits.values():
-            links[limit.takes > limit.most, :, 1:-1] = np.inf
-        return links
+        is_over_alone = (self.takes[:, :, None] > self.room[:, None, :]).any(0)  # [system, moment]
+        return np.where(np.pad(is_over_alone, [(0, 0), (1, 1)])[:, None, :], np.inf, links)
+
+    @cached_property
+    def upgrade_costs(self) -> Array:
+        """[system, moment], money: the expected present cost of its price."""
+        return np.outer(self.prices, self.weights(self.moments))
+
+    @cached_property
+    def typical_cost(self) -> float:
+        """Money: the size of one upgrade's effect on the objective, which searches measure their steps in."""
+        mean_weight = float(self.service_after(0.0)) / self.horizon
+        return mean_weight * float(np.median([cycle.cost_of_churn for cycle in self.cycles]))
 
     @cached_property
     def stop_limits(self) -> dict[str, StopLimit]:
-        """`capacity` and `budget`, where given."""
+        """`capacity` and `budget`, where any stop has one. A stop without one has room for every system."""
         stop_limits = {}
-        if self.capacity is not None:
-            stop_limits["capacity"] = StopLimit(self.work, self.capacity)
-        if self.budget is not None:
-            stop_limits["budget"] = StopLimit(self.prices, self.budget)
+        for key, takes in zip(LIMIT_KEYS, (self.work, self.prices), strict=True):
+            most = getattr(self, key)
+            if most is not None or self.own_limits(key):
+                stop_limits[key] = StopLimit(takes, float(takes.sum()) if most is None else most)
         return stop_limits
+
+    @cached_property
+    def takes(self) -> Array:
+        """[limit, system]: what an upgrade takes of each of `stop_limits`."""
+        return np.array([limit.takes for limit in self.stop_limits.values()]).reshape(-1, len(self.systems))
+
+    @cached_property
+    def room(self) -> Array:
+        """[limit, moment]: the most that the upgrades at a stop may take."""
+        room = np.zeros((len(self.stop_limits), len(self.moments)))
+        for position, (key, limit) in enumerate(self.stop_limits.items()):
+            room[position] = limit.most
+            for time, most in self.own_limits(key):
+                room[position, self.moments == time] = most
+        return room
+
+    @cached_property
+    def limit_shares(self) -> Array:
+        """[moment, limit, system]: the share of a stop's room that an upgrade takes; 0 where it does not fit at all."""
+        room = self.room.T[:, :, None]
+        fits = (self.takes <= room) & (room > 0)
+        return np.where(fits, self.takes, 0) / np.where(fits, room, 1)
+
+    def carried_out(self, plan: PortfolioPlan, date: float) -> PortfolioPlan:
+        return [[time for time in times if self.is_before(time, date)] for times in plan]
 
     def attendance(self, plan: PortfolioPlan) -> Array:
         """[system, moment]: whether the plan upgrades it then."""
@@ -135,13 +177,13 @@ class UpgradePortfolio(Timeline, Problem[PortfolioPlan, UpgradePortfolioSolution
     def cost(self, plan: PortfolioPlan) -> float:
         """Every system's prices and cycle costs, and one penalty for each stop outside an overhaul."""
         attends = self.attendance(plan)
-        for key, limit in self.stop_limits.items():
-            over = self.moments[limit.takes @ attends > limit.most * (1 + _SUM_ROUNDING)]
+        for key, takes, room in zip(self.stop_limits, self.takes, self.room, strict=True):
+            over = self.moments[takes @ attends > room * (1 + _SUM_ROUNDING)]
             if len(over):
                 raise InfeasiblePlan(f"the stop at {over[0]:g} is over {key}")
         of_systems = sum(cycle.total(times) for cycle, times in zip(self.cycles, plan, strict=True))
         stops = self.moments[attends.any(0)]
-        return of_systems + float(self.penalties(stops).sum())
+        return of_systems + float(self.stop_costs(stops).sum())
 
     def cost_scale(self) -> float:
         return SMALL_BESIDE_PRICE * float(self.prices.min())
@@ -150,8 +192,8 @@ class UpgradePortfolio(Timeline, Problem[PortfolioPlan, UpgradePortfolioSolution
         cautions = []
         for system, cycle in zip(self.systems, self.cycles, strict=True):
             cautions += [f"{system.name}: {caution}" for caution in cycle.cautions]
-        for key, limit in self.stop_limits.items():
+        for (key, limit), room in zip(self.stop_limits.items(), self.room, strict=True):
             for system, takes in zip(self.systems, limit.takes, strict=True):
-                if takes > limit.most:
+                if takes > max(room, default=limit.most):
                     cautions.append(f"{system.name} can never be upgraded: on its own it is over {key}.")
         return cautions

@@ -6,57 +6,105 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ..models.data.rows import Rows
 from ..models.upgrade.solution import UpgradeSolution
 from .core.drawing import BLUE, GREY, ORANGE
-from .core.page import Page, Plot, Shown
+from .core.page import KeyFigure, Page, Plot, Shown
 from .core.words import Units, counted, number, series
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-UPGRADE_ASSUMPTIONS = [
-    "Costs are not discounted, and upgrades and overhauls take no time.",
-    "Every new version has the same price and the same cycle cost, and the last one is disposed of at the horizon.",
-]
+RETIREMENT = "Retirement dates"
+RETIREMENT_NOTE = (
+    "Cost if retired then is that of the plan above. Plan for this date is the best if the date were certain, "
+    "continued in the best way if the asset stays on. Regret is how much more that plan costs, over all the dates."
+)
 _SAME_PLACE = 1e-9  # as a share of the horizon: an upgrade this near an overhaul is drawn as part of it
 
 
 def view(solution: UpgradeSolution, objective: float, units: Units) -> Page:
     times = solution.upgrade_times
+    cost = cost_name(solution.discounted, solution.retirement)
     figures = []
     if times:
         when = series([number(time, 5) for time in times[:-1]] + [units.time(times[-1])])
         often = "once" if len(times) == 1 else counted(len(times), "time")
-        headline = f"Upgrade {often}, at {when}, for a total cost of {units.money(objective)}."
-        figures.append(("Saving over never upgrading", units.money(solution.never_upgrade_cost - objective)))
+        headline = f"Upgrade {often}, at {when}, for {with_article(cost)} of {units.money(objective)}."
     else:
-        headline = f"Never upgrade; the total cost is {units.money(objective)}."
+        headline = f"Never upgrade; the {cost} is {units.money(objective)}."
+    if times and solution.never_upgrade_cost is not None:
+        figures.append(("Saving over never upgrading", units.money(solution.never_upgrade_cost - objective)))
+    figures += regret_figures(solution.retirement, units)
     given = solution.given_plan_cost
     if given is not None:
         figures.append(("Your plan", f"{units.money(given)} ({given - objective:+,.4g})"))
     figures.append(("Shape of the cycle cost", solution.curve_shape))
-    timeline = partial(draw_timeline, {"system": times}, solution.overhauls, solution.cycles[-1].end, units)
+    horizon = solution.cycles[-1].end
+    timeline = partial(draw_timeline, {"system": times}, solution.overhauls, solution.retirement, horizon, units)
+    notes = {RETIREMENT: RETIREMENT_NOTE}
+    if solution.discounted or len(solution.retirement):
+        notes["Cycles"] = f"Each cost is its part of the {cost}."
     return Page(
         headline,
         figures,
         tables=[
             Shown("Cycles", solution.cycles, brief=True),
+            Shown(RETIREMENT, solution.retirement, brief=True),
             Shown("Where the best plan changes", solution.breakpoints, brief=True),
         ],
         plots=[
             Plot("Upgrades and overhauls", timeline, height=1.9),
             Plot("Cost of keeping one version", partial(_draw_cycle_cost, solution, units)),
         ],
-        assumptions=UPGRADE_ASSUMPTIONS,
+        assumptions=upgrade_assumptions(solution.discounted, solution.retirement),
+        table_notes=notes,
     )
 
 
+def cost_name(discounted: bool, retirement: Rows) -> str:
+    name = "present cost" if discounted else "total cost"
+    return f"expected {name}" if len(retirement) else name
+
+
+def with_article(cost: str) -> str:
+    return f"an {cost}" if cost.startswith("expected") else f"a {cost}"
+
+
+def regret_figures(retirement: Rows, units: Units) -> list[KeyFigure]:
+    known = [date for date in retirement if date.regret is not None]
+    return [(f"Regret of planning for {units.time(date.time)} alone", units.money(date.regret)) for date in known]
+
+
+def upgrade_assumptions(discounted: bool, retirement: Rows) -> list[str]:
+    assumptions = [
+        "Upgrades and overhauls take no time.",
+        "Every new version has the same price and the same cycle cost, and the last one is disposed of at retirement.",
+    ]
+    if discounted:
+        assumptions.append(
+            "Prices and penalties count when paid, running costs as they accrue, and salvage at the end."
+        )
+    else:
+        assumptions.append("Costs are not discounted.")
+    if len(retirement):
+        assumptions.append("Retirement comes without notice. Upgrades from then on lapse, and are not paid for.")
+    return assumptions
+
+
 def draw_timeline(
-    plans: Mapping[str, Sequence[float]], overhauls: Sequence[float], horizon: float, units: Units, axes: "Axes"
+    plans: Mapping[str, Sequence[float]],
+    overhauls: Sequence[float],
+    retirement: Rows,
+    horizon: float,
+    units: Units,
+    axes: "Axes",
 ) -> None:
     """A line for each named system, with its upgrades."""
     for position, time in enumerate(overhauls):
         axes.axvline(time, color="#c9d7e3", lw=7, zorder=0, label=None if position else "overhaul")
+    for position, time in enumerate(retirement.numbers("time")[:-1]):
+        axes.axvline(time, color=GREY, ls=":", zorder=1, label=None if position else "possible retirement")
     axes.hlines(range(len(plans)), 0, horizon, color=GREY, lw=1.2)
     times = np.array([time for own in plans.values() for time in own])
     lines = np.repeat(np.arange(len(plans)), [len(own) for own in plans.values()])
@@ -77,5 +125,7 @@ def _draw_cycle_cost(solution: UpgradeSolution, units: Units, axes: "Axes") -> N
     later = solution.cycles[1:]
     if len(later):
         lengths = later.numbers("end") - later.numbers("start")
-        axes.plot(lengths, later["cycle_cost"], "o", label="cycles after an upgrade")
-    axes.set(xlabel=units.time_axis("Time in use"), ylabel=units.money_axis("Cost"))
+        costs = np.interp(lengths, solution.curve.numbers("length"), solution.curve.numbers("cycle_cost"))
+        axes.plot(lengths, costs, "o", label="cycles after an upgrade")
+    label = "Cost, discounted to its start" if solution.discounted else "Cost"
+    axes.set(xlabel=units.time_axis("Time in use"), ylabel=units.money_axis(label))

@@ -3,19 +3,19 @@
 import numpy as np
 import pyomo.environ as pyo
 
-from ...models.core.arrays import Array
 from ..core.algebra import parameter
 from ..core.pyomo_types import PyomoExpression, PyomoModel
+from .system import Network
 
 
-def arc_flow(block: PyomoModel, links: Array) -> None:
+def arc_flow(block: PyomoModel, network: Network) -> None:
     """cycle[i, j] is 1 if a version serves from node i to node j. The cycles form a path to the horizon."""
-    usable = np.isfinite(links)
+    usable = np.isfinite(network.links)
     starts_before = [np.flatnonzero(column).tolist() for column in usable.T]
     ends_after = [np.flatnonzero(row).tolist() for row in usable]
 
     block.ARCS = pyo.Set(dimen=2, initialize=map(tuple, np.argwhere(usable).tolist()))
-    block.cycle_cost = parameter(block.ARCS, links[usable])
+    block.cycle_cost = parameter(block.ARCS, network.links[usable])
     block.cycle = pyo.Var(block.ARCS, within=pyo.Binary)
 
     @block.Constraint()

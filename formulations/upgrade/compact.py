@@ -6,13 +6,15 @@ import pyomo.environ as pyo
 from ...models.core.arrays import Array
 from ..core.algebra import parameter
 from ..core.pyomo_types import PyomoExpression, PyomoModel
+from .system import Network
 
 
-def compact(block: PyomoModel, links: Array) -> None:
+def compact(block: PyomoModel, network: Network) -> None:
     """in_use[i, j] is 1 if the version from node i serves at least up to node j.
 
     Each such stretch is charged the rise in the cycle cost over it, so the curve may have any shape.
     """
+    links = network.links
     usable = np.isfinite(links)
     horizon = len(links) - 1
     last_end = {start: int(np.flatnonzero(row)[-1]) for start, row in enumerate(usable) if row.any()}

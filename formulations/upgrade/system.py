@@ -4,30 +4,50 @@ A block has nodes 0 (the start), 1 … n (the `MOMENTS`, each at its `time`) and
 """
 
 from collections.abc import Callable
+from typing import NamedTuple
 
 import numpy as np
 import pyomo.environ as pyo
 
 from ...models.core.arrays import Array
+from ...models.upgrade.cycle_cost import CycleCost
 from ...models.upgrade.grid import time_grid
 from ...models.upgrade.problem import Upgrade, UpgradePlan
-from ...models.upgrade.system import System
-from ..core.algebra import new_model, parameter
+from ..core.algebra import dot, new_model, parameter
 from ..core.built import Built
 from ..core.pyomo_types import PyomoExpression, PyomoModel
-
-UpgradeForm = Callable[[PyomoModel, Array], None]
-"""Given the cost of each cycle as [from, to], adds the expression `cycle_costs` and ties it to `upgrade[moment]`."""
 
 _ABSURD = 1e6  # a cycle this many times dearer than some whole plan would swamp the solver's tolerances
 
 
-def add_system(block: PyomoModel, form: UpgradeForm, system: System, moments: Array, links: Array) -> None:
+class Network(NamedTuple):
+    """One system's possible cycles."""
+
+    cycle: CycleCost
+    moments: Array
+    links: Array
+    """[from, to], money: each cycle's cost; infinite where it is not possible."""
+
+
+UpgradeForm = Callable[[PyomoModel, Network], None]
+"""Adds the expression `cycle_costs` to a block, and ties it to `upgrade[moment]`."""
+
+
+def add_system(block: PyomoModel, form: UpgradeForm, network: Network) -> None:
+    system = network.cycle.system
+    moments = network.moments
     block.MOMENTS = pyo.RangeSet(len(moments))
     block.time = parameter(block.MOMENTS, moments)
     block.upgrade = pyo.Var(block.MOMENTS, within=pyo.Binary)
-    form(block, _without_absurd_cycles(links, system))
     block.upgrade_count = pyo.Expression(expr=sum(block.upgrade[moment] for moment in block.MOMENTS))
+    yardstick = _cost_of_some_path(network.links, system.price)
+    if yardstick == np.inf:  # the form would have constraints without a variable, which Pyomo refuses
+        block.cycle_costs = pyo.Expression(expr=0)
+        block.reaches_the_horizon = pyo.Constraint(expr=dot([], []) == 1)
+        return
+    if system.max_upgrades is None:  # with a limit, the yardstick's plan might not be allowed
+        network = network._replace(links=np.where(network.links > _ABSURD * yardstick, np.inf, network.links))
+    form(block, network)
     if system.max_upgrades is not None and len(moments):
         block.few_enough_upgrades = pyo.Constraint(expr=block.upgrade_count <= system.max_upgrades)
 
@@ -39,7 +59,7 @@ def upgrade_times(block: PyomoModel) -> list[float]:
 def upgrade_model(form: UpgradeForm, problem: Upgrade) -> Built[UpgradePlan]:
     grid = time_grid(problem, problem.grid_cells)
     model = new_model("upgrade", len(grid.moments) ** 2 / 2)
-    add_system(model, form, problem, grid.moments, problem.cycle.links(grid.moments))
+    add_system(model, form, Network(problem.cycle, grid.moments, problem.cycle.links(grid.moments)))
     model.upgrade_cost = parameter(model.MOMENTS, problem.upgrade_costs(grid.moments))
 
     @model.Objective()
@@ -50,16 +70,14 @@ def upgrade_model(form: UpgradeForm, problem: Upgrade) -> Built[UpgradePlan]:
     return Built(model, lambda: upgrade_times(model), grid.allowance)
 
 
-def _without_absurd_cycles(links: Array, system: System) -> Array:
-    if system.max_upgrades is not None:  # the yardstick might not be allowed
-        return links
-    # Any path will do as a yardstick, so reach each node by the shortest step.
+def _cost_of_some_path(links: Array, price: float) -> float:
+    """Infinite if there is none. Any path will do as a yardstick, so each node is reached by the shortest step."""
     yardstick = np.zeros(len(links))
     for node in range(1, len(links)):
         reachable_from = np.flatnonzero(np.isfinite(links[:node, node] + yardstick[:node]))
         if len(reachable_from):
             before = reachable_from[-1]
-            yardstick[node] = yardstick[before] + abs(links[before, node]) + system.price
+            yardstick[node] = yardstick[before] + abs(links[before, node]) + price
         else:
             yardstick[node] = np.inf
-    return np.where(links > _ABSURD * yardstick[-1], np.inf, links)
+    return float(yardstick[-1])

@@ -11,11 +11,10 @@ from pydantic import Field, model_validator
 from ..core.arrays import Array
 from ..core.errors import InfeasiblePlan
 from ..core.fields import NonNegative
-from ..core.problem import Problem
 from .cycle_cost import CycleCost
 from .solution import UpgradeSolution
 from .system import System
-from .timeline import Timeline
+from .timeline import LIMIT_KEYS, Timeline
 
 UpgradePlan = Sequence[float]
 """The times of the upgrades."""
@@ -24,10 +23,10 @@ SMALL_BESIDE_PRICE = 0.01
 """Salvage can cancel the other costs. An objective below this share of a price counts as zero."""
 
 
-class Upgrade(System, Timeline, Problem[UpgradePlan, UpgradeSolution]):
+class Upgrade(System, Timeline[UpgradePlan, UpgradeSolution]):
     """Its plan is the list of upgrade times."""
 
-    FIXED = ("horizon", "overhauls", "forbidden", "plan", "probability")
+    FIXED = ("horizon", "overhauls", "retirement", "forbidden", "plan", "probability")
 
     kind: Literal["upgrade"] = "upgrade"
     plan: tuple[NonNegative, ...] | None = None
@@ -39,26 +38,37 @@ class Upgrade(System, Timeline, Problem[UpgradePlan, UpgradeSolution]):
 
     @model_validator(mode="after")
     def _well_posed(self) -> Self:
+        for key in LIMIT_KEYS:
+            if self.own_limits(key):
+                raise ValueError(f"overhauls: {key} is shared among systems; remove it, or use upgrade-portfolio")
         _ = self.cycle  # making it checks the curves
         return self
 
     @cached_property
     def cycle(self) -> CycleCost:
-        return CycleCost(self, self.horizon)
+        return CycleCost(self, self)
+
+    @property
+    def barriers(self) -> list[float]:
+        """The times at which the rules change: the ends of forbidden windows, and early retirement dates."""
+        return self.window_ends + [date.time for date in self.early_retirements]
+
+    def carried_out(self, plan: UpgradePlan, date: float) -> UpgradePlan:
+        return [time for time in plan if self.is_before(time, date)]
 
     def upgrade_costs(self, times: ArrayLike) -> Array:
-        """The price and the penalty of an upgrade at each of these times."""
-        return self.price + self.penalties(times)
+        """The expected present cost of the price and the penalty of an upgrade at each of these times."""
+        return (self.price + self.penalties(times)) * self.weights(times)
 
     def cost(self, plan: UpgradePlan) -> float:
-        """Sloothaak et al., Eq. 3.3: prices, penalties and cycle costs."""
-        penalty = float(self.penalties(plan).sum())
+        """Sloothaak et al., Eq. 3.3: prices, penalties and cycle costs, each at its expected present value."""
+        penalty = float(self.stop_costs(plan).sum())
         if math.isinf(penalty):
             raise InfeasiblePlan("an upgrade falls outside the overhauls, which the infinite penalty forbids")
         return self.cycle.total(plan) + penalty
 
     def cost_scale(self) -> float:
-        never_upgrading = abs(float(self.cycle.first(self.horizon)))
+        never_upgrading = abs(float(self.cycle.first(self.horizon)))  # infinite if max_age rules it out
         return SMALL_BESIDE_PRICE * max(min(self.price, never_upgrading), abs(self.cycle.at_zero))
 
     def cautions(self) -> list[str]:

@@ -1,10 +1,11 @@
 """The keys of a system that can be upgraded (Sloothaak et al., section 3)."""
 
+import math
 from typing import Self
 
 from pydantic import model_validator
 
-from ..core.fields import Count, NonNegative, Probability, require_sum_of_one
+from ..core.fields import Count, NonNegative, Positive, Probability, require_sum_of_one
 from ..core.validated import Data
 from ..data.curves import AgeCurve
 
@@ -37,6 +38,8 @@ class System(Data):
     max_upgrades: Count | None = None
     forbidden: tuple[tuple[NonNegative, NonNegative], ...] = ()
     """Windows [from, to] without upgrades. Their two ends are allowed."""
+    max_age: Positive | None = None
+    """The longest that a version may be in use. A present one that is older must be upgraded at once."""
 
     @model_validator(mode="after")
     def _one_cost(self) -> Self:
@@ -53,6 +56,16 @@ class System(Data):
         if any(start >= end for start, end in self.forbidden):
             raise ValueError("forbidden: write each window as [from, to], with from below to")
         return self
+
+    @property
+    def life(self) -> float:
+        """How long a new version may be in use."""
+        return self.max_age or math.inf
+
+    @property
+    def life_left(self) -> float:
+        """How much longer the present version may be in use."""
+        return max(self.life - self.age, 0.0)
 
     @property
     def window_ends(self) -> list[float]:

@@ -1,5 +1,6 @@
 """Cheapest paths through the nodes of an upgrade plan: the start, the candidate moments, and the horizon."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -13,8 +14,8 @@ class PricedPath(NamedTuple):
     """The positions of the moments on it, from 0."""
 
 
-def cheapest_path(links: Array, charges: Array, most: int | None = None) -> list[int]:
-    """The moments on the cheapest path from the first node to the last.
+def cheapest_path(links: Array, charges: Array, most: int | None = None) -> list[int] | None:
+    """The moments on the cheapest path from the first node to the last, or None if no path has a finite cost.
 
     Args:
         links: [from, to]: the cost of each step.
@@ -28,6 +29,8 @@ def cheapest_path(links: Array, charges: Array, most: int | None = None) -> list
         arrivals = least[:node] + costs[:node, node]
         before[node] = arrivals.argmin()
         least[node] = arrivals[before[node]]
+    if least[-1] == math.inf:
+        return None
 
     moments = []
     node = int(before[-1])
@@ -36,7 +39,8 @@ def cheapest_path(links: Array, charges: Array, most: int | None = None) -> list
         node = int(before[node])
     if most is None or len(moments) <= most:
         return moments[::-1]
-    return min(paths_by_count(links, charges, most), key=lambda path: path.cost).moments
+    cheapest = min(paths_by_count(links, charges, most), key=lambda path: path.cost)
+    return None if cheapest.cost == math.inf else cheapest.moments
 
 
 def paths_by_count(links: Array, charges: Array, most: int) -> list[PricedPath]:

@@ -12,6 +12,7 @@ import numpy as np
 
 from ...models.core.errors import InputError, TooLarge
 from ...models.data.rows import Rows
+from ...models.upgrade.life_limit import fewest_upgrades, why_no_plan
 from ...models.upgrade.problem import Upgrade
 from ..core.methods import Settings
 from .recursion import overhaul_recursion, why_no_recursion
@@ -19,6 +20,7 @@ from .refined_grid import refined_grid
 
 _MOST_UPGRADES = 50  # as the price nears the salvage value, plans have ever more upgrades
 _PRICE_SHARES = 0.25 ** np.arange(1, 16)  # of the way from the salvage value to the present price
+_FORBIDDING = 1e6  # times a plan's whole cost: a penalty that is paid only where `max_age` leaves no choice
 
 
 class _Line(NamedTuple):
@@ -52,17 +54,26 @@ def breakpoints(problem: Upgrade, key: str) -> Rows:
     """
     if not isinstance(problem, Upgrade) or key not in ("price", "off_overhaul_penalty"):
         raise InputError("breakpoints are for an upgrade problem's price or off_overhaul_penalty")
+    if reason := why_no_breakpoints(problem) or why_no_plan(problem):
+        raise InputError(f"there are no breakpoints: {reason}")
     return breakpoints_in_time(problem, key, Settings(time_limit=math.inf))
+
+
+def why_no_breakpoints(problem: Upgrade) -> str | None:
+    if problem.is_stationary:
+        return None
+    return "with discounting or an uncertain retirement the best times move with every change; use a sweep"
 
 
 def breakpoints_in_time(problem: Upgrade, key: str, settings: Settings) -> Rows:
     """Raises TooLarge when the time is up."""
     if key == "price":
         start = _lowest_price(problem, settings)
-        last = _Line(0, problem.cost([]), [])
+        fewest = len(fewest_upgrades(problem) or [])
+        last = _best_line(problem.replace(max_upgrades=fewest), key, problem.price, settings)
     else:
         start = _Start(_best_line(problem, key, 0.0, settings), solved_at=0.0, holds_from=0.0)
-        last = _best_line(problem, key, math.inf, settings)
+        last = _best_line(problem, key, _highest_penalty(problem, start.line), settings)
 
     def envelope_after(left: _Line, right: _Line) -> list[_Line]:
         if left.slope <= right.slope:
@@ -82,6 +93,12 @@ def breakpoints_in_time(problem: Upgrade, key: str, settings: Settings) -> Rows:
     )
 
 
+def _highest_penalty(problem: Upgrade, without_penalty: _Line) -> float:
+    if why_no_plan(problem.replace(off_overhaul_penalty=math.inf)):
+        return _FORBIDDING * (abs(without_penalty.fixed) + problem.cycle.cost_of_churn)
+    return math.inf
+
+
 def _best_line(problem: Upgrade, key: str, value: float, settings: Settings) -> _Line:
     if settings.remaining() < 0:
         raise TooLarge(f"they were not found within {settings.time_limit:g} s")
@@ -89,8 +106,8 @@ def _best_line(problem: Upgrade, key: str, value: float, settings: Settings) -> 
     reference = refined_grid if why_no_recursion(varied) else overhaul_recursion
     times, _ = reference(varied, settings).plan_and_cost()
     slope = len(times) if key == "price" else int((~varied.at_overhaul(times)).sum())
-    from_key = slope * value if slope else 0  # the value may be infinite
-    return _Line(slope, varied.cost(times) - from_key, list(times))
+    fixed = varied.cost(times) - slope * value if key == "price" else varied.cycle.total(times)
+    return _Line(slope, fixed, list(times))
 
 
 def _lowest_price(problem: Upgrade, settings: Settings) -> _Start:

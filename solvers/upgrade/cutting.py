@@ -5,6 +5,7 @@ one cycle lies in a concave stretch. So a plan is a pattern: a count for each co
 odd cycle. A concave curve (Lemma 4.4) has no stretch to count, and an S-shaped one (Algorithm 2) has one.
 """
 
+import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -22,6 +23,7 @@ MOST_UPGRADES = 100_000
 _MOST_PATTERNS = 100_000
 _EVEN_COUNTS = 2000  # tried first, for a plan that the patterns must beat
 _CHEAPER = 1e-13  # a pattern must win by this share of the cost
+_WHOLE_LIVES = 1e-9  # how far a span may be over a whole number of the longest cycles, by rounding alone
 
 
 class Cut(NamedTuple):
@@ -45,8 +47,10 @@ def best_even_count(cycle: CycleCost, span: float, price: float, enough: float) 
     Args:
         enough: The count beyond which the caller has no use for the answer.
     """
+    fewest = math.ceil(span / cycle.longest - _WHOLE_LIVES) - 1  # with fewer, a cycle would outlast the curve
     for most in (64, 4096, MOST_UPGRADES):
         rises = np.diff(_even_costs(cycle, span, price, most + 1)) >= 0
+        rises[: max(fewest, 0)] = False
         if rises.any():
             return int(rises.argmax())
         if enough <= most:

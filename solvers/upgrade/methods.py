@@ -1,6 +1,7 @@
 """The methods for `upgrade`."""
 
 from ...formulations.core.built import Built
+from ...models.upgrade.life_limit import why_no_plan
 from ...models.upgrade.problem import Upgrade, UpgradePlan
 from ...models.upgrade.solution import UpgradeSolution
 from ..core.kind import Kind
@@ -30,10 +31,15 @@ def _too_many_moments(problem: Upgrade) -> str | None:
     return above(cells + len(problem.overhauls), 500, "candidate times")
 
 
+def _diagnose(problem: Upgrade) -> str:
+    return why_no_plan(problem) or "No plan meets the constraints that were added to the model; relax one."
+
+
 KIND = Kind(
     Upgrade,
     UpgradeSolution,
     explain=explain,
+    diagnose=_diagnose,
     verifier=recosting,
     methods=[
         Formulation(

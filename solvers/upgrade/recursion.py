@@ -34,12 +34,15 @@ _Partials = dict[int, _Partial]
 
 
 def _has_options(problem: Upgrade) -> bool:
-    return bool(problem.age or problem.min_gap or problem.forbidden) or problem.max_upgrades is not None
+    has_limit = problem.max_upgrades is not None or problem.max_age is not None
+    return has_limit or bool(problem.age or problem.min_gap or problem.forbidden)
 
 
 def why_no_recursion(problem: Upgrade) -> str | None:
+    if not problem.is_stationary:
+        return "with discounting or an uncertain retirement, the cycles between two overhauls are not equally long"
     if _has_options(problem) and not problem.overhauls_only and shape_of(problem.cycle).name != "convex":
-        return "with age, min_gap, max_upgrades or forbidden it needs a convex cycle cost"
+        return "with age, min_gap, max_age, max_upgrades or forbidden it needs a convex cycle cost"
     return None
 
 
@@ -77,6 +80,8 @@ def overhaul_recursion(problem: Upgrade, settings: Settings) -> Outcome[UpgradeP
                     longer = _Partial(before.cost + cut.cost + charges[end], before.times + added)
                     _keep_if_better(here, longer, problem.max_upgrades, tie)
         best.append(here)
+    if not best[-1]:
+        return Outcome(status="infeasible")
     whole = min(best[-1].values(), key=lambda plan: plan.cost)
     return Outcome(whole.times, whole.cost)
 
@@ -113,6 +118,11 @@ def _convex_cuts(problem: Upgrade, span: float, price: float, starts_plan: bool,
             if keeps_gap.all() or rest <= 0:
                 return
             lengths = np.where(keeps_gap, gap, rest / (~keeps_gap).sum())
+        lives = np.full(count + 1, problem.life)
+        if starts_plan:
+            lives[0] = problem.age + problem.life_left
+        if (lengths > lives + tolerances.SAME_TIME * problem.horizon).any():
+            continue
         prices = count * price if count else 0  # the price may be infinite
         yield Cut(float(problem.cycle(lengths).sum()) + prices, lengths)
 
@@ -126,5 +136,6 @@ def _counts_worth_trying(problem: Upgrade, span: float, price: float) -> Sequenc
     best = best_even_count(problem.cycle, span, price, enough=allowed)
     if not _has_options(problem):
         return [best]
+    best = max(best, math.floor(span / problem.life))
     # Beyond twice the best count, leaving out every other upgrade would be allowed and cheaper.
     return range(int(min(2 * best + 2, allowed)) + 1)

@@ -1,14 +1,19 @@
 """From the upgrade times to their cycles, and the plans that they are compared with."""
 
+from functools import partial
+
 import numpy as np
 
-from ...models.core.arrays import Array
+from ...models.core.arrays import Array, finite
 from ...models.core.errors import InfeasiblePlan, TooLarge
 from ...models.data.rows import Rows
+from ...models.upgrade.past import Past
 from ...models.upgrade.problem import Upgrade, UpgradePlan
 from ...models.upgrade.solution import UpgradeSolution
 from ..core.methods import Outcome, Settings
-from .breakpoints import breakpoints_in_time
+from .breakpoints import breakpoints_in_time, why_no_breakpoints
+from .refined_grid import best_after, refined_grid
+from .regret import retirement_table
 from .shape import shape_of
 
 _SHOWN_LENGTHS = 201
@@ -24,17 +29,31 @@ def explain(problem: Upgrade, outcome: Outcome[UpgradePlan], warnings: list[str]
         upgrade_times=times.tolist(),
         upgrade_count=len(times),
         off_overhaul_count=int((~problem.at_overhaul(times)).sum()),
-        never_upgrade_cost=problem.cost([]),
+        never_upgrade_cost=finite(float(cycle.first(problem.horizon))),
         given_plan_cost=_given_plan_cost(problem, warnings),
         curve_shape=shape_of(cycle).name,
-        overhauls=sorted(problem.overhauls),
+        overhauls=sorted(problem.overhaul_times),
         cycles=_cycle_table(problem, times),
         breakpoints=_breakpoint_table(problem, outcome.settings, warnings),
         curve=Rows(length=lengths, cycle_cost=cycle(lengths)),
+        discounted=problem.rate > 0,
+        retirement=retirement_table(problem, plan, partial(_planned_for, problem, outcome.settings), warnings),
     )
 
 
+def _planned_for(problem: Upgrade, settings: Settings, date: float) -> Outcome[UpgradePlan]:
+    planned = refined_grid(problem.retiring_at(date), settings)
+    if planned.plan is not None and date < problem.horizon:
+        planned = best_after(problem, Past(planned.plan, until=date), settings)
+    if settings.remaining() < 0:
+        raise TooLarge(f"its plan was not found within {settings.time_limit:g} s")
+    return planned
+
+
 def _breakpoint_table(problem: Upgrade, settings: Settings, warnings: list[str]) -> Rows:
+    if problem.breakpoints and (reason := why_no_breakpoints(problem)):
+        warnings.append(f"Skipped the breakpoints: {reason}.")
+        return Rows()
     rows = []
     for key in problem.breakpoints:
         try:
@@ -61,6 +80,6 @@ def _cycle_table(problem: Upgrade, times: Array) -> Rows:
         start=starts,
         end=ends,
         ends_with=[*np.where(problem.at_overhaul(times), "upgrade at overhaul", "upgrade"), "horizon"],
-        cycle_cost=np.append(problem.cycle.first(ends[0]), problem.cycle(ends[1:] - times)),
+        cycle_cost=problem.cycle.of_each_cycle(times),
         upgrade_cost=np.append(problem.upgrade_costs(times), 0),
     )

@@ -1,5 +1,7 @@
-"""The reference for `upgrade-portfolio`. It uses nothing of `priced-core`."""
+"""The reference for `upgrade-portfolio`: branch and bound on priced paths. It uses nothing of `priced-core`."""
 
+import heapq
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -7,66 +9,95 @@ import numpy as np
 from ...models.core.arrays import Array
 from ...models.upgrade_portfolio import PortfolioPlan, UpgradePortfolio
 from ..core.methods import Outcome, Settings
-from ..search.lagrangian import best_bound, soft_min
-from .good_plan import good_plan
+from ..search.lagrangian import best_bound
+from .beam import beam_stops
+from .branching import TEMPERATURE, Branch, branches_at, children_of
+from .good_plan import Costed, good_plan, planned_on, whole_stops
+from .relaxation import Relaxation
 
-_TEMPERATURES = np.array([0.1, 0.02, 0.004, 0.001])  # as shares of a typical system's cost of churn
+_TEMPERATURES = np.array([0.1, 0.02, TEMPERATURE, 0.001])  # at the root, as shares of the problem's typical cost
+_CLOSE_ENOUGH = 0.001  # the gap at which branching ends in any case: smoothing loses about as much
+_SPARE_COUNTS = 4  # beyond twice the root's number of stops, up to which counts are told apart
+_MOST_PARENTS = 8  # that are split at once
+_CYCLES_AT_ONCE = 2_000_000  # over all their halves
 
 
 def lagrangian_bound(problem: UpgradePortfolio, settings: Settings) -> Outcome[PortfolioPlan]:
-    """Price what ties the systems together; each is then a shortest path, and each stop a yes or no.
+    """Always split the branches of lowest bound, and try for a plan on the stops of the very lowest."""
+    relaxation = Relaxation(problem)
+    root = _root(relaxation, replace(settings, time_limit=settings.remaining() / 2))
+    if root is None:
+        return Outcome(status="infeasible")
+    best = good_plan(problem, root.stops, settings)
+    for stops in beam_stops(relaxation, root.shadow_prices, settings)[:1]:
+        best = min(best, _planned_in(relaxation, root, stops))
+    at_once = min(max(_CYCLES_AT_ONCE // problem.links.size, 1), _MOST_PARENTS)
 
-    The priced rows are count ≤ max_upgrades, upgrade ≤ stop, and use ≤ limit × stop, in that order.
-    """
-    systems = len(problem.systems)
-    moments = len(problem.moments)
-    stop_limits = list(problem.stop_limits.values())
-    penalties = problem.penalties(problem.moments)
-    most_upgrades = np.array([moments if each.max_upgrades is None else each.max_upgrades for each in problem.systems])
-    # Each limit is scaled to 1, unless it is 0.
-    shares = np.array([limit.takes / (limit.most or limit.takes.max() or 1) for limit in stop_limits])
-    shares = shares.reshape(-1, systems)
-    room = np.array([float(limit.most > 0) for limit in stop_limits])
+    ceiling = _above_every_plan(problem)
+    tree = [root]
+    tried = set()
+    while settings.remaining() > 0:
+        enough = min(_enough(best, max(settings.gap, _CLOSE_ENOUGH)), ceiling)
+        parents = _lowest(tree, at_once, below=enough)
+        if not parents:
+            break
+        for child in children_of(relaxation, parents, settings):
+            heapq.heappush(tree, child)
+        stops = whole_stops(problem, tree[0].stops)
+        if stops.tobytes() not in tried:
+            tried.add(stops.tobytes())
+            best = min(best, _planned_in(relaxation, tree[0], stops))
 
-    stop_shares = np.zeros(moments)  # of the last smoothed relaxation
+    bound = tree[0].bound
+    if best.cost == math.inf:
+        return Outcome(status="infeasible") if bound >= ceiling else Outcome(bound=bound, status="no-answer")
+    plan = [problem.moments[own].tolist() for own in best.attends]
+    return Outcome(plan, best.cost, bound, "optimal" if bound >= _enough(best, settings.gap) else "feasible")
+
+
+def _root(relaxation: Relaxation, settings: Settings) -> Branch | None:
+    """The branch that holds every plan; None if some system has none even on its own."""
+    problem = relaxation.problem
+    any_count = np.zeros((relaxation.moments, 1, 1), bool)
 
     def dual(shadow_prices: Array, temperature: float) -> tuple[float, Array]:
-        on_count, on_stop, on_limit = np.split(shadow_prices, [systems, systems + systems * moments])
-        on_stop = on_stop.reshape(systems, moments)
-        on_limit = on_limit.reshape(len(shares), moments)
-        charges = (problem.prices + on_count)[:, None] + on_stop + shares.T @ on_limit
-        of_systems, upgrades = _soft_paths(problem.links, charges, temperature)
+        relaxed = relaxation.solve(shadow_prices[:, None], any_count, temperature)
+        return relaxed.value.item(), (relaxed.used - relaxed.allowed).ravel()
 
-        if_stopping = penalties - on_stop.sum(0) - room @ on_limit
-        of_stops, choices = soft_min(np.column_stack([if_stopping, np.zeros(moments)]), temperature)
-        stops = choices[:, 0]
-        if temperature:
-            stop_shares[:] = stops
-        excesses = [upgrades.sum(1) - most_upgrades, upgrades - stops, shares @ upgrades - np.outer(room, stops)]
-        value = of_systems + of_stops.sum() - on_count @ most_upgrades
-        return float(value), np.concatenate([excess.ravel() for excess in excesses])
+    units = np.full((relaxation.rows, 1), 0.1 * problem.typical_cost)
+    relaxation.at_moments(units)[:, : relaxation.systems] = problem.typical_cost
+    relaxation.at_moments(units)[:, relaxation.systems :] = 2 * problem.typical_cost
+    bound = best_bound(dual, units.ravel(), problem.typical_cost * _TEMPERATURES, settings, iterations=60)
+    if bound.value == math.inf:
+        return None
 
-    typical = float(np.median([cycle.cost_of_churn for cycle in problem.cycles]))
-    units = typical * np.repeat([0.1, 1.0, 2.0], [systems, systems * moments, len(shares) * moments])
-    climb = replace(settings, time_limit=settings.remaining() / 2)
-    bound = best_bound(dual, units, typical * _TEMPERATURES, climb, iterations=60)
-    plan, cost = good_plan(problem, stop_shares, settings)
-    proven = cost - bound.value <= settings.gap * abs(cost)
-    return Outcome(plan, cost, bound.value, "optimal" if proven else "feasible")
+    shadow_prices = bound.shadow_prices[:, None]
+    stops = relaxation.solve(shadow_prices, any_count, TEMPERATURE * problem.typical_cost).stops
+    counts = 2 * math.ceil(stops[relaxation.is_paid].sum()) + _SPARE_COUNTS
+    is_barred = np.zeros((relaxation.moments, counts, 1), bool)
+    return branches_at(relaxation, shadow_prices, is_barred, np.array([bound.value]))[0]
 
 
-def _soft_paths(links: Array, charges: Array, temperature: float) -> tuple[float, Array]:
-    """The total of every system's smoothed shortest path, and its share of each upgrade as [system, moment]."""
-    charges = np.pad(charges, [(0, 0), (1, 1)])
-    nodes = charges.shape[1]
-    onward = np.zeros(charges.shape)
-    next_node_shares = {}
-    for node in reversed(range(nodes - 1)):
-        least, next_node_shares[node] = soft_min(links[:, node, node + 1 :] + onward[:, node + 1 :], temperature)
-        onward[:, node] = least + charges[:, node]
+def _planned_in(relaxation: Relaxation, branch: Branch, stops: Array) -> Costed:
+    room_prices = relaxation.on_limits(branch.shadow_prices[:, None])[..., 0].T
+    return planned_on(relaxation.problem, stops, room_prices)
 
-    visits = np.zeros(charges.shape)
-    visits[:, 0] = 1
-    for node in range(nodes - 1):
-        visits[:, node + 1 :] += visits[:, node, None] * next_node_shares[node]
-    return onward[:, 0].sum(), visits[:, 1:-1]
+
+def _enough(best: Costed, gap: float) -> float:
+    """The bound that proves this gap."""
+    return best.cost - gap * abs(best.cost) if math.isfinite(best.cost) else math.inf
+
+
+def _above_every_plan(problem: UpgradePortfolio) -> float:
+    """No plan pays for more than every upgrade, every stop, and the dearest cycle from each node."""
+    dearest_cycles = np.where(np.isfinite(problem.links), problem.links, 0).max(2, initial=0)
+    everything = dearest_cycles.sum() + problem.upgrade_costs.sum() + problem.stop_costs(problem.moments).sum()
+    return float(everything) + problem.typical_cost
+
+
+def _lowest(tree: list[Branch], most: int, below: float) -> list[Branch]:
+    """Take them from the heap. None is taken past a branch whose stops are whole, since the bound ends there."""
+    lowest = []
+    while tree and len(lowest) < most and tree[0].bound < below and tree[0].split:
+        lowest.append(heapq.heappop(tree))
+    return lowest

@@ -1,124 +1,100 @@
 """A good set of stops for a portfolio, by local search. The MILP is slow to find one, and quick once it has one."""
 
-from collections.abc import Iterator
-from typing import NamedTuple
+import heapq
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from itertools import combinations_with_replacement, pairwise
 
 import numpy as np
 
 from ...formulations.core.clock import seconds_left
-from ...models.core.arrays import Array
 from ...models.upgrade_portfolio import UpgradePortfolio
+from .stop_sets import Estimate, Stops, estimates
 
-Stops = frozenset[int]
-"""Positions in the problem's moments."""
-
-_MOST_TRIES = 600
-_MOST_EVEN_STOPS = 40
-_SUBGRADIENT_STEPS = 25
-_FIRST_STEP = 0.02  # as a share of the price of upgrading everything
+_MOST_EVEN_STOPS = 40  # up to which every number is tried; beyond it they double
+_SHIFTS = (-3, -2, 2, 3)  # of a single stop, in moments
+_LONGEST_RUN = 12  # of stops that move together
+_PATIENCE = 40  # sets whose neighbours are tried without finding a better one
 _GAIN = 1e-9  # as a share of the cost
-
-
-class _Estimate(NamedTuple):
-    stops: Stops
-    cost: float
-    shadow_prices: Array
-    """[limit, moment], money for the whole of a stop's limit: the prices that gave the cost."""
+_CYCLES_AT_ONCE = 500_000
 
 
 def good_stops(problem: UpgradePortfolio) -> list[int]:
-    """From the best evenly spaced set, drop, shift or add one stop at a time while that helps."""
+    """From evenly spaced sets, go on to the neighbours of the cheapest set whose neighbours have not been tried.
+
+    That is the best set at first, and then ever dearer ones, which lets the search climb out of a local optimum.
+    """
     moments = len(problem.moments)
     free = frozenset(np.flatnonzero(problem.penalties(problem.moments) == 0).tolist())
     if len(free) == moments:
         return sorted(free)
 
-    no_prices = np.zeros((len(_limit_shares(problem)), moments))
-    cycle_counts = range(1, min(moments, _MOST_EVEN_STOPS) + 2)
-    even_sets = dict.fromkeys(_evenly_spaced(problem, free, count) for count in cycle_counts)
-    best = min((_estimate(problem, stops, no_prices) for stops in even_sets), key=lambda estimate: estimate.cost)
-
-    time_for_the_solver = seconds_left() / 2
-    tries = 0
-    improved = True
-    while improved:
-        improved = False
-        for stop in sorted(best.stops - free):
-            for stops in _neighbours(best.stops, stop, moments):
-                tries += 1
-                if tries > _MOST_TRIES or seconds_left() < time_for_the_solver:
-                    return sorted(best.stops)
-                guess = best.shadow_prices.copy()
-                guess[:, list(stops - best.stops)] = best.shadow_prices[:, [stop]]
-                estimate = _estimate(problem, stops, guess)
-                if estimate.cost < best.cost - _GAIN * abs(best.cost):
-                    best = estimate
-                    improved = True
-                    break
+    time_for_the_solver = seconds_left() * 2 / 3
+    seen = set(_evenly_spaced(problem, free))
+    waiting = sorted(_estimated(problem, seen, None, time_for_the_solver))
+    best = waiting[0]
+    idle = 0
+    while waiting and idle < _PATIENCE and seconds_left() >= time_for_the_solver:
+        current = heapq.heappop(waiting)
+        neighbours = {free | paid for paid in _neighbours(sorted(current.stops - free), moments)} - seen
+        seen |= neighbours
+        idle += 1
+        for estimate in _estimated(problem, neighbours, current, time_for_the_solver):
+            heapq.heappush(waiting, estimate)
+            if estimate.cost + _GAIN * abs(estimate.cost) < best.cost:
+                best = estimate
+                idle = 0
     return sorted(best.stops)
 
 
-def _evenly_spaced(problem: UpgradePortfolio, free: Stops, cycles: int) -> Stops:
+def _estimated(problem: UpgradePortfolio, sets: Iterable[Stops], near: Estimate | None, spare: float) -> list[Estimate]:
+    """In batches of one size, the smallest first, until no more than the spare seconds are left."""
+    by_size = defaultdict(list)
+    for stops in sorted(sets, key=sorted):
+        by_size[len(stops)].append(stops)
+    found = []
+    for size, alike in sorted(by_size.items()):
+        at_once = max(_CYCLES_AT_ONCE // (len(problem.systems) * (size + 2) ** 2), 1)
+        for first in range(0, len(alike), at_once):
+            found += estimates(problem, alike[first : first + at_once], near)
+            if seconds_left() < spare:
+                return found
+    return found
+
+
+def _evenly_spaced(problem: UpgradePortfolio, free: Stops) -> Iterator[Stops]:
     """The free stops, and those that cut the horizon into equal cycles unless a free one is near."""
-    times = np.arange(1, cycles) * problem.horizon / cycles
-    to_nearest_free = np.abs(times[:, None] - problem.moments[list(free)]).min(1, initial=np.inf)
-    times = times[to_nearest_free > problem.horizon / cycles / 2]
-    return free | set(np.abs(times[:, None] - problem.moments).argmin(1).tolist())
+    moments = len(problem.moments)
+    counts = list(range(1, min(moments, _MOST_EVEN_STOPS) + 2))
+    while counts[-1] <= moments:
+        counts.append(2 * counts[-1])
+    for cycles in counts:
+        times = np.arange(1, cycles) * problem.horizon / cycles
+        to_nearest_free = np.abs(times[:, None] - problem.moments[list(free)]).min(1, initial=np.inf)
+        times = times[to_nearest_free > problem.horizon / cycles / 2]
+        yield free | set(np.abs(times[:, None] - problem.moments).argmin(1).tolist())
+    yield frozenset(range(moments))  # if any set keeps to the life limits, this one does
 
 
-def _neighbours(stops: Stops, stop: int, moments: int) -> Iterator[Stops]:
-    nearby = [stop + shift for shift in (-1, 1, -2, 2, -4, 4) if 0 <= stop + shift < moments]
-    without = stops - {stop}
-    yield without
-    for close in nearby[:4]:
-        yield without | {close}
-    for further in nearby[2:]:
-        yield stops | {further}
+def _neighbours(paid: list[int], moments: int) -> Iterator[Stops]:
+    for dropped, added in _moves(paid, moments):
+        if all(0 <= moment < moments for moment in added):
+            yield frozenset(paid).difference(dropped).union(added)
 
 
-def _limit_shares(problem: UpgradePortfolio) -> Array:
-    """[limit, system]: the share of a stop's limit that an upgrade takes."""
-    shares = [limit.takes / limit.most for limit in problem.stop_limits.values() if limit.most]
-    return np.array(shares).reshape(-1, len(problem.systems))
-
-
-def _estimate(problem: UpgradePortfolio, stops: Stops, first_prices: Array) -> _Estimate:
-    """What a set of stops costs, with their limits priced by a few subgradient steps."""
-    shares = _limit_shares(problem)
-    moments = np.array(sorted(stops), int)
-    nodes = np.array([0, *(moments + 1), len(problem.moments) + 1])
-    links = problem.links[:, nodes[:, None], nodes]
-    penalties = problem.penalties(problem.moments[moments]).sum()
-
-    best_cost = -np.inf
-    best_prices = np.zeros(first_prices.shape)
-    shadow_prices = first_prices[:, moments]
-    for step in range(1, _SUBGRADIENT_STEPS + 1 if len(shares) else 2):
-        of_systems, upgrades = _cheapest_paths(links, problem.prices[:, None] + shares.T @ shadow_prices)
-        cost = of_systems - shadow_prices.sum() + penalties
-        if cost > best_cost:
-            best_cost = cost
-            best_prices[:, moments] = shadow_prices
-        step_size = _FIRST_STEP * problem.prices.sum() / step
-        shadow_prices = np.maximum(shadow_prices + step_size * (shares @ upgrades - 1), 0)
-    return _Estimate(stops, best_cost, best_prices)
-
-
-def _cheapest_paths(links: Array, charges: Array) -> tuple[float, Array]:
-    """The total of every system's cheapest path, and its upgrades as [system, stop]."""
-    charges = np.pad(charges, [(0, 0), (1, 1)])
-    horizon = charges.shape[1] - 1
-    onward = np.zeros(charges.shape)
-    following = np.full(charges.shape, horizon)
-    for node in reversed(range(horizon)):
-        costs = links[:, node, node + 1 :] + onward[:, node + 1 :]
-        following[:, node] = costs.argmin(1) + node + 1
-        onward[:, node] = costs.min(1) + charges[:, node]
-
-    systems = np.arange(len(links))
-    visits = np.zeros(charges.shape)
-    nodes = following[:, 0]
-    while (nodes < horizon).any():
-        visits[systems, nodes] = 1
-        nodes = following[systems, nodes]
-    return onward[:, 0].sum(), visits[:, 1:-1]
+def _moves(paid: list[int], moments: int) -> Iterator[tuple[list[int], list[int]]]:
+    """The stops that each move drops, and those that it adds."""
+    for stop in paid:
+        yield [stop], []
+        for shift in _SHIFTS:
+            yield [stop], [stop + shift]
+            yield [stop], [stop - shift, stop + shift]
+    for before, after in pairwise([-1, *paid, moments]):
+        middle = (before + after) // 2
+        yield [], [middle]
+        yield [before, after], [middle]
+    for first, last in combinations_with_replacement(range(len(paid)), 2):
+        run = paid[first : last + 1]
+        if len(run) <= _LONGEST_RUN:
+            yield run, [stop - 1 for stop in run]
+            yield run, [stop + 1 for stop in run]

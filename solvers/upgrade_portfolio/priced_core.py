@@ -15,7 +15,7 @@ import pyomo.environ as pyo
 from ...formulations.core.built import Built, Search, Solved
 from ...formulations.core.pyomo_types import PyomoIndex, PyomoModel
 from ...formulations.upgrade.arc_flow import arc_flow
-from ...formulations.upgrade_portfolio import portfolio_model
+from ...formulations.upgrade_portfolio.shared_stops import portfolio_model
 from ...models.core.arrays import Array
 from ...models.core.errors import TooLarge
 from ...models.upgrade_portfolio import PortfolioPlan, UpgradePortfolio
@@ -41,6 +41,8 @@ class _Pricing(NamedTuple):
 def priced_core(problem: UpgradePortfolio) -> Search[PortfolioPlan]:
     first = _on_good_stops(problem)
     found = yield first
+    if found.status == "infeasible":  # the life limits need other stops, or more room than these have
+        return portfolio_model(arc_flow, problem)
     if found.status != "optimal" or found.objective is None:
         return first
     in_plan = _cycles_taken(problem, first.model)
@@ -116,15 +118,15 @@ def _price_cycles(problem: UpgradePortfolio, shadow_prices: Mapping[str, Mapping
     """With the rows that tie the systems together priced, each is a shortest path, and each stop a yes or no."""
     position = {system.name: position for position, system in enumerate(problem.systems)}
     charges = np.zeros(problem.links.shape[:2])  # [system, node]
-    charges[:, 1:-1] = problem.prices[:, None]
-    stop_costs = np.pad(problem.penalties(problem.moments), 1)  # [node]
+    charges[:, 1:-1] = problem.upgrade_costs
+    stop_costs = np.pad(problem.stop_costs(problem.moments), 1)  # [node]
     for (name, moment), shadow_price in shadow_prices.get("upgrade_needs_a_stop", {}).items():
         charges[position[name], moment] += max(shadow_price, 0)
         stop_costs[moment] -= max(shadow_price, 0)
     for (key, moment), shadow_price in shadow_prices.get("stop_within_limit", {}).items():
-        limit = problem.stop_limits[key]
-        charges[:, moment] += max(shadow_price, 0) * limit.takes
-        stop_costs[moment] -= max(shadow_price, 0) * limit.most
+        limit = list(problem.stop_limits).index(key)
+        charges[:, moment] += max(shadow_price, 0) * problem.takes[limit]
+        stop_costs[moment] -= max(shadow_price, 0) * problem.room[limit, moment - 1]
 
     costs = problem.links + charges[:, None, :]
     nodes = len(stop_costs)

@@ -1,13 +1,16 @@
 """From a portfolio's plan to its stops, and the saving over planning each system alone."""
 
+from functools import partial
+
 import numpy as np
 
 from ...models.core.errors import InfeasiblePlan
 from ...models.data.rows import Rows
 from ...models.upgrade.cycle_cost import CycleCost
 from ...models.upgrade_portfolio import PortfolioPlan, UpgradePortfolio, UpgradePortfolioSolution
-from ..core.methods import Outcome
+from ..core.methods import Outcome, Settings
 from ..search.paths import cheapest_path
+from ..upgrade.regret import retirement_table
 
 
 def explain(
@@ -47,12 +50,20 @@ def explain(
         separate_plans_conflict=conflict,
         saving=None if separate_cost is None else separate_cost - problem.cost(plan),
         horizon=problem.horizon,
-        overhauls=sorted(problem.overhauls),
+        overhauls=sorted(problem.overhaul_times),
+        discounted=problem.rate > 0,
+        retirement=retirement_table(problem, plan, partial(_planned_for, problem, outcome.settings), warnings),
     )
+
+
+def _planned_for(problem: UpgradePortfolio, settings: Settings, date: float) -> Outcome[PortfolioPlan]:
+    from .one_date import planned_for  # here, since it loads Pyomo
+
+    return planned_for(problem, settings, date)
 
 
 def _planned_alone(problem: UpgradePortfolio, cycle: CycleCost) -> list[float]:
     """A system's best times if it paid every penalty itself, and no stop had a limit."""
-    charges = cycle.system.price + problem.penalties(problem.moments)
+    charges = cycle.system.price * problem.weights(problem.moments) + problem.stop_costs(problem.moments)
     path = cheapest_path(cycle.links(problem.moments), charges, cycle.system.max_upgrades)
-    return problem.moments[path].tolist()
+    return problem.moments[path or []].tolist()

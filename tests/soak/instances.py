@@ -341,16 +341,42 @@ def system(draw, horizon):
         max_upgrades=draw.whole(0, 3),
         forbidden=[[start, start + horizon * draw.real(0.02, 0.2)]],
     )
-    return {"price": price} | curves | options
+    return {"price": price} | curves | options | draw.some_of(0.25, max_age=life_limit(draw, horizon))
+
+
+def life_limit(draw, horizon):
+    """Often a simple share of the horizon, so that whole lives end exactly on it or on an overhaul."""
+    return horizon * draw.one_of(draw.real(0.12, 1.1), draw.whole(4, 30) / 30)
+
+
+def life_limited_part(draw, horizon):
+    price = draw.money * draw.log(0.5, 5)
+    curves = draw.one_of(
+        {"cycle_cost": 0},
+        {"cycle_cost": f"{draw.money!r} * (1 + t / {horizon!r})"},
+        {"salvage": price / 2, "failure_rate": 2 / horizon, "repair_cost": draw.money},
+    )
+    start = horizon * draw.real(0, 0.8)
+    options = draw.some_of(
+        0.15, age=horizon * draw.real(0, 0.5), max_upgrades=draw.whole(1, 4), forbidden=[[start, start + horizon / 6]]
+    )
+    return {"price": price, "max_age": life_limit(draw, horizon)} | curves | options
 
 
 def timeline(draw):
     horizon = 30 * draw.time
-    return {
+    keys = {
         "horizon": horizon,
         "overhauls": [horizon * draw.whole(1, 29) / 30 for _ in range(draw.whole(0, 3))],
         "off_overhaul_penalty": draw.money * draw.one_of(0, 0.2, 1, 5, math.inf),
     }
+    if draw.chance(0.35):
+        keys |= draw.discount(horizon)
+    if draw.chance(0.3):
+        early = sorted({horizon * draw.whole(5, 29) / 30 for _ in range(draw.whole(1, 2))})
+        dates = zip([*early, horizon], draw.shares(len(early) + 1), strict=True)
+        keys["retirement"] = [{"time": time, "probability": probability} for time, probability in dates]
+    return keys
 
 
 def upgrade(draw):
@@ -362,9 +388,20 @@ def upgrade(draw):
 def upgrade_portfolio(draw):
     keys = timeline(draw)
     names = "abc"[: draw.whole(1, 3)]
-    systems = [system(draw, keys["horizon"]) | {"name": name, "work": draw.whole(0, 3)} for name in names]
-    limits = draw.some_of(0.35, capacity=draw.whole(0, 5), budget=draw.money * draw.real(1, 8))
-    return keys | limits | {"systems": systems, "step": keys["horizon"] / draw.real(2, 8)}
+    member = life_limited_part if draw.chance(0.25) else system
+    systems = [member(draw, keys["horizon"]) | {"name": name, "work": draw.whole(0, 3)} for name in names]
+    keys |= {"systems": systems, "step": keys["horizon"] / draw.one_of(draw.real(2, 8), 10)}
+
+    def limits():
+        return draw.some_of(0.35, capacity=draw.whole(0, 5), budget=draw.money * draw.real(1, 8))
+
+    overhauls = [{"time": time} | limits() if draw.chance(0.3) else time for time in dict.fromkeys(keys["overhauls"])]
+    limited = keys | limits() | {"overhauls": overhauls}
+    # Where only whole upgrades fail to fit, no reference can prove it. The kind's own tests enumerate such cases.
+    is_decided = wearout.solve(
+        wearout.UpgradePortfolio(**limited | {"retirement": None}), method="reference", check=False
+    )
+    return keys if is_decided.status == "no-answer" else limited
 
 
 DRAWERS = {

@@ -74,6 +74,8 @@ def test_every_figure():
             "saving": saving,
             "horizon": HORIZON,
             "overhauls": [OVERHAUL],
+            "discounted": False,
+            "retirement": {},
         },
     )
     assert result.page.headline.startswith(f"Make {sum(map(len, plan.values()))} upgrades at {len(stops)} stops")

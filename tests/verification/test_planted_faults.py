@@ -132,9 +132,21 @@ FAULTS = {
             "self.off_overhaul_penalty",
             "self.off_overhaul_penalty / 2",
         ),
-        "tight": ("formulations.upgrade_portfolio:portfolio_model", "taken <= model", "taken <= 0.7 * model"),
-        "loose": ("formulations.upgrade_portfolio:portfolio_model", "taken <= model", "taken <= 2 * model"),
-        "reference": ("solvers.upgrade_portfolio.bound:lagrangian_bound", "= of_systems +", "= 1.1 * of_systems +"),
+        "tight": (
+            "formulations.upgrade_portfolio.shared_stops:portfolio_model",
+            "taken <= model",
+            "taken <= 0.7 * model",
+        ),
+        "loose": (
+            "formulations.upgrade_portfolio.shared_stops:portfolio_model",
+            "taken <= model",
+            "taken <= 2 * model",
+        ),
+        "reference": (
+            "solvers.upgrade_portfolio.relaxation:Relaxation.solve",
+            "= of_systems +",
+            "= 1.1 * of_systems +",
+        ),
     },
 }
 
