@@ -4,6 +4,7 @@ from .api import solve as solve
 from .formulations.core.built import Built as Built, Solved as Solved
 from .instances.examples import example_path as example_path
 from .instances.generators.generate import generate as generate, register_generator as register_generator
+from .instances.generators.library import library as library
 from .instances.readers.loading import load as load
 from .instances.readers.tables import read_table as read_table
 from .models.age_replacement.assets import Assets as Assets

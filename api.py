@@ -1,8 +1,11 @@
 """The front door. `solve` is the one call that needs both the solvers, for its answer, and the reports, to show it."""
 
+from collections.abc import Mapping
+
 from .formulations.core.built import Built
 from .models.core.problem import Plan, Problem, SolutionT
 from .reports.core.result import Result
+from .solvers.core.methods import OptionValue
 from .solvers.core.solve import find_answer
 
 
@@ -15,6 +18,7 @@ def solve(
     time_limit: float | None = None,
     gap: float | None = None,
     verify: bool | None = None,
+    solver_options: Mapping[str, OptionValue] | None = None,
 ) -> Result[Plan, SolutionT]:
     """Solve a problem and cross-check the answer. Neither a disagreement nor an infeasible problem raises.
 
@@ -27,12 +31,20 @@ def solve(
         gap: The relative gap at which a MILP may stop; the kind's default unless given.
         verify: Whether to simulate the plan, or cost it again, from the problem's raw definition. Unless given,
             that goes with `check` wherever it takes about a second or less.
+        solver_options: The solver's own options, as in `{"presolve": "off"}`. They take the place of wearout's.
 
     Raises:
         InputError: If an option cannot be used, or data in the problem have no fit.
         ModelError: If the chosen formulation's model is one that the solver would refuse or get wrong.
     """
     answer = find_answer(
-        problem, method=method, check=check, solver=solver, time_limit=time_limit, gap=gap, verify=verify
+        problem,
+        method=method,
+        check=check,
+        solver=solver,
+        time_limit=time_limit,
+        gap=gap,
+        verify=verify,
+        solver_options=solver_options,
     )
     return Result(**vars(answer))

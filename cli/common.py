@@ -30,6 +30,9 @@ Files = Annotated[list[Path], Argument(help="Instance files, TOML or JSON.", sho
 Json = Annotated[bool, Option("--json", help="Print strict JSON.")]
 Method = Annotated[str | None, Option(help="A name from `wearout methods`, or formulation, or reference.")]
 Solver = Annotated[str, Option(help="The Pyomo solver for formulations.")]
+SolverOptions = Annotated[
+    list[str] | None, Option("--solver-option", metavar="NAME=VALUE", help="One of the solver's own. Repeatable.")
+]
 TimeLimit = Annotated[float | None, Option(help="Seconds for each method; 30 unless given.")]
 Gap = Annotated[float | None, Option(help="Relative gap at which a MILP may stop, such as 0.01.")]
 Verify = Annotated[

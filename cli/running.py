@@ -60,12 +60,14 @@ def save_study(
     inputs: Iterable[str] = (),
     plots: Mapping[str, "Plot"] | None = None,
     facts: Mapping[str, object] | None = None,
+    texts: Mapping[str, str] | None = None,
 ) -> list[str]:
-    """Returns what to tell the user."""
+    """Returns what to tell the user. `texts` are further files, by name."""
     from ..reports.core.files import write_files
     from ..reports.core.folder import study_files
 
     if out is None:
         return []
-    write_files(study_files(out, tables, plots or {}, facts or {}), inputs)
+    further = {out / name: text for name, text in (texts or {}).items()}
+    write_files(study_files(out, tables, plots or {}, facts or {}) | further, inputs)
     return [f"Saved the tables in {out}."]

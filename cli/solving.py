@@ -9,6 +9,7 @@ from typer import Argument, Exit, Option
 from ..models.core.errors import WearoutError
 from . import common
 from .common import ExitCode, about, complain, load_plugins, open_problem, saving_first, tell
+from .values import parse_solver_options
 
 if TYPE_CHECKING:
     from ..reports.core.result import Result
@@ -32,6 +33,7 @@ def solve(
     out: common.Out = None,
     plugins: common.Plugins = None,
     verify: common.Verify = None,
+    solver_options: common.SolverOptions = None,
 ) -> None:
     """Solve instance files, and cross-check each answer."""
     from .. import api
@@ -40,7 +42,13 @@ def solve(
 
     load_plugins(plugins)
     options = SolveOptions(
-        method=method, check=not no_check, solver=solver, time_limit=time_limit, gap=gap, verify=verify
+        method=method,
+        check=not no_check,
+        solver=solver,
+        time_limit=time_limit,
+        gap=gap,
+        verify=verify,
+        solver_options=parse_solver_options(solver_options),
     )
     solved = []
     errors = {}

@@ -7,7 +7,7 @@ from typer import Exit, Option
 from . import common
 from .common import ExitCode, about, complain, open_problem, saving_first
 from .running import print_study, save_study, workers
-from .values import parse_vary
+from .values import parse_solver_options, parse_vary
 
 if TYPE_CHECKING:
     from ..models.data.rows import Rows
@@ -27,6 +27,7 @@ def sweep(
     method: common.Method = None,
     no_check: NoCheck = False,
     solver: common.Solver = "highs",
+    solver_options: common.SolverOptions = None,
     time_limit: common.TimeLimit = None,
     gap: common.Gap = None,
     out: common.Out = None,
@@ -44,7 +45,14 @@ def sweep(
 
     values = parse_vary(vary)
     problem = open_problem(file, plugins)
-    options = SolveOptions(method=method, check=not no_check, solver=solver, time_limit=time_limit, gap=gap)
+    options = SolveOptions(
+        method=method,
+        check=not no_check,
+        solver=solver,
+        time_limit=time_limit,
+        gap=gap,
+        solver_options=parse_solver_options(solver_options),
+    )
     with about(file), workers(jobs, dask) as (executor, progress):
         rows = sweep(problem, values, executor=executor, progress=progress, **options)
     brief = rows.select(*(name for name in rows.names if name in values or not name.startswith(_LEFT_TO_THE_FILES)))
@@ -63,6 +71,7 @@ def sensitivity(
     method: common.Method = None,
     no_check: NoCheck = False,
     solver: common.Solver = "highs",
+    solver_options: common.SolverOptions = None,
     time_limit: common.TimeLimit = None,
     gap: common.Gap = None,
     out: common.Out = None,
@@ -78,7 +87,14 @@ def sensitivity(
     from ..studies.core.sensitivity import sensitivity
 
     problem = open_problem(file, plugins)
-    options = SolveOptions(method=method, check=not no_check, solver=solver, time_limit=time_limit, gap=gap)
+    options = SolveOptions(
+        method=method,
+        check=not no_check,
+        solver=solver,
+        time_limit=time_limit,
+        gap=gap,
+        solver_options=parse_solver_options(solver_options),
+    )
     with about(file), workers(jobs, dask) as (executor, progress):
         rows = sensitivity(problem, change, executor=executor, progress=progress, **options)
     plots = {"tornado": tornado(rows, Units(problem.time_unit, problem.currency))} if len(rows) > 1 else {}

@@ -24,6 +24,10 @@ class RefurbishmentSolution(wearout.Solution):
     days_used: int
     jobs: wearout.Rows
 
+    def decision(self) -> str:
+        """What a sweep shows for this plan. A sensitivity study says when it changes."""
+        return ", ".join(job.name for job in self.jobs) or "nothing"
+
 
 class Refurbishment(wearout.Problem[list[int], RefurbishmentSolution]):
     """Its plan is the positions of the jobs to do."""

@@ -47,6 +47,13 @@ _AnyOverhaul = Annotated[
 ]
 
 
+def _of_one_form(overhauls: tuple[float | Overhaul, ...]) -> tuple[float | Overhaul, ...]:
+    """Whatever lists a problem's keys takes a list to be all numbers, or all tables."""
+    if not any(isinstance(overhaul, Overhaul) for overhaul in overhauls):
+        return overhauls
+    return tuple(each if isinstance(each, Overhaul) else Overhaul(time=each) for each in overhauls)
+
+
 class Retirement(Data):
     time: Positive
     probability: Annotated[Probability, Field(gt=0)]
@@ -56,7 +63,7 @@ class Retirement(Data):
 class Timeline(Discounted[Plan, SolutionT]):
     horizon: Positive
     """The asset's remaining life."""
-    overhauls: tuple[_AnyOverhaul, ...] = ()
+    overhauls: Annotated[tuple[_AnyOverhaul, ...], AfterValidator(_of_one_form)] = ()
     """Times at which the asset is out of service anyway. In a portfolio each may be a table, with its own limits."""
     off_overhaul_penalty: Annotated[float, Field(ge=0), NoFlag, AfterValidator(_endless)] = 0.0
     """Cost of a stop at any other time. With inf, upgrades happen only at overhauls."""

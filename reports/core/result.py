@@ -89,6 +89,7 @@ class Result(Answer[Plan, SolutionT]):
             "confirmed_gap": self.confirmed_gap,
             "method": self.method,
             "solver": self.solver,
+            "solver_options": self.solver_options,
             "solution": self.solution.model_dump() if self.solution else None,
             "warnings": list(self.warnings),
             "runs": [asdict(run) for run in self.runs],

@@ -53,6 +53,7 @@ def _result_from(saved: dict[str, Any]) -> Result:
         confirmed_gap=figure(saved["confirmed_gap"]) if "confirmed_gap" in saved else _confirmed_gap_of(runs),
         verification=TypeAdapter(Verification | None).validate_python(saved.get("verification")),
         solver=TypeAdapter(str | None).validate_python(saved.get("solver")),
+        solver_options=dict(saved.get("solver_options", {})),
         warnings=TypeAdapter(tuple[str, ...]).validate_python(saved["warnings"]),
         fits=TypeAdapter(tuple[Fit, ...]).validate_python(saved["fits"]),
         left_out=Rows.of(saved.get("left_out", ())),

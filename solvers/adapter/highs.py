@@ -5,7 +5,7 @@ import signal
 import threading
 import time
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import partial
 
@@ -19,7 +19,6 @@ from .stalling import stop_when_stalled
 
 # The tolerances are well inside those of the cross-check.
 _OPTIONS = {
-    "output_flag": False,
     "primal_feasibility_tolerance": 1e-9,
     "dual_feasibility_tolerance": 1e-9,
     "mip_feasibility_tolerance": 1e-8,
@@ -55,20 +54,43 @@ def solve_with_highs(scaled: Scaled, request: Request) -> Reply:
 
 
 def _solve(scaled: Scaled, request: Request, deadline: float, changes: Mapping[str, str | float]) -> Reply:
+    with capture_output(request.log, capture_fd=True):  # it prints some lines whatever it is told
+        highs = _prepared(scaled, request, changes)
+        _run(highs, deadline)
+    return _reply(highs, scaled, deadline)
+
+
+def _prepared(scaled: Scaled, request: Request, changes: Mapping[str, str | float]) -> highspy.Highs:
     highs = highspy.Highs()  # a new one, so that no option or clock carries over
     gaps = {"mip_rel_gap": request.relative_gap, "mip_abs_gap": request.absolute_gap}
-    for option, value in {**_OPTIONS, **gaps, **changes}.items():
+    for option, value in {**_OPTIONS, **gaps, "output_flag": request.log is not None}.items():
         highs.setOptionValue(option, value)
+    if request.patience:
+        stop_when_stalled(highs, request.patience)
+    for option, value in {**request.options, **changes}.items():
+        highs.setOptionValue(option, str(value))  # HiGHS reads text as whatever type the option has
+    if "threads" in request.options:  # its threads outlive a solve, and it refuses to run with another number
+        highspy.Highs.resetGlobalScheduler(True)
+    if request.on_progress:
+        _report_to(request.on_progress, highs)
     highs.passModel(_model_of(scaled))
     if request.start:
         known = [column for column, value in enumerate(request.start) if value is not None]
         highs.setSolution(len(known), np.array(known, np.int32), np.array(request.start, float)[known])
     if request.basic:
         highs.setBasis(_basis_of(scaled, request.basic))
-    if request.patience:
-        stop_when_stalled(highs, request.patience)
-    _run(highs, deadline)
+    return highs
 
+
+def _report_to(on_progress: Callable[[float, float], None], highs: highspy.Highs) -> None:
+    def report(event: highspy.HighsCallbackEvent) -> None:
+        on_progress(event.data_out.mip_primal_bound, event.data_out.mip_dual_bound)
+
+    highs.cbMipImprovingSolution.subscribe(report)
+    highs.cbMipInterrupt.subscribe(report)
+
+
+def _reply(highs: highspy.Highs, scaled: Scaled, deadline: float) -> Reply:
     status = highs.getModelStatus()
     info = highs.getInfo()
     has_plan = status == _Status.kOptimal or info.primal_solution_status == highspy.kSolutionStatusFeasible
@@ -137,7 +159,7 @@ def _fill_hessian(hessian: highspy.HighsHessian, scaled: Scaled, column_of: Mapp
 def _run(highs: highspy.Highs, deadline: float) -> None:
     seconds_left = max(deadline - time.perf_counter(), 0)
     highs.setOptionValue("time_limit", highs.getRunTime() + seconds_left)  # its clock adds up its runs
-    with _stopping_at_ctrl_c(highs), capture_output(capture_fd=True):  # it prints some lines whatever it is told
+    with _stopping_at_ctrl_c(highs):
         highs.run()
 
 
@@ -173,7 +195,8 @@ def _duals_if_loosened(highs: highspy.Highs, scaled: Scaled, deadline: float, po
     """It starts from the optimal basis, so it takes no step unless there is a tie."""
     row = scaled.rows[position]
     highs.changeRowBounds(position, row.lower, row.upper + LOOSENING)
-    _run(highs, deadline)
+    with capture_output(capture_fd=True):
+        _run(highs, deadline)
     duals = _duals(highs)
     highs.changeRowBounds(position, row.lower, row.upper)
     return duals

@@ -2,17 +2,20 @@
 
 import math
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from functools import partial
 
 import pyomo.environ as pyo
 
 from ...formulations.core.built import Solved, Stalling
 from ...formulations.core.pyomo_types import PyomoModel, PyomoVariable
+from ...formulations.core.watching import solver_log
 from ...models.core.errors import ModelError
 from ..core.methods import DEFAULT_TIME_LIMIT, Settings
 from .backends import find_solver, is_highs
+from .first_plan import LARGE_MILP, from_relaxation
 from .prices import with_prices
 from .reply import Patience, Reply, Request
 from .scaling import Scaled, scale
@@ -20,7 +23,6 @@ from .standard_form import StandardForm, standard_form
 
 _ONE_AT_A_TIME = threading.RLock()  # Pyomo's capture of the solver's output deadlocks between threads
 _PATIENCE = 70  # of the solver's pauses at the root; a longer time limit than the default gets more, in proportion
-_LEAST_SECONDS = 0.01  # what remains is negative once the time is up, which no solver takes
 
 
 def optimise(
@@ -32,6 +34,8 @@ def optimise(
     loosened: bool = False,
     stalling: Stalling | None = None,
     basis: Sequence[PyomoVariable] = (),
+    seek_start: bool = False,
+    on_progress: Callable[[float, float], None] | None = None,
 ) -> Solved:
     """Solve a model. Its variables then hold the plan, with integers rounded, or None if there is none.
 
@@ -42,16 +46,14 @@ def optimise(
         loosened: Whether to find those prices again with each priced row loosened a little.
         stalling: Advice, in case the settings let the solver stop once it has stalled.
         basis: For an LP, the variables from which the simplex method may start.
+        seek_start: Whether a large MILP should look for a plan near its LP relaxation first.
+        on_progress: Told the best cost and bound as they change, where the solver gives them.
     """
     with _ONE_AT_A_TIME:
         form = standard_form(model)
         if is_highs(settings.solver):
             _refuse_beyond_highs(form)
         start = _starting_values(form) if warm_start else None
-        relaxation = Solved("no-answer")
-        if form.integers and priced:
-            with relaxed(form.integers):
-                relaxation = optimise(model, settings, priced, loosened=loosened)
         _clear_values(model)
 
         scaled = scale(form)
@@ -61,12 +63,26 @@ def optimise(
             constant = form.objective.constant
             solved = _with_gaps(Solved("optimal", constant, constant, statistics=form.size()), settings)
             return with_prices(solved, model, scaled, Reply("optimal", duals=[]), priced, loosened)
-        gap = max(settings.gap, least_gap)
-        seconds = max(settings.remaining(), _LEAST_SECONDS)
-        patience = _patience(form, scaled, settings, stalling or Stalling())
-        request = Request(seconds, gap, _absolute_gap(form, scaled, gap), start, patience, _basic(form, basis))
-        reply = find_solver(settings.solver)(scaled, request)
-        solved = _with_gaps(_verdict(form, scaled, reply, gap), settings)
+
+        solve = find_solver(settings.solver)
+        request = _request(form, scaled, settings, max(settings.gap, least_gap))
+        seek_start &= len(form.integers) >= LARGE_MILP and not form.objective.products
+        of_relaxation = Reply("not asked")
+        relaxation = Solved("no-answer")
+        if form.integers and (priced or seek_start):
+            with relaxed(form.integers):
+                of_relaxation = solve(scaled, request)
+                if of_relaxation.ending == "optimal":
+                    relaxation = with_prices(relaxation, model, scaled, of_relaxation, priced, loosened)
+
+        request = request.within(settings.remaining())._replace(
+            start=start,
+            patience=_patience(form, scaled, settings, stalling or Stalling()),
+            basic=_basic(form, basis),
+            on_progress=partial(_in_own_units, on_progress, form, scaled) if on_progress else None,
+        )
+        reply = from_relaxation(solve, scaled, request, of_relaxation) if seek_start else solve(scaled, request)
+        solved = _with_gaps(_verdict(form, scaled, reply, request.relative_gap), settings)
         if form.integers and solved.objective is not None:
             return replace(solved, prices=relaxation.prices, prices_if_loosened=relaxation.prices_if_loosened)
         if solved.status == "optimal" and priced:
@@ -88,6 +104,21 @@ def relaxed(integers: list[PyomoVariable]) -> Iterator[None]:
             variable.domain = domain
             variable.lower = lower
             variable.upper = upper
+
+
+def _request(form: StandardForm, scaled: Scaled, settings: Settings, gap: float) -> Request:
+    log = solver_log()
+    if log:
+        print(f"Next model: cost = {scaled.cost_unit!r} × objective + {form.objective.constant!r}", file=log)
+    request = Request(0, gap, _absolute_gap(form, scaled, gap), options=settings.solver_options, log=log)
+    return request.within(settings.remaining())
+
+
+def _in_own_units(
+    on_progress: Callable[[float, float], None], form: StandardForm, scaled: Scaled, cost: float, bound: float
+) -> None:
+    constant = form.objective.constant
+    on_progress(cost * scaled.cost_unit + constant, bound * scaled.cost_unit + constant)
 
 
 def _refuse_beyond_highs(form: StandardForm) -> None:

@@ -2,8 +2,10 @@
 
 import logging
 import math
+import sys
 import time
 from collections.abc import Callable, Mapping
+from contextlib import redirect_stdout
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -55,9 +57,11 @@ def _solve(name: str, call: _Call, scaled: Scaled, request: Request) -> Reply:
         before = [variable.value for variable in scaled.variables]
         _set_values(scaled, list(request.start or [None] * len(before)))
         try:
-            return call(_copy_of(scaled), request)
-        except (PyomoException, ApplicationError, NotImplementedError, ValueError) as error:
-            raise ModelError(f"{name} cannot solve this model ({error}); choose another solver") from None
+            with redirect_stdout(request.log or sys.stdout):
+                return call(_copy_of(scaled), request)
+        except (PyomoException, ApplicationError, NotImplementedError, ValueError, LookupError) as error:
+            fix = "check its options" if request.options else "choose another solver"
+            raise ModelError(f"{name} cannot solve this model ({error}); {fix}") from None
         finally:
             _set_values(scaled, before)
 
@@ -122,7 +126,8 @@ def _call_current(name: str, model: PyomoModel, request: Request) -> Reply:
         load_solutions=False,
         raise_exception_on_nonoptimal_result=False,
         time_limit=request.seconds,
-        solver_options=_SCIP_OPTIONS if "scip" in name else {},
+        solver_options={**(_SCIP_OPTIONS if "scip" in name else {}), **request.options},
+        tee=request.log is not None,
         **extras,
     )
     ending = str(results.termination_condition.name)
@@ -145,10 +150,13 @@ def _call_older(name: str, model: PyomoModel, request: Request) -> Reply:
     solver: PyomoSolver = pyo.SolverFactory(name)
     if name in _OLDER_GAP_OPTIONS:
         solver.options[_OLDER_GAP_OPTIONS[name]] = request.relative_gap
+    solver.options.update(request.options)
     continuous = all(variable.is_continuous() for variable in model.variables.values())
     if continuous:
         model.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
-    results = solver.solve(model, load_solutions=False, timelimit=math.ceil(request.seconds))
+    results = solver.solve(
+        model, load_solutions=False, timelimit=math.ceil(request.seconds), tee=request.log is not None
+    )
     ending = str(results.solver.termination_condition)
     if not len(results.solution):
         return Reply(ending)

@@ -1,10 +1,14 @@
 """What every solver is told besides the model, and what it says back. All of it is in the scaled model's units."""
 
-from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple, Self, TextIO
+
+from ..core.methods import OptionValue
 
 LOOSENING = 1e-6
 """How far a row's upper bound is raised to see its price beyond a tie: small, but well above the solver's tolerance."""
+
+_LEAST_SECONDS = 0.01  # what remains is negative once the time is up, which no solver takes
 
 Duals = Sequence[float]
 """[row]: the rise in cost per unit more on its right-hand side."""
@@ -30,6 +34,13 @@ class Request(NamedTuple):
     patience: Patience | None = None
     basic: Sequence[bool] | None = None
     """[variable]: whether it is in the basis to start from, beside the slack of every inequality."""
+    options: Mapping[str, OptionValue] = {}
+    on_progress: Callable[[float, float], None] | None = None
+    """Told the cost of the best plan so far and the bound, by a solver that gives them as it goes."""
+    log: TextIO | None = None
+
+    def within(self, seconds: float) -> Self:
+        return self._replace(seconds=max(seconds, _LEAST_SECONDS))
 
 
 class Reply(NamedTuple):

@@ -6,7 +6,7 @@ from typing import Generic, Literal
 from ...formulations.core.built import Status
 from ...models.core.problem import Plan, Problem, SolutionT
 from ...models.data.rows import Rows
-from .methods import Family
+from .methods import Family, OptionValue
 
 
 @dataclass(frozen=True)
@@ -87,6 +87,8 @@ class Answer(Generic[Plan, SolutionT]):
     verification: Verification | None = field(default=None, kw_only=True)
     solver: str | None = field(default=None, kw_only=True)
     """The solver's name, if a formulation ran."""
+    solver_options: dict[str, OptionValue] = field(default_factory=dict, kw_only=True)
+    """Those that the user gave it."""
     left_out: Rows = field(default_factory=Rows, kw_only=True)
     """The rows of its tables that could not be used: each one's `table`, `row` and `reason`."""
 

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 
+from ...formulations.core.watching import running
 from ...models.core.errors import ModelError, TooLarge
 from ...models.core.problem import Problem
 from .comparison import Attempt, recost
@@ -13,7 +14,8 @@ from .methods import Formulation, Method, Outcome, Settings
 
 def attempt(problem: Problem, method: Method, run: Callable[[Settings], Outcome], settings: Settings) -> Attempt:
     started = time.perf_counter()
-    outcome = run(replace(settings))  # a copy has a new clock
+    with running(method.name):
+        outcome = run(replace(settings))  # a copy has a new clock
     return recost(problem, method, outcome, time.perf_counter() - started)
 
 

@@ -3,9 +3,11 @@
 import math
 import time
 from dataclasses import replace
+from functools import partial
 
 from ...formulations.core.built import Built, Solved
 from ...formulations.core.clock import time_allowed
+from ...formulations.core.watching import is_watched, report_progress
 from ...models.core.arrays import finite
 from ...models.core.errors import TooLarge
 from ...models.core.problem import Plan, Problem
@@ -28,7 +30,7 @@ def build_model(method: Formulation, problem: Problem, settings: Settings) -> tu
         trial = next(search)
         while True:
             out_of_time = settings.remaining() <= 0
-            solved = _optimise(trial, settings, trial.trial_gap)
+            solved = _optimise(trial, settings, is_trial=True)
             trial = search.send(solved)
             if out_of_time:
                 raise TooLarge(f"its search did not end within {settings.time_limit:g} s")
@@ -37,10 +39,29 @@ def build_model(method: Formulation, problem: Problem, settings: Settings) -> tu
         return final, solved if final is trial else None
 
 
-def _optimise(built: Built, settings: Settings, least_gap: float = 0.0) -> Solved:
-    return optimise(
-        built.model, settings, built.priced, built.warm_start, least_gap, built.loosened, built.stalling, built.basis
+def _optimise(built: Built, settings: Settings, is_trial: bool = False, is_edited: bool = False) -> Solved:
+    # A trial's objective may be anything, unless it says how its bound bears on the problem.
+    holds_plans = not (built.cost or built.only_bounds) and (built.bound is not None or not is_trial)
+    is_reported = holds_plans and is_watched()
+    solved = optimise(
+        built.model,
+        settings,
+        priced=built.priced,
+        warm_start=built.warm_start,
+        least_gap=built.trial_gap if is_trial else 0.0,
+        loosened=built.loosened,
+        stalling=built.stalling,
+        basis=built.basis,
+        seek_start=is_edited,
+        on_progress=partial(_report, built) if is_reported else None,
     )
+    if is_reported and solved.objective is not None:
+        _report(built, solved.objective, -math.inf if solved.bound is None else solved.bound)
+    return solved
+
+
+def _report(built: Built, cost: float, bound: float) -> None:
+    report_progress(cost, (built.bound(bound) if built.bound else bound) - built.allowance)
 
 
 def run_formulation(method: Formulation, problem: Problem, settings: Settings) -> Outcome:
@@ -51,11 +72,15 @@ def run_formulation(method: Formulation, problem: Problem, settings: Settings) -
 
 
 def solve_model(
-    built: Built[Plan], settings: Settings, solved: Solved | None = None, build_seconds: float = 0
+    built: Built[Plan],
+    settings: Settings,
+    solved: Solved | None = None,
+    build_seconds: float = 0,
+    is_edited: bool = False,
 ) -> Outcome[Plan]:
     """Solve a built model, unless that is done, and read its plan."""
     started = time.perf_counter()
-    solved = solved or _optimise(built, settings)
+    solved = solved or _optimise(built, settings, is_edited=is_edited)
     solved = _for_the_problem(built, solved, settings)
     plan = None if solved.objective is None else built.read()
     seconds = {"build_seconds": build_seconds, "solve_seconds": time.perf_counter() - started}

@@ -39,7 +39,7 @@ def attempt_built(built: Built, references: Sequence[Method], settings: Settings
     edit = Snapshot.of(built.model).edit_since(origin.snapshot)
     if edit != "none" and built.refuses_edits:
         raise ModelError(built.on_edit)
-    own = attempt(origin.problem, origin.method, partial(solve_model, built), settings)
+    own = attempt(origin.problem, origin.method, partial(solve_model, built, is_edited=edit != "none"), settings)
     if edit == "none":
         return [own, *attempt_all(origin.problem, references, settings, warnings)]
     if built.on_edit:

@@ -1,7 +1,7 @@
 """What a method is, what it is told, and what it returns."""
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, Generic, Literal
 
@@ -16,6 +16,7 @@ ByProduct = TypeVar("ByProduct")
 Family = Literal["formulation", "reference"]
 FAMILY_NAMES: tuple[Family, ...] = ("formulation", "reference")
 DEFAULT_TIME_LIMIT = 30.0
+OptionValue = str | float | bool
 
 
 @dataclass(frozen=True)
@@ -29,6 +30,8 @@ class Settings:
     """The relative gap at which a search may stop."""
     enough_gap: float = 0.0
     """If above 0, a search that has stalled may stop too, and a gap up to this counts as proven."""
+    solver_options: Mapping[str, OptionValue] = field(default_factory=dict, hash=False)
+    """The user's own, by the solver's names for them."""
     started: float = field(default_factory=time.perf_counter, init=False)
 
     def remaining(self) -> float:

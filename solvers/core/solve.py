@@ -1,6 +1,6 @@
 """Solving a problem of any registered kind: fit, choose the methods, run them, cross-check, and explain."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import chain
@@ -17,7 +17,7 @@ from .attempts import attempt_all
 from .comparison import Attempt, best_attempt, cross_check, scale_of
 from .estimates import Estimate, fit_parts
 from .kind import Kind
-from .methods import DEFAULT_TIME_LIMIT, FAMILY_NAMES, Formulation, Outcome, Settings
+from .methods import DEFAULT_TIME_LIMIT, FAMILY_NAMES, Formulation, OptionValue, Outcome, Settings
 from .registry import get_kind
 from .remarks import remarks
 from .selection import pick, pick_to_edit, select
@@ -34,6 +34,7 @@ class SolveOptions(TypedDict, total=False):
     time_limit: float | None
     gap: float | None
     verify: bool | None
+    solver_options: Mapping[str, OptionValue] | None
 
 
 def find_answer(
@@ -45,6 +46,7 @@ def find_answer(
     time_limit: float | None = None,
     gap: float | None = None,
     verify: bool | None = None,
+    solver_options: Mapping[str, OptionValue] | None = None,
 ) -> Answer[Plan, SolutionT]:
     """All the work of `wearout.solve`, which describes the arguments."""
     if isinstance(given, Built):
@@ -52,11 +54,11 @@ def find_answer(
 
         problem, estimates, first, _ = origin_of(given, method)
         kind = get_kind(problem.kind)
-        settings = _settings(kind, solver, time_limit, gap)
+        settings = _settings(kind, solver, time_limit, gap, solver_options)
     else:
         kind = get_kind(_checked(given).kind)
-        settings = _settings(kind, solver, time_limit, gap)
-        solve_a_fit = partial(find_answer, solver=solver, time_limit=time_limit)
+        settings = _settings(kind, solver, time_limit, gap, solver_options)
+        solve_a_fit = partial(find_answer, solver=solver, time_limit=time_limit, solver_options=solver_options)
         problem, estimates = fit_parts(given, solve_a_fit)
         first = pick(kind, problem, method) if method else None
     warnings = input_cautions(problem)
@@ -82,6 +84,7 @@ def find_answer(
         answer,
         solution=solution,
         solver=solver if any(run.family == "formulation" for run in answer.runs) else None,
+        solver_options=dict(settings.solver_options),
         runs=answer.runs + tuple(run for estimate in estimates for run in estimate.disagreements),
         warnings=tuple(dict.fromkeys(warnings)),
         fits=tuple(estimate.fit(kind, problem) for estimate in estimates),
@@ -134,10 +137,11 @@ def check_options(
     time_limit: float | None = None,
     gap: float | None = None,
     verify: bool | None = None,
+    solver_options: Mapping[str, OptionValue] | None = None,
 ) -> None:
     """Refuse options that `solve` would refuse for every problem of this kind."""
     kind = get_kind(_checked(problem).kind)
-    _settings(kind, solver, time_limit, gap)
+    _settings(kind, solver, time_limit, gap, solver_options)
     if method is not None and method not in FAMILY_NAMES:
         kind.method(method)
 
@@ -148,7 +152,13 @@ def _checked(problem: object) -> Problem:
     return problem
 
 
-def _settings(kind: Kind, solver: str, time_limit: float | None = None, gap: float | None = None) -> Settings:
+def _settings(
+    kind: Kind,
+    solver: str,
+    time_limit: float | None = None,
+    gap: float | None = None,
+    solver_options: Mapping[str, OptionValue] | None = None,
+) -> Settings:
     if time_limit is not None and not time_limit > 0:
         raise InputError(f"the time limit is {time_limit:g}; give a number of seconds above 0")
     if gap is not None and not 0 <= gap < 1:
@@ -157,11 +167,16 @@ def _settings(kind: Kind, solver: str, time_limit: float | None = None, gap: flo
         from ..adapter.backends import find_solver
 
         find_solver(solver)  # refuses one that is not installed
+    if solver_options:
+        from ..adapter.options import check_solver_options
+
+        check_solver_options(solver, solver_options)
     return Settings(
         solver=solver,
         time_limit=min(time_limit or DEFAULT_TIME_LIMIT, _LONGEST_TIME_LIMIT),
         gap=kind.gap if gap is None else gap,
         enough_gap=kind.enough_gap if gap is None else 0.0,
+        solver_options=dict(solver_options or {}),
     )
 
 

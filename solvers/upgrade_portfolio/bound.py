@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...formulations.core.watching import report_progress
 from ...models.core.arrays import Array
 from ...models.upgrade_portfolio import PortfolioPlan, UpgradePortfolio
 from ..core.methods import Outcome, Settings
@@ -37,6 +38,7 @@ def lagrangian_bound(problem: UpgradePortfolio, settings: Settings) -> Outcome[P
     tree = [root]
     tried = set()
     while settings.remaining() > 0:
+        report_progress(best.cost, tree[0].bound)
         enough = min(_enough(best, max(settings.gap, _CLOSE_ENOUGH)), ceiling)
         parents = _lowest(tree, at_once, below=enough)
         if not parents:

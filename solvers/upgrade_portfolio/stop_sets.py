@@ -15,9 +15,12 @@ from ...models.upgrade_portfolio import UpgradePortfolio
 Stops = frozenset[int]
 """Positions in the problem's moments."""
 
-_TEMPERATURE = 0.02  # as a share of the problem's typical cost
+_TEMPERATURE = 0.05  # as a share of the problem's typical cost
 _NEWTON_STEPS = 12
-_DAMPING = 0.7
+# Newton's step leaves out how the stops' prices act on each other, so each price takes a share of it that it learns.
+_FIRST_SHARE = 0.7
+_AFTER_OVERSHOOTING = 0.5
+_OTHERWISE = 1.15
 _LONGEST_STEP = 1.0  # for a limit's price, as a share of the typical cost
 _LEAST_EXPONENT = -60  # denormal numbers are slow
 
@@ -46,11 +49,15 @@ def estimates(problem: UpgradePortfolio, sets: Sequence[Stops], near: Estimate |
     shadow_prices = np.zeros(shares.shape[:-1])
     if near is not None and near.stops:
         shadow_prices = near.shadow_prices[np.abs(moments[..., None] - np.array(sorted(near.stops))).argmin(-1)]
+    step_shares = np.full(shadow_prices.shape, _FIRST_SHARE)
+    last_excess = np.zeros(shadow_prices.shape)
     for _ in range(_NEWTON_STEPS if shadow_prices.size else 0):
         upgrades = _upgrade_shares(links, charges_at(shadow_prices), temperature)[:, :, None]
         excess = (shares * upgrades).sum(-1) - 1
         curvature = (shares**2 * upgrades * (1 - upgrades)).sum(-1) / temperature
-        shadow_prices = np.maximum(shadow_prices + _DAMPING * excess / (curvature + 1 / longest_step), 0)
+        step_shares *= np.where(excess * last_excess < 0, _AFTER_OVERSHOOTING, _OTHERWISE)
+        last_excess = excess
+        shadow_prices = np.maximum(shadow_prices + step_shares * excess / (curvature + 1 / longest_step), 0)
 
     costs = _least_costs(links, charges_at(shadow_prices)) - shadow_prices.sum((0, 2))
     costs += problem.stop_costs(problem.moments)[moments].sum(0)

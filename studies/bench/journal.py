@@ -3,6 +3,8 @@
 import hashlib
 import json
 import os
+import re
+from collections.abc import Mapping
 from contextlib import suppress
 from pathlib import Path
 
@@ -14,13 +16,20 @@ from ...models.data.rows import CellValue
 from ...models.data.table import Table
 
 Record = dict[str, CellValue]
-"""One run: its `key`, and whichever columns of the table `runs` are known."""
+"""One run: its `key`, the digest of its `code`, its `progress`, and whichever columns of the table `runs` are known."""
+
+_PLACES = {"log": "logs/{}.log", "plan": "plans/{}.json"}
+_LONGEST_NAME = 80
 
 
 class Journal:
     def __init__(self, path: str | os.PathLike[str] | None) -> None:
         self.path = Path(path) if path else None
         self.records: dict[str, Record] = _read(self.path) if self.path else {}
+
+    def has(self, labels: Record) -> bool:
+        """Whether it holds this run, as made by the same code."""
+        return self.records.get(labels["key"], {}).get("code") == labels["code"]
 
     def add(self, record: Record) -> None:
         self.records[record["key"]] = record
@@ -31,6 +40,21 @@ class Journal:
                 file.write("\n" + json.dumps(record))  # on a new line, even after one that was cut short
         except OSError as error:
             raise cannot_write(self.path, error) from None
+
+
+def save_files(folder: Path, record: Record, texts: Mapping[str, str]) -> dict[str, str]:
+    """Save a run's `log` and `plan`, where it has them. Returns their paths within the folder."""
+    instance = re.sub(r"[^A-Za-z0-9.=-]+", "_", f"{record['instance']}-{record['method']}")[-_LONGEST_NAME:]
+    name = f"{instance}-{hashlib.sha256(record['key'].encode()).hexdigest()[:8]}"
+    paths = {column: _PLACES[column].format(name) for column in texts}
+    for column, text in texts.items():
+        path = folder / paths[column]
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_text(text, "utf-8")
+        except OSError as error:
+            raise cannot_write(path, error) from None
+    return paths
 
 
 def _read(path: Path) -> dict[str, Record]:

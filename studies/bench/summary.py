@@ -1,56 +1,80 @@
-"""From a benchmark's runs to their errors, and a row for each method."""
+"""From a benchmark's runs to their distance from the best known, and a row for each method."""
 
 from collections import defaultdict
 from collections.abc import Iterable
+from typing import NamedTuple
 
 import numpy as np
 
+from ...models.core import tolerances
 from ...models.data.rows import Row, Rows
 from .journal import Record
 
 SOLVED = ("optimal", "bound", "infeasible")
+RUN_LABELS = ("instance", "method", "solver", "solver_seed", "repeat")
+"""The columns that tell one run from another."""
+
 _SHIFT = 1.0  # seconds added inside the geometric mean, so that very short runs do not dominate it
 
 
-def add_errors(records: list[Record], cost_scale: float) -> None:
-    """For one instance: each objective's relative excess over the best exact reference, or else the best bound."""
-    references = [record for record in records if record["family"] == "reference" and record.get("bound") is not None]
-    if not references:
+class Known(NamedTuple):
+    """What earlier work found for an instance."""
+
+    cost: float | None = None
+    bound: float | None = None
+
+
+def add_errors(records: list[Record], cost_scale: float, known: Known) -> None:
+    """For one instance: set each plan and each bound against the cheapest plan known, and mark what that refutes."""
+    best = min(_present([known.cost, *(record.get("objective") for record in records)]), default=None)
+    if best is None:
         return
-    exact = [record["objective"] for record in references if record["status"] == "optimal"]
-    target = min(exact) if exact else max(record["bound"] for record in references)
+    scale = max(abs(best), cost_scale) or 1
     for record in records:
-        if record.get("objective") is None:
-            continue
-        record["error"] = (record["objective"] - target) / (max(abs(target), cost_scale) or 1)
-        if exact and record["status"] == "optimal" and record["error"] > record["tolerance"]:
-            record |= {"status": "wrong", "note": "it calls a plan optimal that a reference beats"}
+        record["best_known"] = best
+        if record.get("objective") is not None:
+            record["error"] = (record["objective"] - best) / scale
+        if record.get("proven_bound") is not None:
+            record["bound_error"] = (best - record["proven_bound"]) / scale
+        if record["status"] == "infeasible":
+            record |= {"status": "wrong", "note": "it calls the instance infeasible, but a plan is known"}
+        elif record["status"] != "wrong" and record.get("bound_error", 0) < -tolerances.AGREEMENT:
+            record |= {"status": "wrong", "note": "it claims a bound or an optimum that a known plan beats"}
+
+    bounds = [record.get("proven_bound") for record in records if record["status"] != "wrong"]
+    best_bound = max(_present([known.bound, *bounds]), default=None)
+    for record in records:
+        record["best_bound"] = None if best_bound is None else min(best_bound, best)
 
 
-def summary_of(runs: Rows, time_limit: float) -> Rows:
+def summary_of(runs: Rows, time_limit: float, by: tuple[str, ...] = ()) -> Rows:
+    """A row for each kind, method and solver, and for each value of the columns `by`."""
+    labels = ("kind", *by, "method", "solver")
     groups = defaultdict(list)
     for run in runs:
-        groups[run.kind, run.method, run.solver].append(run)
-    return Rows.of(
-        {
-            "kind": kind,
-            "method": method,
-            "solver": solver,
-            "runs": len(own),
-            "solved": sum(run.status in SOLVED for run in own),
-            "shifted_mean_seconds": _shifted_mean(own, time_limit),
-            "worst_gap": _worst(run.gap for run in own),
-            "worst_error": _worst(run.error for run in own),
-        }
-        for (kind, method, solver), own in groups.items()
-    )
+        groups[tuple(run[label] for label in labels)].append(run)
+    return Rows.of(dict(zip(labels, group, strict=True)) | _figures(own, time_limit) for group, own in groups.items())
+
+
+def _figures(runs: list[Row], time_limit: float) -> Record:
+    """A run that did not finish counts as taking at least the time limit."""
+    seconds = [run.seconds if run.status in SOLVED else max(run.seconds or 0, time_limit) for run in runs]
+    return {
+        "gives": "bounds" if any(run.status == "bound" for run in runs) else "plans",
+        "runs": len(runs),
+        "solved": sum(run.status in SOLVED for run in runs),
+        "shifted_mean_seconds": float(np.exp(np.log(np.add(seconds, _SHIFT)).mean()) - _SHIFT),
+        "least_seconds": min(seconds),
+        "most_seconds": max(seconds),
+        "worst_gap": _worst(run.gap for run in runs),
+        "worst_error": _worst(run.error for run in runs),
+        "worst_bound_error": _worst(run.bound_error for run in runs),
+    }
+
+
+def _present(figures: Iterable[float | None]) -> list[float]:
+    return [figure for figure in figures if figure is not None]
 
 
 def _worst(figures: Iterable[float | None]) -> float | None:
-    return max((figure for figure in figures if figure is not None), key=abs, default=None)
-
-
-def _shifted_mean(runs: list[Row], time_limit: float) -> float:
-    """A run that did not finish counts as taking at least the time limit."""
-    seconds = [run.seconds if run.status in SOLVED else max(run.seconds or 0, time_limit) for run in runs]
-    return float(np.exp(np.log(np.add(seconds, _SHIFT)).mean()) - _SHIFT)
+    return max(_present(figures), key=abs, default=None)

@@ -1,6 +1,7 @@
 """One benchmark run, in a process of its own: a crash or a hang costs one row, and the peak memory is its own."""
 
 import json
+import math
 import pickle
 import re
 import signal
@@ -13,14 +14,21 @@ from importlib import import_module
 from pathlib import Path
 from typing import NamedTuple
 
+import numpy as np
+from pydantic_core import to_json
+
+from ...formulations.core.watching import watched_by
 from ...models.core.errors import WearoutError
 from ...models.core.problem import Problem
 from ...solvers.core.answer import Answer
 from ...solvers.core.comparison import scale_of
-from ...solvers.core.methods import Settings
+from ...solvers.core.methods import Reference, Settings
+from ...solvers.core.registry import get_kind
 from ...solvers.core.solve import find_answer, formulate
 from ..core.executors import pack, run_packed
 from .journal import Record
+from .pairings import Setup
+from .trace import Trace
 
 _START_UP_SECONDS = 20.0
 _LONGEST_NOTE = 300
@@ -28,23 +36,32 @@ _ENDED_BY_CTRL_C = (-signal.SIGINT, 0xC000013A)  # the second is Windows's STATU
 
 
 class Trial(NamedTuple):
-    key: str
-    """The same for any run that the journal need not repeat."""
     labels: Record
+    """With a `key` and a `code` that are the same for any run that the journal need not repeat."""
     problem: Problem
     method: str
-    solver: str
+    setup: Setup
     time_limit: float
     gap: float | None
 
+    @property
+    def solver(self) -> str:
+        return self.setup.solver or "highs"
 
-def run_apart(trial: Trial) -> Record:
-    # The run and its LP relaxation each get the limit; the rest is for starting Python and building the models.
+
+class Finished(NamedTuple):
+    record: Record
+    files: dict[str, str]
+    """The text of its `log` and its `plan`, where it has them."""
+
+
+def run_apart(trial: Trial) -> Finished:
+    # The run, its solution and its LP relaxation each get the limit; the rest is for starting Python and the models.
     patience = 3 * trial.time_limit + _START_UP_SECONDS
     command = [sys.executable, "-P", "-m", __name__]
-    with tempfile.TemporaryDirectory() as folder:
-        record_file = Path(folder, "record.json")
-        task = pickle.dumps(pack(partial(_measure, record_file), trial))
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        task = pickle.dumps(pack(partial(_measure, folder), trial))
         try:
             child = subprocess.run(command, input=task, capture_output=True, timeout=patience, check=False)
         except subprocess.TimeoutExpired:
@@ -55,48 +72,78 @@ def run_apart(trial: Trial) -> Record:
             _, _, last_words = child.stderr.decode(errors="replace").strip().rpartition("\n")
             found = {"status": "crashed", "note": last_words[:_LONGEST_NOTE] or f"exit code {child.returncode}"}
         with suppress(OSError, ValueError):  # a child that got as far as its record overrules both
-            found = json.loads(record_file.read_text("utf-8"))
-    return {**trial.labels, "key": trial.key, **found}
+            found = json.loads((folder / "record").read_text("utf-8"))
+        written = [path for path in (folder / "log", folder / "plan") if path.exists() and path.stat().st_size]
+        files = {path.name: path.read_text("utf-8", errors="replace") for path in written}
+    return Finished(trial.labels | found, files)
 
 
-def _measure(record_file: Path, trial: Trial) -> None:
+def _measure(folder: Path, trial: Trial) -> None:
     def save(record: Record) -> None:
-        record_file.write_text(json.dumps(record), "utf-8")
+        (folder / "record").write_text(json.dumps(record), "utf-8")
 
     for module in ("scipy.optimize", "scipy.sparse.linalg", "networkx"):  # so that no import is timed
         import_module(module)
-    try:
-        answer = find_answer(
-            trial.problem,
-            method=trial.method,
-            check=False,
-            solver=trial.solver,
-            time_limit=trial.time_limit,
-            gap=trial.gap,
-        )
-    except WearoutError as error:
-        save({"status": "refused", "note": str(error)})
-        return
-    record = _record_of(answer) | {"peak_megabytes": _peak_megabytes()}
+    with (folder / "log").open("w", encoding="utf-8", buffering=1) as log:  # line by line, in case of a crash
+        trace = Trace(log)
+        try:
+            with watched_by(trace):
+                answer = _answer_of(trial)
+        except WearoutError as error:
+            save({"status": "refused", "note": str(error)})
+            return
+    record = _record_of(trial, answer, trace) | {"peak_megabytes": _peak_megabytes()}
     save(record)  # now, in case the relaxation does not come back
-    if trial.labels["family"] == "formulation" and answer.objective is not None:
-        save(record | {"relaxation_gap": _relaxation_gap(trial, answer.objective)})
+    if answer.objective is not None:
+        _save_plan(folder / "plan", answer)
+        if trial.labels["family"] == "formulation":
+            save(record | {"relaxation_gap": _relaxation_gap(trial, answer.objective)})
 
 
-def _record_of(answer: Answer) -> Record:
+def _answer_of(trial: Trial) -> Answer:
+    return find_answer(
+        trial.problem,
+        method=trial.method,
+        check=False,
+        solver=trial.solver,
+        time_limit=trial.time_limit,
+        gap=trial.gap,
+        solver_options=trial.setup.options,
+    )
+
+
+def _record_of(trial: Trial, answer: Answer, trace: Trace) -> Record:
     if not answer.runs:  # the method gave up
         return {"status": "no-answer", "note": answer.warnings[0] if answer.warnings else None}
     run = answer.runs[0]
+    method = get_kind(answer.kind).method(trial.method)
+    only_bounds = isinstance(method, Reference) and not method.exact
+    status = "bound" if only_bounds and run.status == "feasible" and run.bound is not None else run.status
+    cost = math.inf if answer.objective is None else answer.objective
+    trace.add(run.seconds, cost, -math.inf if answer.bound is None else answer.bound)
     return {
-        "status": run.status if run.agrees else "wrong",
-        "objective": run.objective,
+        "status": status if run.agrees else "wrong",
+        "objective": answer.objective,
         "bound": run.bound,
+        "proven_bound": answer.bound,  # after any allowance for a grid
         "gap": run.gap,
-        "tolerance": run.tolerance,
         "seconds": run.seconds,
+        "first_plan_seconds": trace.first_plan_seconds if "highs" in trial.solver else None,
+        "progress": trace.points,
         **run.statistics,
         "note": run.note,
     }
+
+
+def _save_plan(path: Path, answer: Answer) -> None:
+    """A plan that is more than numbers and lists is saved by its solution alone."""
+
+    def as_list(value: object) -> object:
+        return value.tolist() if isinstance(value, np.ndarray | np.generic) else None
+
+    solution = answer.solution.model_dump() if answer.solution else None
+    document = {"objective": answer.objective, "plan": answer.plan, "solution": solution}
+    path.write_bytes(to_json(document, fallback=as_list, inf_nan_mode="null"))
 
 
 def _relaxation_gap(trial: Trial, objective: float) -> float | None:

@@ -88,6 +88,8 @@ def test_a_new_kind_works_in_every_command(folder):
     assert "harbour switchgear" in (folder / "out/report.html").read_text("utf-8")
     sweep = strict(run("sweep", file, "--vary", "crew_days=0,10,19", "--jobs", 2, "--json", *plugin).stdout)["sweep"]
     assert [row["objective"] for row in sweep] == [85, 39, 0]
+    assert sweep[0]["decision"] == "nothing"
+    assert "harbour switchgear" in sweep[2]["decision"]
     run("export", file, "m.lp", *plugin)
     assert "crew_suffices" in (folder / "m.lp").read_text()
     assert "crew_days" in strict(run("schema", "refurbishment", *plugin).stdout)["properties"]

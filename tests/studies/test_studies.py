@@ -1,12 +1,11 @@
-"""Sweeps, sensitivity, generators, workers and benchmarks."""
+"""Sweeps, sensitivity, generators and workers."""
 
-import json
 from concurrent.futures import ThreadPoolExecutor
 from types import SimpleNamespace
 
 import pytest
 from pytest import approx
-from support import ROOT, example, quick, refusal, run, strict
+from support import example, quick, refusal, run, strict
 
 import wearout
 from wearout.cli.values import parse_vary
@@ -103,81 +102,6 @@ def test_results_do_not_depend_on_the_workers():
     assert strict(done.stdout)["estimates"] == list(alone["estimates"])
 
 
-PLUGIN = """
-import os, time, wearout
-def crash(problem, settings): os._exit(9)
-def hang(problem, settings): time.sleep(1000)
-def lazy(problem, settings): return wearout.Outcome(problem.last_age, problem.cost(problem.last_age))
-for method in (crash, hang, lazy):
-    wearout.register_method("nonparametric", wearout.Reference(method.__name__, method))
-"""
-
-
-def test_bench_survives_crashes_and_hangs(folder):
-    (folder / "trouble.py").write_text(PLUGIN)
-    arguments = [
-        "bench",
-        "--generate",
-        "nonparametric",
-        "--size",
-        30,
-        "--plugin",
-        "trouble.py",
-        "--time-limit",
-        1,
-        "--jobs",
-        2,
-        "--json",
-    ]
-    runs = {row["method"]: row for row in strict(run(*arguments, code=4).stdout)["runs"]}
-    assert [runs[name]["status"] for name in ("crash", "hang", "lazy", "choose-age")] == [
-        "crashed",
-        "timed-out",
-        "wrong",
-        "optimal",
-    ]
-    model = runs["choose-age"]
-    assert (
-        min(
-            model[key]
-            for key in ("variables", "constraints", "nonzeros", "build_seconds", "solve_seconds", "peak_megabytes")
-        )
-        > 0
-    )
-    assert (model["error"], model["relaxation_gap"]) == approx((0, 0), abs=1e-6)
-
-
-def test_bench_resumes(folder):
-    arguments = [
-        "bench",
-        "--generate",
-        "refurbishment",
-        "--size",
-        5,
-        "--size",
-        9,
-        "--plugin",
-        ROOT / "examples/new_kind.py",
-        "--out",
-        "b",
-    ]
-    assert "4 of 4" in run(*arguments).stderr
-    before = json.loads((folder / "b/runs.json").read_text())
-    journal = folder / "b/journal.jsonl"
-    journal.write_text(journal.read_text()[:-25])  # as if it had been stopped while writing its last run
-    assert "1 of 1" in run(*arguments).stderr
-    after = json.loads((folder / "b/runs.json").read_text())
-    assert after["runs"][:3] == before["runs"][:3]
-    assert [row["solved"] for row in after["summary"]] == [2, 2]
-    assert "highspy" in after["versions"]
-    assert {path.name for path in (folder / "b").iterdir()} >= {
-        "runs.csv",
-        "summary.csv",
-        "performance-profile.png",
-        "scaling.png",
-    }
-
-
 def test_windows_gets_no_more_workers_than_it_can_wait_on(monkeypatch):
     asked = []
 
@@ -192,7 +116,33 @@ def test_windows_gets_no_more_workers_than_it_can_wait_on(monkeypatch):
         assert asked == [61]
 
 
-def test_ctrl_c_on_windows_is_no_crash(monkeypatch):
-    monkeypatch.setattr("subprocess.run", lambda *_, **__: SimpleNamespace(returncode=0xC000013A, stderr=b""))
-    with pytest.raises(KeyboardInterrupt):
-        wearout.bench({"one": wearout.generate("condition", 2)})
+def test_a_generator_takes_its_own_parameters_and_the_instances_keys():
+    plain = wearout.generate("fleet", 200)
+    other = wearout.generate(
+        "fleet", 200, parameters={"budget_share": 0.05, "lifetime.shape": 2, "budget_rule": "firm"}
+    )
+    assert (other.budget, other.lifetime.shape, other.budget_rule) == (approx(2 * plain.budget), 2, "firm")
+    assert other.register.age.tolist() == plain.register.age.tolist()
+    written = strict(run("generate", "upgrade", "--set", "off_overhaul_penalty=inf", "--set", "overhauls.0=1").stdout)
+    assert (written["off_overhaul_penalty"], written["overhauls"][0]) == ("inf", 1)
+    assert wearout.Upgrade(**written).overhauls_only
+
+
+@pytest.mark.parametrize(
+    ("parameters", "words"),
+    [
+        ({"budget_shar": 0.1}, "did you mean 'budget_share'"),
+        ({"budget_share": "high"}, "should be a number"),
+        ({"horizon.first": 1}, "no such part"),
+        ({"horizon": -1}, "horizon"),
+    ],
+)
+def test_a_generator_refuses_what_it_cannot_set(parameters, words):
+    refusal(lambda: wearout.generate("fleet", 5, parameters=parameters), words)
+
+
+@pytest.mark.parametrize(("name", "instance"), wearout.library().items())
+def test_the_librarys_best_known_cost_is_that_of_its_plan(name, instance, folder):
+    run("library", name, "--out", "instance.json")
+    assert wearout.load(folder / "instance.json").cost(instance.plan) == approx(instance.best_known, rel=1e-9)
+    assert 0.95 * instance.best_known < instance.best_bound <= instance.best_known

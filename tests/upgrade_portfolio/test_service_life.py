@@ -184,6 +184,12 @@ def test_branching_proves_more_than_the_lp_relaxation():
     assert 0.995 * optimum < quick(problem).bound <= optimum
 
 
+def test_an_overhauls_own_limit_is_listed_among_the_inputs_and_can_be_swept():
+    problem = life_limited([(3, 8), (2, 8)], horizon=14, overhauls=[2, {"time": 7, "capacity": 2}])
+    assert quick(problem).context.inputs["overhauls.1.capacity"] == "2"
+    assert wearout.sweep(problem, {"overhauls.1.capacity": [2, 1]})["objective"] == approx([5, 25])
+
+
 def test_refusals():
     twice = [{"time": 4, "capacity": 1}, {"time": 4, "capacity": 2}]
     refusal(lambda: life_limited([(3, 5)], horizon=12, overhauls=twice), "overhauls", "same time")
