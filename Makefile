@@ -4,7 +4,7 @@ BIN = $(VENV)/bin
 # `make test KIND=fleet` runs that kind's tests alone, with fewer random draws.
 ONE_KIND = $(if $(KIND),tests/$(subst -,_,$(KIND)) --hypothesis-profile quick)
 
-.PHONY: demo test soak lint benchmark
+.PHONY: demo test soak lint benchmark site pictures
 
 demo: $(VENV)/.installed
 	$(BIN)/wearout solve instances/examples/air-breaker.toml
@@ -19,6 +19,12 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/pyright --pythonpath $(BIN)/python
+
+site: $(VENV)/.installed-dev
+	$(BIN)/sphinx-build -q -W --keep-going -E -b html docs build/site
+
+pictures: $(VENV)/.installed
+	$(BIN)/python docs/pictures/draw.py
 
 benchmark: $(VENV)/.installed-peers
 	$(BIN)/python benchmarks/peers.py

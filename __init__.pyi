@@ -55,6 +55,7 @@ from .models.population.problem import Population as Population
 from .models.uncertain_lifetime import UncertainLifetime as UncertainLifetime
 from .models.upgrade.problem import Upgrade as Upgrade
 from .models.upgrade_portfolio import UpgradePortfolio as UpgradePortfolio
+from .reports.core.columns import Meaning as Meaning
 from .reports.core.exports import export as export
 from .reports.core.page import Page as Page, Plot as Plot, Shown as Shown
 from .reports.core.result import Result as Result

@@ -1,6 +1,7 @@
-"""A simulated register of water mains and its log of breaks, as untidy as a city's exports.
+"""A simulated register of water mains and its log of breaks, in the form of a city's exports.
 
 `python benchmarks/simulated_mains.py instances/examples` writes the two tables of the example `water-mains`.
+Those have no faults, so that the example warns of nothing. The benchmark's have the faults of real exports.
 """
 
 import csv
@@ -22,7 +23,7 @@ LAST_DAY = np.datetime64("2025-12-31")
 _DAYS_IN_YEAR = 365.25
 
 
-def write_exports(folder: Path, pipes: int, seed: int = 0) -> None:
+def write_exports(folder: Path, pipes: int, seed: int = 0, with_faults: bool = True) -> None:
     random = np.random.default_rng(seed)
     ids = 10_000 + random.permutation(3 * pipes)[:pipes]
     installed = np.datetime64("1925-01-01") + random.integers(0, 36_000, pipes)
@@ -45,17 +46,22 @@ def write_exports(folder: Path, pipes: int, seed: int = 0) -> None:
         "ZONE": random.choice(["North", "Centre", "South"], pipes),
         "DIAMETER": diameters,
         "MATERIAL": materials,
-        "INSTALLATION_DATE": np.where(random.random(pipes) < 0.01, "", _timestamps(installed)),
+        "INSTALLATION_DATE": np.where((random.random(pipes) < 0.01) & with_faults, "", _timestamps(installed)),
         "Shape_Length": lengths,
     }
     _write(folder / "simulated-mains.csv", register)
-    _write(folder / "simulated-breaks.csv", _untidy_log(ids[pipe], days, ids, installed, random))
+    _write(folder / "simulated-breaks.csv", _log(ids[pipe], days, ids, installed, random, with_faults))
 
 
-def _untidy_log(
-    broken: np.ndarray, days: np.ndarray, ids: np.ndarray, installed: np.ndarray, random: np.random.Generator
+def _log(
+    broken: np.ndarray,
+    days: np.ndarray,
+    ids: np.ndarray,
+    installed: np.ndarray,
+    random: np.random.Generator,
+    with_faults: bool,
 ) -> dict[str, np.ndarray]:
-    """With breaks of service pipes, of mains that have gone, of a main's predecessor, and from before the records."""
+    """It has breaks of service pipes too. Its faults are breaks of mains that have gone, or from before their time."""
     strays = len(broken) // 25
 
     def any_days() -> np.ndarray:
@@ -66,10 +72,14 @@ def _untidy_log(
     parts = [
         (broken, days, "MAIN"),
         (random.choice(ids, strays), any_days(), "SERVICE"),
+    ]
+    faults = [
         (random.integers(1000, 9999, strays), any_days(), "MAIN"),
         (ids[recent], installed[recent] - random.integers(30, 400, strays), "MAIN"),
         (ids[old], FIRST_DAY - random.integers(1, 3000, len(old)), "MAIN"),
     ]
+    if with_faults:
+        parts += faults
     all_days = np.concatenate([own_days for _, own_days, _ in parts])
     order = np.argsort(all_days, kind="stable")
     return {
@@ -92,4 +102,4 @@ def _write(path: Path, columns: Mapping[str, np.ndarray]) -> None:
 
 
 if __name__ == "__main__":
-    write_exports(Path(sys.argv[1]), pipes=1200)
+    write_exports(Path(sys.argv[1]), pipes=1200, with_faults=False)

@@ -118,7 +118,7 @@ def bench(
 ) -> None:
     """Compare methods and solvers on files, generated instances or the library's."""
     from ..models.data.keys import source_paths
-    from ..reports.core.benchmarks import bench_plots, runs_as_markdown
+    from ..reports.core.benchmarks import BENCH_COLUMNS, bench_plots, runs_as_markdown
     from ..studies.bench.runs import bench
 
     load_plugins(plugins)
@@ -156,7 +156,7 @@ def bench(
     inputs = source_paths(*problems.values())
     tell(_on_reuse(tables["reuse"]))
     with saving_first(lambda: save_study(out, tables, inputs, bench_plots(tables), facts, texts)):
-        print_study(tables, _for_the_terminal(tables), as_json)
+        print_study(tables, _for_the_terminal(tables), as_json, BENCH_COLUMNS)
     raise Exit(ExitCode.DISAGREEMENT if "wrong" in tables["runs"]["status"] else ExitCode.VERIFIED)
 
 

@@ -10,7 +10,9 @@ from .common import tell
 
 if TYPE_CHECKING:
     from ..models.data.rows import Rows
+    from ..reports.core.columns import Meanings
     from ..reports.core.page import Plot
+    from ..reports.core.words import Units
     from ..studies.core.executors import Progress
 
 
@@ -41,7 +43,13 @@ def workers(jobs: int, dask: str | None) -> Iterator[Workers]:
         yield Workers(pool, progress)
 
 
-def print_study(tables: Mapping[str, "Rows"], by_title: Mapping[str, "Rows"], as_json: bool) -> None:
+def print_study(
+    tables: Mapping[str, "Rows"],
+    by_title: Mapping[str, "Rows"],
+    as_json: bool,
+    meanings: "Meanings | None" = None,
+    units: "Units | None" = None,
+) -> None:
     """All the tables as JSON or, for a person, those with titles, less their empty columns."""
     from ..reports.core.folder import study_json
     from ..reports.core.text import make_console, print_table
@@ -51,7 +59,7 @@ def print_study(tables: Mapping[str, "Rows"], by_title: Mapping[str, "Rows"], as
         return
     for title, rows in by_title.items():
         filled = [name for name in rows.names if any(value is not None for value in rows[name])]
-        print_table(make_console(), rows.select(*filled), title)
+        print_table(make_console(), rows.select(*filled), title, meanings=meanings, units=units)
 
 
 def save_study(

@@ -10,6 +10,7 @@ from ..models.core.errors import WearoutError
 from . import common
 from .common import ExitCode, about, complain, load_plugins, open_problem, saving_first, tell
 from .values import parse_solver_options
+from .watching import showing_progress
 
 if TYPE_CHECKING:
     from ..reports.core.result import Result
@@ -56,7 +57,7 @@ def solve(
     for position, file in enumerate(files):
         try:
             problem = open_problem(file)
-            with about(file):
+            with about(file), showing_progress():
                 solved.append(_Solved(position, api.solve(problem, **options), source_paths(problem)))
         except WearoutError as error:
             complain(error)

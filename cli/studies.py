@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 NoCheck = Annotated[bool, Option("--no-check", help="Run one method alone for each solve, which is quicker.")]
 _LEFT_TO_THE_FILES = ("solution.", "risk_by_year")
-_SENSITIVITY_COLUMNS = ("parameter", "factor", "objective", "cost_change", "decision_changes", "regret", "decision")
+_SENSITIVITY_COLUMNS = ("parameter", "factor", "objective", "cost_change", "regret", "decision")
 
 
 def sweep(
@@ -38,7 +38,8 @@ def sweep(
     """Solve for every combination of some keys' values."""
     from ..models.data.keys import source_paths
     from ..models.data.rows import without_column
-    from ..reports.core.studies import sweep_plots
+    from ..reports.core.columns import Meaning
+    from ..reports.core.studies import study_columns, sweep_plots
     from ..reports.core.words import Units
     from ..solvers.core.solve import SolveOptions
     from ..studies.core.sweep import sweep
@@ -56,11 +57,13 @@ def sweep(
     with about(file), workers(jobs, dask) as (executor, progress):
         rows = sweep(problem, values, executor=executor, progress=progress, **options)
     brief = rows.select(*(name for name in rows.names if name in values or not name.startswith(_LEFT_TO_THE_FILES)))
-    plots = sweep_plots(rows, list(values), Units(problem.time_unit, problem.currency))
+    units = Units(problem.time_unit, problem.currency, problem.length_unit)
+    meanings = {**study_columns(problem.is_per_time), **dict.fromkeys(values, Meaning("label"))}
+    plots = sweep_plots(rows, list(values), units)
     if no_check:
         brief = without_column(brief, "agrees")
     with saving_first(lambda: save_study(out, {"sweep": rows}, source_paths(problem), plots)):
-        print_study({"sweep": rows}, {"": brief}, as_json)
+        print_study({"sweep": rows}, {"": brief}, as_json, meanings, units)
     raise Exit(_exit_code(rows))
 
 
@@ -81,7 +84,7 @@ def sensitivity(
 ) -> None:
     """Move each parameter down and up, and rank them by their effect on the cost."""
     from ..models.data.keys import source_paths
-    from ..reports.core.studies import tornado
+    from ..reports.core.studies import study_columns, tornado
     from ..reports.core.words import Units
     from ..solvers.core.solve import SolveOptions
     from ..studies.core.sensitivity import sensitivity
@@ -97,9 +100,11 @@ def sensitivity(
     )
     with about(file), workers(jobs, dask) as (executor, progress):
         rows = sensitivity(problem, change, executor=executor, progress=progress, **options)
-    plots = {"tornado": tornado(rows, Units(problem.time_unit, problem.currency))} if len(rows) > 1 else {}
+    units = Units(problem.time_unit, problem.currency, problem.length_unit)
+    plots = {"tornado": tornado(rows, units, problem.is_per_time)} if len(rows) > 1 else {}
+    brief = rows.select(*_SENSITIVITY_COLUMNS, "note")
     with saving_first(lambda: save_study(out, {"sensitivity": rows}, source_paths(problem), plots)):
-        print_study({"sensitivity": rows}, {"": rows.select(*_SENSITIVITY_COLUMNS, "note")}, as_json)
+        print_study({"sensitivity": rows}, {"": brief}, as_json, study_columns(problem.is_per_time), units)
     raise Exit(_exit_code(rows))
 
 

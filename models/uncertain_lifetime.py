@@ -108,5 +108,9 @@ class UncertainLifetime(Problem[SingleAge, UncertainLifetimeSolution]):
         ]
         return self.policy(Mixture(components=tuple(components)))
 
+    @property
+    def is_per_time(self) -> bool:
+        return True
+
     def cost(self, plan: SingleAge) -> float:
         return self.curve.of(plan)

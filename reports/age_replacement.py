@@ -1,5 +1,6 @@
 """The view of an `age-replacement` result."""
 
+import math
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -8,9 +9,11 @@ import numpy as np
 from ..models.age_replacement.solution import AgeReplacementSolution
 from ..models.data.rows import Rows
 from ..models.uncertain_lifetime import UncertainLifetimeSolution
-from .core.drawing import GREEN, GREY, ORANGE
+from .core.columns import Meaning, Meanings, Measure
+from .core.drawing import BLUE, GREEN, GREY, ORANGE
+from .core.figures import number, percent
 from .core.page import KeyFigure, Page, Plot, Shown
-from .core.words import Units, counted, number, percent
+from .core.words import Units, counted
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -26,6 +29,9 @@ _CRITERIA = {
     "one-cycle": "The objective is one cycle's mean cost per unit of time, blended with its variance by the weight.",
 }
 _EVERY_NTH_AGE = 12
+_FEW_ASSETS = 30  # up to which each is drawn by itself
+_MOST_BINS = 40
+_LONGEST_ID = 30
 
 
 def view(solution: AgeReplacementSolution, objective: float, units: Units) -> Page:
@@ -39,17 +45,19 @@ def view(solution: AgeReplacementSolution, objective: float, units: Units) -> Pa
         cost_axis = units.money_axis("Cost", per_time=True)
     per_time = solution.criterion != "discounted"
     assumptions = [_POLICIES[solution.policy], _CRITERIA[solution.criterion]]
-    figures = []
+    columns = _columns("money per time" if per_time else "money")
+    figures: list[KeyFigure] = []
     if solution.saving:
         label = "Saving over" if solution.saving > 0 else "Price of the limit, over"
         share = percent(abs(solution.saving_share)) if solution.saving_share else "all"
-        figures.append((f"{label} running to failure", f"{amount(abs(solution.saving))} ({share})"))
+        figures.append((f"{label} running to failure", amount(abs(solution.saving)).followed_by(f" ({share})")))
 
     if statuses := solution.assets["status"]:
         planned = f"{statuses.count('replace'):,} of {counted(len(statuses), 'asset')}"
         headline = f"Plan the replacement of {planned}, for {cost} in all."
-        plot = Plot("Best ages", partial(_draw_ages, solution.assets, units))
-        return Page(headline, figures, [Shown("Assets", solution.assets, brief=True)], [plot], assumptions, per_time)
+        tables = [Shown("Assets", solution.assets.renamed({"objective": "cost"}), brief=True)]
+        plot = _assets_plot(solution.assets, cost_axis, units)
+        return Page(headline, figures, tables, [plot], assumptions, per_time, columns=columns)
 
     if solution.replacement_age is None:
         headline = f"Run to failure, for {cost}: {solution.reason}."
@@ -61,7 +69,19 @@ def view(solution: AgeReplacementSolution, objective: float, units: Units) -> Pa
         Shown("Ages to draw by lot", solution.mix, brief=True),
         Shown("Cost at other ages", solution.curve[_EVERY_NTH_AGE - 1 :: _EVERY_NTH_AGE], brief=True),
     ]
-    return Page(headline, figures, tables, [cost_plot(solution, objective, cost_axis, units)], assumptions, per_time)
+    plot = cost_plot(solution, objective, cost_axis, units)
+    return Page(headline, figures, tables, [plot], assumptions, per_time, columns=columns)
+
+
+def _columns(of_costs: Measure) -> Meanings:
+    return {
+        "age": Meaning("time"),
+        "replacement_age": Meaning("time"),
+        "cost": Meaning(of_costs),
+        "objective": Meaning(of_costs, "the cost at the best age"),
+        "run_to_failure_cost": Meaning(of_costs),
+        "saving_share": Meaning("share", "of the cost of running to failure"),
+    }
 
 
 def _when(solution: AgeReplacementSolution) -> str:
@@ -74,7 +94,7 @@ def near_optimal_figures(ages: tuple[float, float | None] | None, units: Units) 
     if ages is None:
         return []
     youngest, oldest = ages
-    text = f"from {units.time(youngest)} on" if oldest is None else f"{number(youngest, 5)} to {units.time(oldest)}"
+    text = f"from {units.time(youngest)} on" if oldest is None else f"{number(youngest)} to {units.time(oldest)}"
     return [("Ages within 1% of the best cost", text)]
 
 
@@ -106,8 +126,27 @@ def cost_plot(
     return Plot("Cost against replacement age", draw)
 
 
+def _assets_plot(assets: Rows, cost_axis: str, units: Units) -> Plot:
+    if len(assets) > _FEW_ASSETS:
+        return Plot("Best ages", partial(_draw_ages, assets, units))
+    draw = partial(_draw_savings, assets, cost_axis, units)
+    return Plot("Each asset's best age, and what it saves", draw, height=1.4 + 0.45 * len(assets))
+
+
+def _draw_savings(assets: Rows, cost_axis: str, units: Units, axes: "Axes") -> None:
+    places = np.arange(len(assets))
+    axes.barh(places - 0.2, assets.numbers("objective"), height=0.4, color=BLUE, label="at the best age")
+    axes.barh(places + 0.2, assets.numbers("run_to_failure_cost"), height=0.4, color=GREY, label="running to failure")
+    labels = []
+    for position, asset in enumerate(assets, start=1):
+        advice = f"at {units.time(asset.replacement_age)}" if asset.status == "replace" else asset.status
+        labels.append(f"{str(asset.get('id') or position)[:_LONGEST_ID]}: {advice}")
+    axes.set_yticks(places, labels)
+    axes.set(xlabel=cost_axis, ylabel="Asset", ylim=(len(assets) - 0.4, -0.6))
+
+
 def _draw_ages(assets: Rows, units: Units, axes: "Axes") -> None:
     ages = assets.numbers("replacement_age")
-    axes.hist(ages[~np.isnan(ages)], bins=min(40, len(assets)), rwidth=0.92)
+    axes.hist(ages[~np.isnan(ages)], bins=min(_MOST_BINS, math.isqrt(len(assets))), rwidth=0.92)
     axes.locator_params(axis="y", integer=True)
     axes.set(xlabel=units.time_axis("Replacement age"), ylabel="Number of assets")

@@ -7,9 +7,11 @@ import numpy as np
 
 from ..models.data.rows import Rows, rows_where
 from ..models.deterioration_fit.solution import DeteriorationFitSolution, move_name
+from .core.columns import Meaning
 from .core.drawing import draw_condition_shares
+from .core.figures import number, rounded
 from .core.page import Page, Plot, Shown
-from .core.words import Units, number, series
+from .core.words import Units, series
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -17,17 +19,23 @@ if TYPE_CHECKING:
 _ASSUMPTIONS = [
     "The rates are the same for every asset, at every age, and however long it has been in its condition.",
     "The time of an inspection does not depend on the asset's condition, and its finding is right.",
-    "Low and high are the ends of a 95% interval. They hold only as far as the model does.",
 ]
+_COLUMNS = {
+    "mean_time": Meaning("time"),
+    "time": Meaning("time"),
+    "rate": Meaning("per time", "the chance of the move within a short time, divided by that time"),
+    "low": Meaning("number", "from low to high is the 95% interval, which holds as far as the model does"),
+    "expected": Meaning("number", "by the fitted rates; far from what was observed, it shows where the model is wrong"),
+}
 _OF_EXACT = "An exact entry ends its own interval, so the expected counts into {} are only a rough guide."
 
 
 def view(solution: DeteriorationFitSolution, objective: float, units: Units) -> Page:
     stays = rows_where(solution.stays, lambda row: row.mean_time is not None)
-    lengths = series([f"{units.time(float(f'{row.mean_time:.3g}'))} in {row.condition}" for row in stays])
+    lengths = series([f"{units.time(rounded(row.mean_time, 3))} in {row.condition}" for row in stays])
     return Page(
         f"On average an asset stays {lengths}." if len(stays) else "No asset was seen to change its condition.",
-        figures=[("Pairs of inspections", number(solution.pairs)), ("−2 log-likelihood", number(2 * objective, 7))],
+        figures=[("Pairs of inspections", number(solution.pairs)), ("−2 log-likelihood", number(2 * objective))],
         tables=[
             Shown(f"Mean time of a stay in each condition ({units.times})", stays, brief=True),
             Shown(f"Rates of moving ({units.per_time})", solution.rates, brief=True),
@@ -42,6 +50,8 @@ def view(solution: DeteriorationFitSolution, objective: float, units: Units) -> 
             ),
         ],
         assumptions=[*_ASSUMPTIONS, *([_OF_EXACT.format(series(list(solution.exact)))] if solution.exact else [])],
+        columns=_COLUMNS,
+        is_a_fit=True,
     )
 
 

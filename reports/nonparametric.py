@@ -5,12 +5,23 @@ from typing import TYPE_CHECKING
 
 from ..models.data.rows import Rows
 from ..models.nonparametric.solution import NonparametricSolution
+from .core.columns import Meaning
 from .core.drawing import BLUE, ORANGE
 from .core.page import Page, Plot, Shown
 from .core.words import Units
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+_COLUMNS = {
+    "bound": Meaning(
+        "label", "so few lives leave the cost in a range: lower is its hopeful end, upper its cautious one"
+    ),
+    "*age": Meaning("time"),
+    "*_cost": Meaning("money per time"),
+    "cost_rate": Meaning("money per time"),
+    "*_survival": Meaning("share"),
+}
 
 
 def view(solution: NonparametricSolution, objective: float, units: Units) -> Page:
@@ -29,6 +40,7 @@ def view(solution: NonparametricSolution, objective: float, units: Units) -> Pag
             "The recommendation minimises the upper cost, which is the cautious choice.",
         ],
         per_time=True,
+        columns=_COLUMNS,
     )
 
 

@@ -3,16 +3,18 @@
 from functools import partial
 from typing import TYPE_CHECKING
 
-from ..models.data.rows import Rows
+from ..models.data.rows import Rows, without_column
 from ..models.population.solution import PopulationSolution
+from .core.columns import Meaning
 from .core.drawing import GREY, draw_yearly_costs
-from .core.page import Page, Plot, Shown, with_step_named
-from .core.words import Units, counted, number
+from .core.figures import number
+from .core.page import KeyFigure, Page, Plot, Shown, with_step_named
+from .core.words import Units, counted
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_NO_LENGTH = 1e-9  # replacing less than this share of the cable is the solver's rounding
+_NO_LENGTH = 1e-9  # replacing less than this share of the length is the solver's rounding
 _COST_PARTS = {
     "replacement_cost": "replacement",
     "utility_failure_cost": "failures: utility",
@@ -22,13 +24,27 @@ _BRIEF_COLUMNS = ("year", "length_replaced", "failures", "replacement_cost", "to
 _ASSUMPTIONS = [
     "Each year starts with its replacements. Year 0 is not discounted.",
     "Lengths and failures are expected values. A failure is repaired, and makes its segment likelier to fail.",
-    "Budget worth is the fall in present cost from one more unit of that year's budget.",
 ]
+_COLUMNS = {
+    "length*": Meaning("length"),
+    "age": Meaning("time"),
+    "max_age": Meaning("time", "the rule replaces a segment at this age"),
+    "max_failures": Meaning("number", "the rule replaces a segment after so many failures"),
+    "past_failures": Meaning("number", "of the segments that are replaced; the highest count stands for any more too"),
+    "failures": Meaning("number", "expected, in the year"),
+    "policy_cost": Meaning("money", "the present cost under the best simple rule"),
+    "schedule_cost": Meaning("money", "the present cost under the cheapest schedule"),
+    "*_cost": Meaning("money"),
+    "present_value": Meaning("money"),
+    "budget": Meaning("money"),
+    "budget_worth": Meaning("number", "how much present cost one more unit of that year's budget would save"),
+    "failure_cap_worth": Meaning("money", "how much present cost one more failure allowed in that year would save"),
+}
 
 
 def view(solution: PopulationSolution, objective: float, units: Units) -> Page:
     policy = solution.policy
-    figures = [
+    figures: list[KeyFigure] = [
         ("Never replacing", units.money(solution.never_replace.present_value)),
         ("Best simple rule", _rule_text(solution, units)),
     ]
@@ -43,6 +59,9 @@ def view(solution: PopulationSolution, objective: float, units: Units) -> Page:
         Shown("Cash flow when never replacing", solution.never_replace.years),
         Shown("What the schedule replaces", solution.replacements),
     ]
+    if len(solution.types) == 1:  # a lone type needs no name, and its default may be the wrong one
+        tables = [table._replace(rows=without_column(table.rows, "type")) for table in tables]
+    columns = {name: meaning._replace(note=units.in_steps(meaning.note)) for name, meaning in _COLUMNS.items()}
     return Page(
         _headline(solution, objective, units),
         figures,
@@ -52,6 +71,7 @@ def view(solution: PopulationSolution, objective: float, units: Units) -> Page:
             Plot("Cost of the rule by replacement age", partial(_draw_cost_by_age, solution.cost_by_age, units)),
         ],
         assumptions=[units.in_steps(text) for text in _ASSUMPTIONS],
+        columns=columns | {units.step: Meaning("label")},
     )
 
 
@@ -61,9 +81,10 @@ def _headline(solution: PopulationSolution, objective: float, units: Units) -> s
     if length <= _NO_LENGTH * solution.types.numbers("length").sum():
         return f"Replace nothing; the present cost is {units.money(objective)}."
     saving = solution.never_replace.present_value - objective
+    how_much = number(length).in_unit(units.lengths) if units.lengths else f"a length of {number(length)}"
     return (
-        f"Replace a length of {number(length, 5)} over {counted(len(years), units.step)}, for a present cost of "
-        f"{units.money(objective)}: {units.money(saving)} less than never replacing."
+        f"Replace {how_much} over {counted(len(years), units.step)}, for a present cost of "
+        f"{units.money(objective)}, which is {units.money(saving)} less than never replacing."
     )
 
 
@@ -97,5 +118,5 @@ def _draw_cost_by_age(rules: Rows, units: Units, axes: "Axes") -> None:
         lines = {"present_value": "total", **_COST_PARTS} if len(names) == 1 else {"present_value": name[:30]}
         for column, label in lines.items():
             axes.plot(own["max_age"], own[column], label=label)
-    axes.set(xlabel=f"Age at which all cable is replaced ({units.step}s)", ylabel=units.money_axis("Present cost"))
+    axes.set(xlabel=f"Age at which everything is replaced ({units.step}s)", ylabel=units.money_axis("Present cost"))
     axes.set_ylim(bottom=0)

@@ -2,12 +2,20 @@
 
 from ..models.uncertain_lifetime import UncertainLifetimeSolution
 from .age_replacement import cost_plot, near_optimal_figures
+from .core.columns import Meaning
 from .core.page import Page, Shown
 from .core.words import Units
 
 _MIXING = {
     "per-unit": "Each new unit draws its own scenario, so the cost is a ratio of means.",
     "per-lot": "One unknown scenario holds for all units, so the cost is a mean of ratios.",
+}
+_COLUMNS = {
+    "*age": Meaning("time"),
+    "cost": Meaning("money per time"),
+    "cost_rate": Meaning("money per time", "at the replacement age in the same row"),
+    "cost_rate_at_common_age": Meaning("money per time", "in that scenario, at the recommended age"),
+    "replacement_age": Meaning("time"),
 }
 
 
@@ -34,4 +42,6 @@ def view(solution: UncertainLifetimeSolution, objective: float, units: Units) ->
         plots=[cost_plot(solution, objective, units.money_axis("Cost", per_time=True), units)],
         assumptions=[_MIXING[solution.mixing], "Costs are long-run rates, without discounting."],
         per_time=True,
+        columns=_COLUMNS,
+        table_notes={"Local optima": "Each of these ages is cheaper than those near it."},
     )

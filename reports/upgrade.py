@@ -8,27 +8,41 @@ import numpy as np
 
 from ..models.data.rows import Rows
 from ..models.upgrade.solution import UpgradeSolution
+from .core.columns import Meaning
 from .core.drawing import BLUE, GREY, ORANGE
+from .core.figures import number
 from .core.page import KeyFigure, Page, Plot, Shown
-from .core.words import Units, counted, number, series
+from .core.words import Units, counted, series
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 RETIREMENT = "Retirement dates"
-RETIREMENT_NOTE = (
-    "Cost if retired then is that of the plan above. Plan for this date is the best if the date were certain, "
-    "continued in the best way if the asset stays on. Regret is how much more that plan costs, over all the dates."
-)
+UPGRADE_COLUMNS = {
+    "start": Meaning("time"),
+    "end": Meaning("time"),
+    "time": Meaning("time"),
+    "length": Meaning("time"),
+    "upgrade_times": Meaning("time"),
+    "upgrade_count": Meaning("number"),
+    "cycle_cost": Meaning("money", "of keeping that version, less its salvage value"),
+    "upgrade_cost": Meaning("money", "the price of the upgrade that ends the cycle, with any penalty"),
+    "from": Meaning("money", "while the key's value is from this to the next, the plan in the row is the best"),
+    "to": Meaning("money"),
+    "cost_if_retired_then": Meaning("money", "of the recommended plan"),
+    "plan_for_this_date": Meaning("time", "the best if that date were certain, and the best way to go on beyond it"),
+    "its_expected_cost": Meaning("money", "over all the dates"),
+    "regret": Meaning("money", "how much more that is than the recommended plan's"),
+}
 _SAME_PLACE = 1e-9  # as a share of the horizon: an upgrade this near an overhaul is drawn as part of it
 
 
 def view(solution: UpgradeSolution, objective: float, units: Units) -> Page:
     times = solution.upgrade_times
     cost = cost_name(solution.discounted, solution.retirement)
-    figures = []
+    figures: list[KeyFigure] = []
     if times:
-        when = series([number(time, 5) for time in times[:-1]] + [units.time(times[-1])])
+        when = series([number(time) for time in times[:-1]] + [units.time(times[-1])])
         often = "once" if len(times) == 1 else counted(len(times), "time")
         headline = f"Upgrade {often}, at {when}, for {with_article(cost)} of {units.money(objective)}."
     else:
@@ -38,11 +52,11 @@ def view(solution: UpgradeSolution, objective: float, units: Units) -> Page:
     figures += regret_figures(solution.retirement, units)
     given = solution.given_plan_cost
     if given is not None:
-        figures.append(("Your plan", f"{units.money(given)} ({given - objective:+,.4g})"))
+        figures.append(("Your plan", units.compared(given, objective)))
     figures.append(("Shape of the cycle cost", solution.curve_shape))
     horizon = solution.cycles[-1].end
     timeline = partial(draw_timeline, {"system": times}, solution.overhauls, solution.retirement, horizon, units)
-    notes = {RETIREMENT: RETIREMENT_NOTE}
+    notes = {}
     if solution.discounted or len(solution.retirement):
         notes["Cycles"] = f"Each cost is its part of the {cost}."
     return Page(
@@ -59,6 +73,7 @@ def view(solution: UpgradeSolution, objective: float, units: Units) -> Page:
         ],
         assumptions=upgrade_assumptions(solution.discounted, solution.retirement),
         table_notes=notes,
+        columns=UPGRADE_COLUMNS,
     )
 
 

@@ -3,17 +3,26 @@
 from functools import partial
 
 from ..models.upgrade_portfolio import UpgradePortfolioSolution
+from .core.columns import Meaning
 from .core.page import Page, Plot, Shown
 from .core.words import Units, counted
 from .upgrade import (
     RETIREMENT,
-    RETIREMENT_NOTE,
+    UPGRADE_COLUMNS,
     cost_name,
     draw_timeline,
     regret_figures,
     upgrade_assumptions,
     with_article,
 )
+
+_COLUMNS = UPGRADE_COLUMNS | {
+    "work": Meaning("number", "what the upgrades take of the stop's capacity"),
+    "spend": Meaning("money", "the upgrades' prices"),
+    "penalty": Meaning("money", "for stopping outside an overhaul"),
+    "cost": Meaning("money", "its prices and cycle costs, without any penalty"),
+    "times_if_planned_alone": Meaning("time", "if it paid every penalty itself, and no stop had a limit"),
+}
 
 
 def view(solution: UpgradePortfolioSolution, objective: float, units: Units) -> Page:
@@ -32,7 +41,7 @@ def view(solution: UpgradePortfolioSolution, objective: float, units: Units) -> 
     else:
         figure = ("Saving over planning each system alone", units.money(solution.saving))
     timeline = partial(draw_timeline, plans, solution.overhauls, solution.retirement, solution.horizon, units)
-    notes = {RETIREMENT: RETIREMENT_NOTE}
+    notes = {}
     if solution.discounted or len(solution.retirement):
         notes["Stops"] = "Spend and penalty are what is paid if the stop is made, not discounted."
         notes["Systems"] = f"Each cost is its part of the {cost}."
@@ -50,4 +59,5 @@ def view(solution: UpgradePortfolioSolution, objective: float, units: Units) -> 
             "A stop outside an overhaul is paid for once, however many systems share it.",
         ],
         table_notes=notes,
+        columns=_COLUMNS,
     )

@@ -31,3 +31,8 @@ def assert_every_figure(solution, expected, rel=1e-6, path="solution"):
 def columns(rows):
     """A list of rows as a dict of columns."""
     return {name: [row[name] for row in rows] for name in rows[0]}
+
+
+def shown(value):
+    """As a page should show it: four significant digits, or whole from a thousand."""
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"

@@ -242,6 +242,10 @@ class AgeReplacement(Discounted[AgePlan, AgeReplacementSolution]):
             costs[rows] = curve(own)[:, 0]
         return costs
 
+    @property
+    def is_per_time(self) -> bool:
+        return self.criterion != "discounted"
+
     def cost(self, plan: AgePlan) -> float:
         """The criterion's value; for a table, its sum over the rows that can be solved."""
         if isinstance(plan, AgeMix):

@@ -51,7 +51,7 @@ def build_graph(chain: Chain) -> networkx.DiGraph:
             for state, decision in zip(layer.option_state, layer.option_decision, strict=True)
         ]
         for choice, spend, cost in zip(choices, layer.option_spend.tolist(), layer.option_cost.tolist(), strict=True):
-            label = f"{choice.decision}\n{spend:g}"
+            label = f"{choice.decision}\n{spend:,.10g}"
             graph.add_node(choice, type="decision", spend=spend, cost=cost, label=label, **choice._asdict())
             graph.add_edge(choice.state, choice)
 

@@ -102,6 +102,10 @@ class Condition(ConditionInputs[Policy, ConditionSolution]):
 
         return build_graph(self.chain)
 
+    @property
+    def is_per_time(self) -> bool:
+        return self.criterion == "long-run"
+
     def cost(self, plan: Policy) -> float:
         """The present value of all the assets' costs or, in the long run, their cost per time unit."""
         chain = self.chain

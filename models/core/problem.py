@@ -67,6 +67,8 @@ class Problem(Data, Generic[Plan, SolutionT]):
     """The unit of the instance's own figures. A column whose header states another is converted to it."""
     currency: str | None = None
     """Likewise, for money."""
+    length_unit: str | None = None
+    """Likewise, for lengths and other sizes."""
     sources: SkipJsonSchema[tuple[Source, ...]] = Field(default=(), exclude=True, repr=False)
 
     if not TYPE_CHECKING:
@@ -82,7 +84,12 @@ class Problem(Data, Generic[Plan, SolutionT]):
         return self
 
     def working_units(self) -> WorkingUnits:
-        return WorkingUnits(self.time_unit, self.currency, self.PLANS_IN_YEARS)
+        return WorkingUnits(self.time_unit, self.currency, self.length_unit, self.PLANS_IN_YEARS)
+
+    @property
+    def is_per_time(self) -> bool:
+        """Whether its objective is a cost for each time unit."""
+        return False
 
     def cost(self, plan: Plan) -> float:
         """The objective of a plan, without any optimiser.

@@ -74,6 +74,7 @@ _VOCABULARY: dict[Measure, tuple[dict[str, Unit], dict[str, float]]] = {
     "money": (_CURRENCIES, _MONEY_MULTIPLES),
     "length": (_LENGTHS | {"m": _LENGTHS["metre"]}, _MULTIPLES),
 }
+_LABEL_KEYS: dict[Measure, str] = {"age": "time_unit", "money": "currency", "length": "length_unit"}
 _FILLERS = {"in", "of", "x", "us", "operating", "running", "service", "calendar", "approx", "real", "prices"}
 _BRACKETS = re.compile(r"[(\[](.*?)[)\]]")
 _PER = re.compile(r"/|(?<![a-z])per(?![a-z])", re.IGNORECASE)
@@ -171,9 +172,12 @@ def _unit_among(words: list[str], measure: Measure) -> tuple[Unit | None, bool]:
 class WorkingUnits:
     """The units that one instance works in: those of its labels or, without a label, the first that a table states."""
 
-    def __init__(self, time_unit: str | None, currency: str | None, plans_in_years: bool) -> None:
+    def __init__(
+        self, time_unit: str | None, currency: str | None, length_unit: str | None, plans_in_years: bool
+    ) -> None:
         self.time_unit = time_unit
         self.currency = currency
+        self.length_unit = length_unit
         self._plans_in_years = plans_in_years
         self._first_stated: dict[Measure, tuple[Unit, str]] = {}
 
@@ -188,8 +192,8 @@ class WorkingUnits:
             place: The file and header that state the unit.
         """
         measure = "age" if measure == "rate" else measure
-        key = "currency" if measure == "money" else "time_unit"
-        label = None if measure == "length" else getattr(self, key)
+        key = _LABEL_KEYS[measure]
+        label = getattr(self, key)
         labelled = unit_of_label(label, measure) if label else None
         if labelled and stated.converts_to(labelled):
             return labelled
@@ -204,7 +208,7 @@ class WorkingUnits:
             )
         first, first_place = self._first_stated.setdefault(measure, (stated, place))
         if stated.size != first.size or not stated.converts_to(first):
-            can_convert = measure != "length" and stated.converts_to(first)
+            can_convert = stated.converts_to(first)
             fix = f"set {key} to the unit of the instance's own figures" if can_convert else "use one unit for both"
             raise InputError(f"{first_place} is in {first.name}, but {place} in {stated.name}; {fix}")
         return None if label else stated

@@ -113,6 +113,10 @@ class Nonparametric(Problem[SingleAge, NonparametricSolution]):
         """The lower and upper cost per time of replacing at each of these ages."""
         return self.bounds["lower"](ages)[0], self.bounds["upper"](ages)[0]
 
+    @property
+    def is_per_time(self) -> bool:
+        return True
+
     def cost(self, plan: SingleAge) -> float:
         if not isinstance(plan, AgeMix) and plan > self.last_age:
             raise InfeasiblePlan(f"the age is beyond {self.last_age:g}, where the data end")

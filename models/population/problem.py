@@ -34,6 +34,8 @@ class Population(Cable, Discounted[Schedule, PopulationSolution]):
     PLANS_IN_YEARS = True
 
     kind: Literal["population"] = "population"
+    name: str = "cable"
+    """Without `types`: what the result's tables call the lengths, such as "water mains"."""
     horizon: Horizon
     start_year: int | None = None
     """The calendar year of year 0. An inventory by vintage needs it."""
@@ -73,7 +75,7 @@ class Population(Cable, Discounted[Schedule, PopulationSolution]):
         """Each type, with the keys that it takes from the top of the file."""
         shared = {key: value for key, value in self.given().items() if key in Cable.model_fields}
         cables = []
-        for position, own in enumerate(self.types or [CableType(name="cable")]):
+        for position, own in enumerate(self.types or [CableType(name=self.name)]):
             keys = dict(shared)
             if own.failure_multipliers or own.added_age:  # either overrules both
                 keys |= {"failure_multipliers": None, "added_age": None}

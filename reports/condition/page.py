@@ -7,8 +7,10 @@ import numpy as np
 from ...models.condition.solution import ConditionSolution
 from ...models.core import tolerances
 from ...models.data.rows import Rows, rows_where
+from ..core.figures import number
 from ..core.page import KeyFigure, Page, Shown
-from ..core.words import Units, counted, number, series
+from ..core.words import Units, counted, series
+from .columns import condition_columns
 from .plots import NEVER_REACHED, TREE_STAGES, cash_flow_plot, policy_plot, shares_plot, state_of, tree_plot
 
 _POLICY_COLUMNS = ("stage", "technology", "condition", "age", "probability", "decision", "long_run_cost", "cost_to_go")
@@ -18,14 +20,6 @@ _PAYMENT = {
     "start": "A decision is paid at its stage's start, and the condition that follows at the stage's end.",
 }
 _TREE = "Decision tree of the first stages"
-_DECISION_COST = {
-    "end": "Decision cost is the mean value of the states that follow, before it is discounted.",
-    "start": "Decision cost is the decision's price, plus the discounted mean value of the states that follow.",
-}
-_VALUE = {
-    "end": "Value is all that a state costs from then on, with its condition and the decision that led to it.",
-    "start": "Value is all that a state costs from then on, with its condition.",
-}
 _RELATIVE = "In the long run, a state's costs are those beyond the mean for each stage, less the same of the start."
 _ASSUMPTIONS = [
     "The cost of the starting condition is sunk, and only a terminal value counts after the last stage.",
@@ -55,6 +49,7 @@ def view(solution: ConditionSolution, objective: float, units: Units) -> Page:
         plots=[*own.plots, cash_flow_plot(solution.stages, units)],
         assumptions=[_PAYMENT[solution.pay_at], *_ASSUMPTIONS, *own.assumptions, *([_RELATIVE] if is_long_run else [])],
         per_time=is_long_run,
+        columns=condition_columns(solution),
     )
 
 
@@ -71,7 +66,6 @@ def _of_one(solution: ConditionSolution, objective: float, units: Units) -> Page
         f"Choose {now} now and follow the policy, for {_cost(solution, objective, units)}.",
         figures=[*_first_change(solution, units), *_alternatives(solution, now, objective, units)],
         tables=[Shown(_TREE, _indented(deciding), brief=True)],
-        table_notes={_TREE: f"{_VALUE[solution.pay_at]} {_DECISION_COST[solution.pay_at]}"},
         plots=[policy_plot(solution, units), tree_plot(solution.tree, units)],
     )
 
@@ -92,19 +86,23 @@ def _alternatives(solution: ConditionSolution, now: str, objective: float, units
     costs = solution.first_decision_costs
     others = {name: cost for name, cost in costs.items() if name != now}
     if solution.criterion == "long-run":
-        return [(f"With {name} now instead", f"{units.money(cost)} more, once") for name, cost in others.items()]
+        extras = {name: units.money(cost).followed_by(" more, once") for name, cost in others.items()}
+        return [(f"With {name} now instead", extra) for name, extra in extras.items()]
     is_capped = min(costs.values()) < objective - tolerances.AGREEMENT * abs(objective)
     aside = ", caps aside" if is_capped else ""
-    return [
-        (f"With {name} now instead{aside}", f"{units.money(cost)} ({cost - objective:+,.4g})")
-        for name, cost in others.items()
-    ]
+    return [(f"With {name} now instead{aside}", units.compared(cost, objective)) for name, cost in others.items()]
 
 
 def _indented(tree: Rows) -> Rows:
     states = ["      " * (node.stage - 1) + state_of(node) for node in tree]
-    columns = {name: tree[name] for name in ("age", "probability", "value", "decision", "decision_cost")}
-    return Rows(state=states, **columns)
+    return Rows(
+        state=states,
+        age=tree["age"],
+        chance_from_above=tree["probability"],
+        value=tree["value"],
+        decision=tree["decision"],
+        value_after_it=tree["decision_cost"],
+    )
 
 
 def _of_many(solution: ConditionSolution, objective: float, units: Units) -> Page:
@@ -112,11 +110,12 @@ def _of_many(solution: ConditionSolution, objective: float, units: Units) -> Pag
     decisions = series([f"{row.decision} for {row.assets:,}" for row in totals])
     first = solution.stages[0]
     budget = f", of a budget of {units.money(first.budget)}" if "budget" in first else ""
-    figures = [("Cost of that work", units.money(sum(row.cost for row in totals)) + budget)]
+    figures = [("Cost of that work", units.money(sum(row.cost for row in totals)).followed_by(budget))]
     if solution.rounding_cost is not None:
-        figures.append(("Keeping each asset whole adds", units.money(float(f"{solution.rounding_cost:.4g}"))))
+        is_rounding = abs(solution.rounding_cost) < tolerances.NEGLIGIBLE_SAVING * abs(objective)
+        figures.append(("Keeping each asset whole adds", units.money(0 if is_rounding else solution.rounding_cost)))
     if first.get("budget_worth") is not None:
-        figures.append((f"{units.money(1)} more of budget now saves", units.money(float(f"{first.budget_worth:.3g}"))))
+        figures.append((f"{units.money(1)} more of budget now saves", units.money(first.budget_worth)))
     return Page(
         f"Of {counted(len(solution.work), 'asset')}, choose {decisions} now, for {_cost(solution, objective, units)}.",
         figures,

@@ -9,9 +9,10 @@ import numpy as np
 from ...models.condition.solution import ConditionSolution
 from ...models.data.rows import Row, Rows, rows_where
 from ..core.drawing import draw_condition_shares
+from ..core.figures import number
 from ..core.page import Plot
 from ..core.trees import Branch, plot_of_tree
-from ..core.words import Units, number
+from ..core.words import Units
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -124,6 +125,5 @@ def _draw_cash_flow(stages: Rows, units: Units, axes: "Axes") -> None:
         edges = np.append(stage, stage[-1] + 1) - 0.5
         axes.stairs(stages.numbers("budget"), edges, baseline=None, color="black", lw=1.6, label="budget for decisions")
     axes.locator_params(axis="x", integer=True)
-    axes.yaxis.set_major_formatter(lambda value, _: number(value))
     axes.use_sticky_edges = False  # or the top of a stack may be the top of the chart
     axes.set(xlabel="Stage", ylabel=units.money_axis("Cost"))

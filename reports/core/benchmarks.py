@@ -9,11 +9,20 @@ import numpy as np
 
 from ...models.data.rows import Row, Rows
 from ...studies.bench.summary import RUN_LABELS, SOLVED
+from .columns import Meaning
+from .figures import number
 from .page import Plot
 from .words import safe
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+BENCH_COLUMNS = {
+    "shifted_mean_seconds": Meaning("number", "the geometric mean of the time, shifted by 1 s"),
+    "worst_gap": Meaning("share", "between a run's own plan and its own bound"),
+    "worst_error": Meaning("share", "how far a plan lies above the best known"),
+    "worst_bound_error": Meaning("share", "how far a bound lies below the best known plan"),
+}
 
 _MOST_TRACES = 8
 _LINEAR_WITHIN = 0.1  # per cent of the best known cost; beyond it the axis is logarithmic
@@ -88,7 +97,6 @@ def _draw_progress(runs: Rows, progress: Rows, axes: "Axes") -> None:
             distances = 100 * (points.numbers(column) - run.best_known) / abs(run.best_known)
             axes.step(points.numbers("seconds"), distances, style, where="post", color=f"C{position}", label=label)
     axes.set_yscale("symlog", linthresh=_LINEAR_WITHIN)
-    axes.yaxis.set_major_formatter("{x:,g}")
     axes.set_xlabel(f"Time on {safe(slowest.instance)} (s); bounds are dashed")
     axes.set_ylabel("Above the best known cost (%)")
 
@@ -117,4 +125,4 @@ def _percentage(share: float | None) -> str:
         return "none"
     if abs(share) < _NO_DIFFERENCE:
         return "0%"
-    return np.format_float_positional(100 * share, precision=2, fractional=False, trim="-") + "%"
+    return f"{number(100 * share, 2)}%"

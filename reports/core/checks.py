@@ -2,20 +2,23 @@
 
 from ...models.data.rows import Rows
 from ...solvers.core.answer import Answer, Fit, Run
+from .columns import unit_of
+from .figures import number, percent
 from .page import KeyFigure, Page
-from .words import Units, number
+from .words import Units
 
-_NO_GAP = 1e-12  # a gap below this is rounding error, and is shown as 0
+_OBJECTIVE_DIGITS = 6  # more than elsewhere, so that methods that differ a little are seen to
 
 
-def run_table(answer: Answer) -> Rows:
+def run_table(answer: Answer, page: Page, units: Units) -> Rows:
+    unit = unit_of(page.objective_measure, units)
     return Rows.of(
         {
             "method": run.method,
             "family": run.family,
-            "objective": _objective_text(run),
-            "gap": _gap_text(run.gap),
-            "tolerance": "bound" if run.status == "bound" else f"{run.tolerance:.0e}",
+            f"objective ({unit})" if unit else "objective": _objective_text(run),
+            "gap": "" if run.gap is None else percent(run.gap),
+            "tolerance": "bound" if run.status == "bound" else percent(run.tolerance),
             "agrees": run.agrees,
             "seconds": f"{run.seconds:.2f}",
         }
@@ -26,14 +29,8 @@ def run_table(answer: Answer) -> Rows:
 def _objective_text(run: Run) -> str:
     if run.objective is None:
         return run.status
-    text = number(run.objective, 8)
+    text = number(run.objective, _OBJECTIVE_DIGITS)
     return f"≥ {text}" if run.status == "bound" else text
-
-
-def _gap_text(gap: float | None) -> str:
-    if gap is None:
-        return ""
-    return f"{gap:.0e}" if gap > _NO_GAP else "0"
 
 
 def all_figures(answer: Answer, page: Page, units: Units) -> list[KeyFigure]:
@@ -42,20 +39,20 @@ def all_figures(answer: Answer, page: Page, units: Units) -> list[KeyFigure]:
     for fit in answer.fits:
         figures.append((f"Fitted {fit.key}", _fit_text(fit, units)))
         if fit.findings:
-            findings = "; ".join(f"{name}: {number(value, 4)}" for name, value in fit.findings.items())
+            findings = "; ".join(f"{name}: {number(value)}" for name, value in fit.findings.items())
             figures.append(("That fit also found", findings))
     return figures
 
 
 def _fit_text(fit: Fit, units: Units) -> str:
-    parts = [fit.distribution]
+    parts = [f"{fit.distribution} {units.per_time}" if fit.distribution.endswith("rates") else fit.distribution]
     for name, value in fit.parameters.items():
         error = fit.standard_errors.get(name)
         plus_minus = f" ± {number(error, 2)}" if error else ""
-        parts.append(f"{name} {number(value, 4)}{plus_minus}")
+        parts.append(f"{name} {number(value)}{plus_minus} {units.parameter(name, value).unit}".strip())
     text = ", ".join(parts)
     if not fit.age_range:
         return text
     low, high = fit.age_range
-    ages = "never" if low is None else f"{number(low, 5)} to {units.time(high)}"
+    ages = "never" if low is None else f"{number(low)} to {units.time(high)}"
     return f"{text}; 95% range of the best age: {ages}"

@@ -1,5 +1,6 @@
 """What a result records about its problem, so that a report can be rebuilt without the input files."""
 
+import math
 import platform
 from collections.abc import Iterator
 from functools import cache
@@ -14,10 +15,12 @@ from ...models.data.curves import Curve
 from ...models.data.keys import sources, walk
 from ...models.data.table import Table
 from ...models.lifetimes.from_scipy import FrozenDistribution
+from .figures import in_full, rounded
 from .words import Units, counted, unit_text
 
-_LABELS = {"kind", "format", "title", "time_unit", "currency"}
+_LABELS = {"kind", "format", "title", "time_unit", "currency", "length_unit"}
 _MOST_ITEMS = 30
+_INPUT_DIGITS = 12
 
 
 class InputFile(Data):
@@ -32,13 +35,14 @@ class Context(Data):
     title: str | None = None
     time_unit: str | None = None
     currency: str | None = None
+    length_unit: str | None = None
     inputs: dict[str, str] = Field(default={})
     files: tuple[InputFile, ...] = ()
     versions: dict[str, str] = Field(default={})
 
     @property
     def units(self) -> Units:
-        return Units(self.time_unit, self.currency)
+        return Units(self.time_unit, self.currency, self.length_unit)
 
 
 def context_of(problem: Problem) -> Context:
@@ -51,6 +55,7 @@ def context_of(problem: Problem) -> Context:
         title=problem.title,
         time_unit=problem.time_unit,
         currency=problem.currency,
+        length_unit=problem.length_unit,
         inputs=inputs,
         files=tuple(dict.fromkeys(_input_files(sources(problem)))),
         versions=versions(),
@@ -91,12 +96,13 @@ def _describe(value: object) -> str | None:
         return f"[{items}{more}]"
     if hasattr(value, "dist"):
         return _describe_frozen(value)
-    return f"{value:.12g}" if isinstance(value, float) else str(value)
+    return in_full(rounded(value, _INPUT_DIGITS)) if isinstance(value, float) and math.isfinite(value) else str(value)
 
 
 def _describe_table(table: Table) -> str:
     reading = table.reading
-    columns = [f"{name} ({unit})" if (unit := unit_text(reading, name)) else name for name in table.present()]
+    units = {name.rstrip("_"): unit_text(reading, name) for name in table.present()}
+    columns = [f"{name} ({unit})" if unit else name for name, unit in units.items()]
     settings = "".join(f", {key} {item}" for key, item in table.settings().items())
     filtered = f"; {counted(reading.filtered_out, 'row')} did not match" if reading.filtered_out else ""
     return f"{table.file or 'table'}: {len(table):,} rows of {', '.join(columns)}{settings}{filtered}"

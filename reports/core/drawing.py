@@ -10,8 +10,9 @@ import numpy as np
 
 from ...models.core.arrays import Array
 from ...models.data.rows import Rows
+from .figures import tick_label
 from .page import Plot
-from .words import Units, number, safe
+from .words import Units, safe
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -41,8 +42,6 @@ def _style() -> AbstractContextManager[None]:
             "axes.axisbelow": True,
             "axes.titlelocation": "left",
             "axes.titleweight": "bold",
-            "axes.formatter.useoffset": False,
-            "axes.formatter.limits": (-4, 7),
             "grid.color": "#e6e8eb",
             "legend.frameon": False,
             "svg.hashsalt": "wearout",
@@ -52,7 +51,7 @@ def _style() -> AbstractContextManager[None]:
 
 def _draw(figure: "Figure", plots: Sequence[Plot]) -> "Figure":
     from matplotlib.text import Text
-    from matplotlib.ticker import NullFormatter
+    from matplotlib.ticker import NullFormatter, ScalarFormatter
 
     heights = [plot.height for plot in plots]
     figure.set_size_inches(_WIDTH, sum(heights))
@@ -62,8 +61,10 @@ def _draw(figure: "Figure", plots: Sequence[Plot]) -> "Figure":
         plot.draw(axes)
         axes.set_title(plot.title)
         for axis in (axes.xaxis, axes.yaxis):
-            if axis.get_scale() == "log":  # its usual labels are written as mathematics, which is off
-                axis.set_major_formatter(lambda value, _: number(value, 3))
+            # Matplotlib's own labels use exponents and offsets. A plot that has chosen others keeps them.
+            if axis.get_scale() != "linear" or isinstance(axis.get_major_formatter(), ScalarFormatter):
+                largest = np.abs(axis.get_view_interval()).max()
+                axis.set_major_formatter(lambda value, _, largest=largest: tick_label(value, largest))
                 axis.set_minor_formatter(NullFormatter())
         labelled, _ = axes.get_legend_handles_labels()
         if labelled:
@@ -129,7 +130,6 @@ def draw_yearly_cap(years: Rows, column: str, label: str, axes: "Axes", colour: 
 
 def label_yearly_money(label: str, units: Units, axes: "Axes") -> None:
     axes.locator_params(axis="x", integer=True)
-    axes.yaxis.set_major_formatter(lambda value, _: number(value))
     axes.use_sticky_edges = False  # or the top of a stack may be the top of the chart
     axes.margins(x=0.01)
     axes.set_ylim(bottom=0)

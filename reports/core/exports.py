@@ -11,8 +11,9 @@ from ...models.core.errors import InputError
 from ...models.core.problem import Problem
 from ...models.data.keys import source_paths
 from ...solvers.core.solve import formulate, with_fits
+from .figures import number
 from .files import Content, write_files
-from .words import number, safe
+from .words import safe
 
 if TYPE_CHECKING:
     import networkx

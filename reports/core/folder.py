@@ -6,32 +6,23 @@ from pathlib import Path
 
 from ...models.data.rows import Rows
 from ...solvers.core.answer import Answer
-from .checks import all_figures
 from .context import Context, versions
 from .drawing import image
 from .files import Content, strict_json
 from .html import report_html
 from .page import Page, Plot
 from .sheets import csv_bytes, write_workbook
-from .verdict import verdict
+from .workbook import sheets_of
 
 
 def report_files(
     folder: Path, answer: Answer, page: Page, context: Context, tables: Mapping[str, Rows]
 ) -> dict[Path, Content]:
     """The files for people: the HTML report, the workbook, and each table as CSV."""
-    facts = [
-        ("Recommendation", page.headline),
-        *all_figures(answer, page, context.units),
-        ("Objective", answer.objective),
-        ("Cross-check", verdict(answer, page, context.units)),
-        *(("Warning", warning) for warning in answer.warnings),
-    ]
-    sheets = {"summary": Rows.of({"item": item, "value": value} for item, value in facts), **tables}
-    sheets["inputs"] = Rows(key=list(context.inputs), value=list(context.inputs.values()))
+    sheets = sheets_of(answer, page, context, tables)
     return {
         folder / "report.html": report_html(answer, page, context),
-        folder / "result.xlsx": partial(write_workbook, tables=sheets),
+        folder / "result.xlsx": partial(write_workbook, tables=sheets, meanings=page.columns),
         **_csv_files(folder, tables),
     }
 

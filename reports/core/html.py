@@ -1,6 +1,9 @@
 """One self-contained HTML report, and the short form that notebooks show."""
 
+import re
 from base64 import b64encode
+from functools import partial
+from hashlib import sha256
 from pathlib import Path
 
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
@@ -8,26 +11,41 @@ from markupsafe import Markup
 
 from ...solvers.core.answer import Answer
 from .checks import all_figures, run_table
+from .columns import explanations, text_columns
 from .context import Context
 from .drawing import image
+from .figures import number
 from .page import Page
 from .verdict import verdict
-from .words import cell, heading, safe
+from .words import safe
+
+MOST_ROWS = 10_000
+"""Of a table in the report. A browser still sorts so many at once."""
+
+_FOLDER = Path(__file__).parent
+_IN_A_NOTEBOOK = 30
+_LONG = 15  # rows, above which a table can be sorted and searched
+_PRINTED = 300
+_LONG_DECIMAL = re.compile(r"\A-?\d*\.\d*[1-9]\d{6,}\Z")  # nobody typed it: it is a fit's, or a conversion's
 
 
 def report_html(answer: Answer, page: Page, context: Context) -> str:
-    return _render(answer, page, context, whole=True, most_rows=120)
+    return _render(answer, page, context, whole=True, most_rows=MOST_ROWS)
 
 
 def notebook_html(answer: Answer, page: Page, context: Context) -> str:
-    return _render(answer, page, context, whole=False, most_rows=30)
+    return _render(answer, page, context, whole=False, most_rows=_IN_A_NOTEBOOK)
+
+
+def _shortened(decimal: re.Match[str]) -> str:
+    return number(float(decimal[0]))
 
 
 def _render(answer: Answer, page: Page, context: Context, whole: bool, most_rows: int) -> str:
     # As images, plots cannot run anything or reach the page's styles, whatever text they hold.
     images = [(plot.title, b64encode(image(plot, "svg")).decode()) for plot in page.plots] if whole else []
     environment = Environment(
-        loader=FileSystemLoader(Path(__file__).parent),
+        loader=FileSystemLoader(_FOLDER),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
@@ -36,16 +54,24 @@ def _render(answer: Answer, page: Page, context: Context, whole: bool, most_rows
     )
     figures = all_figures(answer, page, context.units)
     opening = len(page.figures) if page.further_figures and page.figures else len(figures)
+    script = (_FOLDER / "tables.js").read_text("utf-8")
+    lengths = [len(answer.left_out), *(len(table.rows) for table in page.tables)]
     return environment.get_template("report.html.j2").render(
         result=answer,
         page=page,
         context=context,
+        inputs={key: _LONG_DECIMAL.sub(_shortened, text) for key, text in context.inputs.items()},
         figures=figures[:opening],
         further_figures=figures[opening:],
-        runs=run_table(answer),
+        runs=run_table(answer, page, context.units),
         verdict=verdict(answer, page, context.units),
-        cell=cell,
-        heading=heading,
+        text_columns=partial(text_columns, meanings=page.columns, units=context.units),
+        explanations=partial(explanations, meanings=page.columns),
+        cells_by_row=lambda columns: zip(*(column.cells for column in columns), strict=True),
+        script=Markup(script) if max(lengths) > _LONG else None,
+        script_hash=Markup(b64encode(sha256(script.encode()).digest()).decode()),  # no other script may run
+        long=_LONG,
+        printed=_PRINTED,
         whole=whole,
         images=images,
         most_rows=most_rows,

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
 from ...models.data.rows import Rows
+from .columns import Meanings, Measure
 from .words import Units
 
 if TYPE_CHECKING:
@@ -48,7 +49,17 @@ class Page:
     further_figures: Sequence[KeyFigure] = ()
     """If there are any, the report opens with `figures` alone. These, any fits and the warnings follow its tables."""
     table_notes: Mapping[str, str] = field(default_factory=dict)
-    """By a table's title: what its columns mean, where that is not obvious."""
+    """By a table's title: how to read it, where that is not obvious."""
+    columns: Meanings = field(default_factory=dict)
+    """What the columns of its tables and of the solution's hold. The workbook lists any single figure named here."""
+    is_a_fit: bool = False
+    """Whether the objective measures how well data are fitted, and is no cost."""
+
+    @property
+    def objective_measure(self) -> Measure:
+        if self.is_a_fit:
+            return "number"
+        return "money per time" if self.per_time else "money"
 
 
 def with_step_named(rows: Rows, units: Units) -> Rows:

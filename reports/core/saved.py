@@ -39,6 +39,7 @@ def _result_from(saved: dict[str, Any]) -> Result:
         raise InputError(f"its format is {saved['format']!r}, and this wearout reads {RESULT_FORMAT}; upgrade wearout")
     solution_class = get_kind(saved["kind"]).solution
     figure = TypeAdapter(float | None).validate_python
+    saved = {"length_unit": None} | saved  # files from before that key lack it
     runs = TypeAdapter(tuple[Run, ...]).validate_python(saved["runs"])
     return Result(
         kind=saved["kind"],

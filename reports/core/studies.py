@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ...models.data.rows import Rows
+from .columns import Meaning, Meanings, cell
 from .drawing import BLUE, ORANGE, label_yearly_money
 from .page import Plot
-from .words import Units, cell, number
+from .words import Units
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -17,6 +18,8 @@ _MOST_PARAMETERS = 20
 _MOST_LABELS = 12
 _LIGHTEST = 0.85  # of the colour map, whose end is too pale to see
 _BAR_HEIGHT = 0.36
+_MATERIAL_REGRET = 0.01  # as a share of the cost
+_TORNADO_TICKS = 4  # long names leave the bars little room, and large sums have long labels
 _LONGEST_LABEL = 45
 
 
@@ -39,25 +42,51 @@ def _draw_risks(rows: Rows, keys: list[str], units: Units, axes: "Axes") -> None
     label_yearly_money("Expected cost of failures", units, axes)
 
 
-def tornado(rows: Rows, units: Units) -> Plot:
+def study_columns(per_time: bool) -> Meanings:
+    """Of a sweep and of a sensitivity study."""
+    cost = "money per time" if per_time else "money"
+    return {
+        "objective": Meaning(cost),
+        "cost_change": Meaning(cost),
+        "factor": Meaning("number", "what the parameter was multiplied by"),
+        "regret": Meaning(cost, "the extra cost of keeping the base case's plan; blank if it no longer fits"),
+        "plan_saving": Meaning("money"),
+        "*_spend": Meaning("money"),
+        "*_risk": Meaning("money", "the expected cost of failures in a year"),
+    }
+
+
+def tornado(rows: Rows, units: Units, per_time: bool) -> Plot:
     """From the rows of `sensitivity`: the base case, then each parameter down and up."""
     moves = rows[1 : 1 + 2 * _MOST_PARAMETERS]
-    draw = partial(_draw_tornado, rows[0].objective, moves, units)
-    return Plot("What the cost depends on", draw, 1.4 + 0.2 * len(moves))
+    base_cost = rows[0].objective
+    amount = units.rate if per_time else units.money
+    label = units.money_axis("Change in cost", per_time)
+    draw = partial(_draw_tornado, base_cost, moves, label)
+    return Plot(f"What the cost of {amount(base_cost)} depends on", draw, 1.4 + 0.2 * len(moves))
 
 
-def _draw_tornado(base_cost: float, moves: Rows, units: Units, axes: "Axes") -> None:
-    flip_label = "decision changes"
-    for side, colour, offset in [(moves[0::2], BLUE, -_BAR_HEIGHT / 2), (moves[1::2], ORANGE, _BAR_HEIGHT / 2)]:
-        changes = np.nan_to_num(side.numbers("cost_change"))
-        places = np.arange(len(side)) + offset
-        axes.barh(places, changes, _BAR_HEIGHT, color=colour, label=f"{side[0].factor - 1:+.0%}")
-        flips = np.array([bool(row.get("decision_changes")) for row in side])
-        if flips.any():
-            axes.plot(changes[flips], places[flips], "k.", label=flip_label)
-            flip_label = None  # once in the legend is enough
+def _draw_tornado(base_cost: float, moves: Rows, label: str, axes: "Axes") -> None:
+    changes = np.nan_to_num(moves.numbers("cost_change"))
+    places = np.arange(len(moves)) // 2 + np.resize([-_BAR_HEIGHT / 2, _BAR_HEIGHT / 2], len(moves))
+    for side, colour in enumerate([BLUE, ORANGE]):
+        axes.barh(places[side::2], changes[side::2], _BAR_HEIGHT, color=colour, label=f"{moves[side].factor - 1:+.0%}")
+
+    # Nearly every change moves an age or a job a little. Only those for which the plan must change are marked.
+    regrets = np.array([move.get("regret") for move in moves], float)
+    no_longer_fits = np.isnan(regrets) & [bool(move.get("decision_changes")) for move in moves]
+    for is_marked, marker, meaning in [
+        (regrets > _MATERIAL_REGRET * abs(base_cost), "k.", f"another plan saves\nover {_MATERIAL_REGRET:.0%}"),
+        (no_longer_fits, "kx", "the plan no\nlonger fits"),
+    ]:
+        if is_marked.any():
+            axes.plot(changes[is_marked], places[is_marked], marker, label=meaning)
+
     names = moves["parameter"][::2]
     axes.set_yticks(range(len(names)), [name[-_LONGEST_LABEL:] for name in names])
+    axes.locator_params(axis="x", nbins=_TORNADO_TICKS, min_n_ticks=3)
+    axes.tick_params(labelsize="small")
     axes.axvline(0, color="black", lw=0.8)
+    axes.use_sticky_edges = False
     axes.invert_yaxis()
-    axes.set_xlabel(units.money_axis(f"Change from the base objective of {number(base_cost)}"))
+    axes.set_xlabel(label)

@@ -1,6 +1,7 @@
 """Results and tables for the terminal."""
 
 import io
+import textwrap
 
 from rich import box
 from rich.console import Console
@@ -10,14 +11,17 @@ from rich.text import Text
 from ...models.data.rows import Rows
 from ...solvers.core.answer import Answer
 from .checks import all_figures, run_table
+from .columns import Meanings, TextColumn, explanations, text_columns
 from .context import Context
 from .page import Page
 from .verdict import verdict
-from .words import cell, heading, safe
+from .words import Units, safe
 
 _MOST_ROWS = 30
 _PIPE_WIDTH = 200
-_NUMBER_STARTS = "0123456789-–≥"
+_NUMBER_STARTS = "0123456789-–≥<"
+_LONG_HEADING = 12
+_MANY_COLUMNS = 5
 
 
 def make_console(buffer: io.StringIO | None = None) -> Console:
@@ -29,28 +33,38 @@ def make_console(buffer: io.StringIO | None = None) -> Console:
     return console
 
 
-def print_table(console: Console, rows: Rows, title: str = "", most: int | None = None) -> None:
+def print_table(
+    console: Console,
+    rows: Rows,
+    title: str = "",
+    most: int | None = None,
+    meanings: Meanings | None = None,
+    units: Units | None = None,
+) -> None:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     shown = rows[:most]
-    for name in rows.names:
-        _add_column(table, name, [cell(name, value) for value in shown[name]], crowded=len(rows.names) > 5)
-    for row in shown:
-        table.add_row(*(Text(cell(name, value)) for name, value in row.items()))
+    columns = text_columns(shown, meanings or {}, units or Units())
+    for column in columns:
+        _add_column(table, column, crowded=len(columns) > _MANY_COLUMNS)
+    for cells in zip(*(column.cells for column in columns), strict=True):
+        table.add_row(*map(Text, cells))
     console.print()
     if title:
         console.print(safe(title), style="bold")
     console.print(table, crop=False)
     if len(shown) < len(rows):
         console.print(f"… and {len(rows) - len(shown):,} more rows; --out DIR saves them all.", style="dim")
+    for name, note in explanations(rows, meanings or {}):
+        console.print(safe(f"{name}: {note}"), style="dim")
 
 
-def _add_column(table: Table, name: str, texts: list[str], crowded: bool) -> None:
+def _add_column(table: Table, column: TextColumn, crowded: bool) -> None:
     """Headers wrap before figures do, and nothing is ever cut off."""
-    label = heading(name)
-    numeric = all(text[:1] in _NUMBER_STARTS or text == "never" for text in texts)
-    unbroken = label.split() + texts if numeric else label.split()
-    if crowded and len(name) > 12:
-        label = label.replace(" ", "\n", 1)
+    label = column.heading
+    numeric = column.is_numeric or all(text[:1] in _NUMBER_STARTS for text in column.cells)
+    unbroken = label.split() + column.cells if numeric else label.split()
+    if crowded and len(label) > _LONG_HEADING:
+        label = textwrap.fill(label, max(_LONG_HEADING, len(label) // 2 + 1), break_long_words=False)
     least_width = max(map(len, unbroken), default=0)
     table.add_column(Text(label), justify="right" if numeric else "left", overflow="fold", min_width=least_width)
 
@@ -65,10 +79,10 @@ def print_result(console: Console, answer: Answer, page: Page, context: Context)
             console.print(safe(f"  {label}: {text}"))
     for title, rows, brief in page.tables:
         if brief and len(rows):
-            print_table(console, rows, title, _MOST_ROWS)
+            print_table(console, rows, title, _MOST_ROWS, page.columns, context.units)
             if title in page.table_notes:
                 console.print(safe(page.table_notes[title]), style="dim")
-    print_table(console, run_table(answer), "Cross-check")
+    print_table(console, run_table(answer, page, context.units), "Cross-check")
     console.print(safe(verdict(answer, page, context.units)), style="green" if answer.agrees else "bold red")
 
 

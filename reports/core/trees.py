@@ -9,8 +9,8 @@ import numpy as np
 
 from ...models.core.arrays import Array
 from .drawing import GREY, PALETTE
+from .figures import percent
 from .page import Plot
-from .words import percent
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -10,9 +10,11 @@ from ...models.data.column import Column
 from ...models.data.draft import by_reason
 from ...models.data.rows import Rows
 from ...models.data.table import Table
+from .figures import number
 from .text import print_table
-from .words import counted, number, safe, unit_text
+from .words import counted, safe, unit_text
 
+_DIGITS = 6  # enough to find the row in the user's own file
 _MOST_VALUES = 6
 _MOST_HEADERS = 40
 
@@ -71,7 +73,8 @@ def _range(values: Array, mark: Column) -> str:
         return ""
     match mark.holds:
         case "number":
-            return f"from {number(values.min())} to {'infinity' if np.isinf(values.max()) else number(values.max())}"
+            highest = "infinity" if np.isinf(values.max()) else number(values.max(), _DIGITS)
+            return f"from {number(values.min(), _DIGITS)} to {highest}"
         case "date":
             return f"from {values.min().astype('datetime64[D]')} to {values.max().astype('datetime64[D]')}"
         case "text":

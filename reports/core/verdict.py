@@ -1,11 +1,14 @@
 """How far an answer is confirmed, and by what, in plain words."""
 
 from collections.abc import Callable
+from functools import partial
 
 from ...models.core import tolerances
 from ...solvers.core.answer import Answer, Verification
+from .columns import unit_of
+from .figures import number, rounded
 from .page import Page
-from .words import Units, number
+from .words import Units
 
 _SOLVER_NAMES = {"highs": "HiGHS", "scip": "SCIP", "glpk": "GLPK", "cbc": "CBC", "gurobi": "Gurobi", "cplex": "CPLEX"}
 
@@ -17,11 +20,16 @@ def verdict(answer: Answer, page: Page, units: Units) -> str:
         return "THE METHODS DISAGREE. Do not rely on this answer."
     if answer.objective is None:
         return _without_a_plan(answer)
-    amount = units.rate if page.per_time else units.money
-    sentences = [_of_optimality(answer, amount)]
+    amount = partial(_amount, unit_of(page.objective_measure, units))
+    noun = "fit" if page.is_a_fit else "plan"
+    sentences = [_of_optimality(answer, amount, noun)]
     if answer.verification:
-        sentences.append(_of_cost(answer.verification, amount))
+        sentences.append(_of_cost(answer.verification, amount, noun))
     return " ".join(sentences)
+
+
+def _amount(unit: str, value: float | None) -> str:
+    return number(value).in_unit(unit)
 
 
 def _solver(answer: Answer) -> str:
@@ -43,14 +51,14 @@ def _without_a_plan(answer: Answer) -> str:
     return "There is no plan to check."
 
 
-def _of_optimality(answer: Answer, amount: _Amount) -> str:
+def _of_optimality(answer: Answer, amount: _Amount, noun: str) -> str:
     if answer.answered < 2:
-        return f"One method ran, with no cross-check; {_own_claim(answer, amount)}."
+        return f"One method ran, with no cross-check; {_own_claim(answer, amount, noun)}."
     model = next((run for run in answer.runs if run.family == "formulation" and run.bound is not None), None)
     if model is None or model.gap is None:
         if any(run.family == "formulation" and run.objective is not None for run in answer.runs):
-            return f"{_solver(answer)} proves no bound; {_confirmation(answer, amount, 'puts the plan')}."
-        return f"{answer.answered} independent methods agree; {_own_claim(answer, amount)}."
+            return f"{_solver(answer)} proves no bound; {_confirmation(answer, amount, f'puts the {noun}')}."
+        return f"{answer.answered} independent methods agree; {_own_claim(answer, amount, noun)}."
     if model.status != "optimal" and (model.status != "bound" or model.gap > tolerances.AGREEMENT):
         claim = f"proves this within {_in_both_ways(model.gap, answer, amount)} of the optimum"
     elif model.gap > tolerances.AGREEMENT:
@@ -60,12 +68,12 @@ def _of_optimality(answer: Answer, amount: _Amount) -> str:
     return f"{_solver(answer)} {claim}; {_confirmation(answer, amount, 'confirms it to')}."
 
 
-def _own_claim(answer: Answer, amount: _Amount) -> str:
+def _own_claim(answer: Answer, amount: _Amount, noun: str) -> str:
     if answer.gap is None:
-        return "the plan is feasible, and no bound on the optimum is known"
-    if answer.gap <= tolerances.AGREEMENT:
-        return "the plan is optimal"
-    return f"the plan is within {_in_both_ways(answer.gap, answer, amount)} of the optimum"
+        return f"the {noun} is feasible, and no bound on the optimum is known"
+    if answer.gap <= tolerances.AGREEMENT:  # a likelihood is climbed, which proves nothing of other maxima
+        return "the fit is the best that was found" if noun == "fit" else "the plan is optimal"
+    return f"the {noun} is within {_in_both_ways(answer.gap, answer, amount)} of the optimum"
 
 
 def _confirmation(answer: Answer, amount: _Amount, verb: str) -> str:
@@ -81,26 +89,23 @@ def _in_both_ways(gap: float, answer: Answer, amount: _Amount) -> str:
     scale = abs(answer.objective or 0.0)
     if answer.confirmed_gap and answer.confirmed_bound is not None:  # gaps may be shares of more than a small objective
         scale = ((answer.objective or 0.0) - answer.confirmed_bound) / answer.confirmed_gap
-    return f"{_share(gap)} ({amount(_rounded(gap * scale))})"
+    return f"{_share(gap)} ({amount(rounded(gap * scale, 2))})"
 
 
-def _of_cost(verification: Verification, amount: _Amount) -> str:
+def _of_cost(verification: Verification, amount: _Amount, noun: str) -> str:
     if verification.status == "skipped":
         return f"The cost was not verified: {verification.note}."
     if verification.method == "recosting":
-        return "Costing the plan again from the raw inputs gives the same."
+        again = "Scoring the fit" if noun == "fit" else "Costing the plan"
+        return f"{again} again from the raw inputs gives the same."
     if verification.estimate is None:
         return f"The cost could not be verified: {verification.note}."
-    error = number(verification.standard_error, 2)
+    error = amount(rounded(verification.standard_error or 0.0, 2))
     figure = f"{amount(verification.estimate)} (standard error {error})"
     if verification.status == "agrees":
         return f"A simulation bears out its cost, at {figure}."
     return f"A simulation gives {figure}, which settles nothing: {verification.note}."
 
 
-def _rounded(value: float) -> float:
-    return float(f"{value:.2g}")
-
-
 def _share(share: float) -> str:
-    return f"{number(_rounded(100 * share))}%"
+    return f"{number(100 * share, 2)}%"

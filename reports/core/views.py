@@ -6,8 +6,9 @@ from pydantic import BaseModel
 
 from ...models.core.problem import Solution, SolutionT
 from ...models.data.rows import Rows
+from .columns import cell
 from .page import Page, Shown
-from .words import Units, cell, heading
+from .words import Units, heading
 
 View = Callable[[SolutionT, float, Units], Page]
 """(solution, objective, units) to its page."""

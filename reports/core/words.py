@@ -1,17 +1,20 @@
-"""Numbers, units and the user's own text, as they should read."""
+"""Units and the user's own text, as they should read."""
 
 import math
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
+from ...models.core import tolerances
 from ...models.core.units import YEAR, unit_of_label
 from ...models.data.reading import Reading
+from .figures import Figure, number, signed
 
 _CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 _COUNTED_UNITS = {"second", "minute", "hour", "day", "week", "month", "year", "cycle", "mile", "period"}
-_SMALL_SHARE = 0.001  # below this, one decimal of a percentage would show as 0
-_NEVER = ("replacement_age", "replacement_time", "max_age", "max_failures")
-_SHARES = ("probability", "chance_of", "chance_", "_share")
+_TIME_PARAMETERS = {"scale", "location", "median", "mean", "sd", "start", "end", "onset", "doubling_time"}
+_RATE_PARAMETERS = {"initial_rate", "growth", "steady_rate"}
+_COUNTED_LENGTHS = {"metre", "meter", "kilometre", "kilometer", "mile"}
 
 
 def safe(text: object) -> str:
@@ -19,27 +22,11 @@ def safe(text: object) -> str:
     return _CONTROLS.sub("\ufffd", str(text))
 
 
-def number(value: float | None, digits: int = 6) -> str:
-    """To this many significant digits, or to the whole unit where that is finer."""
-    if value is None or not math.isfinite(value):
-        return "–"
-    if 10 ** (digits - 1) <= abs(value) < 1e15:
-        return f"{value:,.0f}"
-    return f"{value + 0.0:,.{digits}g}"
-
-
-def percent(share: float | None) -> str:
-    if share is None:
-        return "–"
-    percentage = 100 * share + 0.0  # adding 0.0 turns a negative zero into a plain one
-    return f"{percentage:.1f}%" if abs(share) >= _SMALL_SHARE else f"{percentage:.2g}%"
-
-
 def counted(count: float, noun: str) -> str:
     return f"{number(count)} {noun}" if count == 1 else f"{number(count)} {noun}s"
 
 
-def series(items: list[str], most: int = 8) -> str:
+def series(items: Sequence[str], most: int = 8) -> str:
     """Items as in "a, b and c", cut short when there are many."""
     if len(items) > most:
         items = [*items[: most - 1], f"{len(items) - most + 1:,} more"]
@@ -61,30 +48,23 @@ def heading(column: str) -> str:
     return safe(column).replace("_", " ")
 
 
-def cell(column: str, value: object) -> str:
-    """A table cell for a reader. The column's name says what an empty or fractional value means."""
-    if value is None:
-        return "never" if column in _NEVER else ""
-    if isinstance(value, bool):
-        return "yes" if value else "no"
-    if isinstance(value, list | tuple):
-        return ", ".join(cell("", item) for item in value)
-    if isinstance(value, float):
-        return percent(value) if any(part in column for part in _SHARES) else number(value)
-    return safe(value)
-
-
 @dataclass(frozen=True)
 class Units:
-    """The user's labels for time and money."""
+    """The user's labels for time, money and length."""
 
     time_unit: str | None = None
     currency: str | None = None
+    length_unit: str | None = None
 
     @property
     def times(self) -> str:
         unit = self.time_unit or "time units"
         return f"{unit}s" if unit in _COUNTED_UNITS else unit
+
+    @property
+    def lengths(self) -> str:
+        unit = self.length_unit or ""
+        return f"{unit}s" if unit in _COUNTED_LENGTHS else unit
 
     @property
     def per_time(self) -> str:
@@ -107,16 +87,27 @@ class Units:
         text = text.replace("year", self.step).replace("Year", self.step.capitalize())
         return re.sub(r"\b([Aa]) hour", r"\1n hour", text)
 
-    def time(self, value: float | None) -> str:
+    def time(self, value: float | None) -> Figure:
         if value is None:
-            return "never"
-        return f"{number(value, 5)} {self.times}" if self.time_unit else number(value, 5)
+            return Figure("never")
+        return number(value).in_unit(self.times if self.time_unit else None)
 
-    def money(self, value: float | None) -> str:
-        return f"{number(value)} {self.currency}" if self.currency and value is not None else number(value)
+    def money(self, value: float | None) -> Figure:
+        return number(value).in_unit(self.currency)
 
-    def rate(self, value: float | None) -> str:
-        return f"{self.money(value)} {self.per_time}"
+    def rate(self, value: float | None) -> Figure:
+        return number(value).in_unit(f"{self.currency or ''} {self.per_time}".strip())
+
+    def parameter(self, name: str, value: float | None) -> Figure:
+        """One of a lifetime's, or of a hazard's."""
+        if name in _TIME_PARAMETERS and value is not None:
+            return self.time(value)
+        return number(value).in_unit(self.per_time if name in _RATE_PARAMETERS and self.time_unit else None)
+
+    def compared(self, cost: float, objective: float) -> Figure:
+        """Another plan's cost, and how far that is from the best's."""
+        is_the_same = math.isclose(cost, objective, rel_tol=tolerances.AGREEMENT)
+        return self.money(cost).followed_by(f" ({signed(0 if is_the_same else cost - objective)})")
 
     def time_axis(self, label: str) -> str:
         return f"{label} ({self.times})"

@@ -4,10 +4,12 @@ from functools import partial
 
 from ...models.data.rows import Rows
 from ...models.fleet.solution import FleetSolution
+from ..core.figures import number, rounded
 from ..core.page import KeyFigure, Page, Plot, Shown, with_step_named
-from ..core.words import Units, counted, number
+from ..core.words import Units, counted
+from .columns import fleet_columns
 from .plots import draw_risk, draw_spend
-from .tables import by_calendar, for_people, outlook_table, spares_table, work_by_class, work_list, year_table
+from .tables import by_calendar, outlook_table, spares_table, work_by_class, work_list, year_table
 
 _BUDGET_RULES = {
     "firm": "The budget counts each job at its full price, any visits, and the expected spend on replacing successors.",
@@ -17,13 +19,7 @@ _ASSUMPTIONS = [
     "Costs are expected present values of all future jobs and failures, the successors' included.",
     "Doing nothing means no planned job within the horizon. After it, every plan is taken to have no limits.",
     "Risk is a year's expected cost of failures, undiscounted. Failures are paid for outside the budget.",
-    "Committed spend is the named jobs at their full prices, with any visits. Planned spend is what of that is "
-    "expected to be spent, since an asset may fail before its job.",
-    "Chance of failing now is for the plan's first year. Risk removed per spend is the fall in the asset's risk in the "
-    "year of its job, for each unit of the price.",
-    "Delay cost is the rise in present cost from doing a job one year later, with no regard to the limits.",
-    "A year's figure is below its P10 in one simulated run in ten, and above its P90 in one in ten.",
-    "Budget worth is the fall in present cost from one more unit of that year's budget, in the LP relaxation.",
+    "The worth of a limit comes from the LP relaxation, in which jobs can be split.",
     "Oldest first replaces, each year, the oldest of the assets that are due. It ignores required years and caps on "
     "failures. Under a firm budget its successors wait for as long as they must, and so do those of your own plan.",
 ]
@@ -42,16 +38,14 @@ def view(solution: FleetSolution, objective: float, units: Units) -> Page:
     return Page(
         _headline(solution, objective, units),
         figures=_three_figures(solution, years, units),
-        tables=[
-            Shown(units.in_steps(title), with_step_named(for_people(rows, solution.register_columns), units), brief)
-            for title, rows, brief in tables
-        ],
+        tables=[Shown(units.in_steps(title), with_step_named(rows, units), brief) for title, rows, brief in tables],
         plots=[
             Plot("Spend against the budget", partial(draw_spend, solution, units), height=3.2),
             Plot("Risk with and without the plan", partial(draw_risk, solution, units), height=3.2),
         ],
         assumptions=[units.in_steps(text) for text in [_BUDGET_RULES[solution.budget_rule], *_ASSUMPTIONS]],
         further_figures=_further_figures(solution, objective, units),
+        columns=fleet_columns(solution.register_columns, units),
     )
 
 
@@ -77,10 +71,11 @@ def _three_figures(solution: FleetSolution, years: Rows, units: Units) -> list[K
         return []
     spend = units.money(sum(years["committed_spend"]))
     if "budget" in years.names:
-        spend += f", of a budget of {units.money(sum(years['budget']))}"
+        spend = spend.followed_by(f", of a budget of {units.money(sum(years['budget']))}")
     last = years[-1]
     when = last.get("date") or (last.year if solution.as_of else f"{units.step} {last.year}")
-    risk = f"{units.money(last.failure_cost)}, against {units.money(last.do_nothing_failure_cost)} without the plan"
+    without_plan = units.money(last.do_nothing_failure_cost)
+    risk = units.money(last.failure_cost).followed_by(f", against {without_plan} without the plan")
     return [
         ("Saving, in expected present value", units.money(solution.plan_saving)),
         ("Spend on named jobs", spend),
@@ -89,8 +84,7 @@ def _three_figures(solution: FleetSolution, years: Rows, units: Units) -> list[K
 
 
 def _further_figures(solution: FleetSolution, objective: float, units: Units) -> list[KeyFigure]:
-    decimals = 0 if objective >= 10_000 else 3
-    figures = [("Expected present cost", units.money(objective))]
+    figures: list[KeyFigure] = [("Expected present cost", units.money(objective))]
     if solution.cost_within_horizon is not None:
         figures.append(("Of that, within the horizon", units.money(solution.cost_within_horizon)))
         figures.append(("Of that, after the horizon", units.money(solution.cost_after_horizon)))
@@ -102,12 +96,13 @@ def _further_figures(solution: FleetSolution, objective: float, units: Units) ->
         ("Running everything to failure", solution.run_to_failure_cost),
     ]:
         if cost is not None:
-            figures.append((label, f"{units.money(cost)} ({cost - objective:+,.{decimals}f})"))
-    backlog = f"{counted(solution.backlog_count, 'asset')}, {units.money(solution.backlog_spend)}"
+            figures.append((label, units.compared(cost, objective)))
+    backlog = units.money(solution.backlog_spend).followed_by(f", for {counted(solution.backlog_count, 'asset')}")
     figures.append(("Backlog at the horizon", backlog))
     if solution.site_visits is not None:
-        figures.append(("Visits to sites", f"{solution.site_visits:,}; bundling saves {solution.visits_saved:,}"))
+        visits = number(solution.site_visits).followed_by(f"; bundling saves {solution.visits_saved:,}")
+        figures.append(("Visits to sites", visits))
     if solution.knowledge_worth is not None:
-        rough = float(f"{solution.knowledge_worth:.2g}")
-        figures.append(("Worth of knowing the fitted lifetime exactly", f"about {units.money(rough)}"))
+        worth = units.money(rounded(solution.knowledge_worth, 2))
+        figures.append(("Rough worth of knowing the fitted lifetime exactly", worth))
     return figures

@@ -1,16 +1,13 @@
 """A fleet solution's tables, as a reader wants them."""
 
-from collections.abc import Collection
-
 import numpy as np
 
-from ...models.data.rows import CellValue, Rows, without_column
+from ...models.data.rows import Rows, without_column
 from ...models.fleet.given_plan import REFURBISH, REPLACE
 from ...models.fleet.solution import FleetSolution
 
 NO_CLASS = "no class"
 
-_WHOLE_FROM = 100
 _PLAN_COLUMNS = ("id", "class", "age", "year", "calendar_year", "date", "failure_probability", "delay_cost")
 _YEAR_COLUMNS = {
     "year": "year",
@@ -46,17 +43,6 @@ def _without_if_zero(rows: Rows, name: str) -> Rows:
 
 def _with_percentiles_named(rows: Rows) -> Rows:
     return rows.renamed({name: name.replace("_p", "_P") for name in rows.names if name.endswith(("10", "50", "90"))})
-
-
-def for_people(rows: Rows, own: Collection[str] = ()) -> Rows:
-    """With each figure to three significant digits, or to the whole unit. The user's own columns stay as they are."""
-
-    def rounded(value: CellValue) -> CellValue:
-        if not isinstance(value, float):
-            return value
-        return float(round(value)) if abs(value) >= _WHOLE_FROM else float(f"{value:.3g}")
-
-    return Rows({name: rows[name] if name in own else list(map(rounded, rows[name])) for name in rows.names})
 
 
 def classes_of(solution: FleetSolution) -> list[str]:

@@ -1,17 +1,17 @@
 """The view of an `inspection` result."""
 
-import math
 from functools import partial
 from itertools import cycle, groupby
 from typing import TYPE_CHECKING
 
-from ...models.core import tolerances
 from ...models.data.rows import Row, Rows, rows_where
 from ...models.inspection.solution import InspectionSolution
+from ..core.columns import Meaning
 from ..core.drawing import BLUE, GREY, PALETTE
+from ..core.figures import number, percent, rounded
 from ..core.page import KeyFigure, Page, Plot, Shown
 from ..core.trees import Branch, plot_of_tree
-from ..core.words import Units, number, percent, series
+from ..core.words import Units, series
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -21,10 +21,21 @@ _POLICY = "This policy"
 _TREE = "Tests, outcomes and decisions of the first stages"
 _STEPS = "The whole policy, as numbered steps"
 _NOTES = {
-    _TREE: "Each row is one way that a stage can go, with its probability given the row that it stands under. "
-    "The chance of being worn is after the outcome.",
+    _TREE: "Each row is one way that a stage can go, with its probability given the row that it stands under.",
     _STEPS: "Start at step 1. Each outcome names the decision, and the step for the next stage. "
     "The oldest age stands for all older ones.",
+}
+_COLUMNS = {
+    "stage": Meaning("label"),
+    "*step*": Meaning("label"),
+    "age": Meaning("time"),
+    "chance_worn": Meaning("share", "of being in any condition but the first, given all that has been seen"),
+    "found": Meaning("label", "a condition that shows itself without a test"),
+    "present_spend": Meaning("money", "the expected present value of what the policy pays for the test"),
+    "break_even_price": Meaning("money", "above this price, the test is not worth making at all"),
+    "interval": Meaning("time"),
+    "first_stage": Meaning("label", "the stage of the first test"),
+    "cost": Meaning("money", "expected present cost, with the best decisions after each outcome"),
 }
 _ASSUMPTIONS = [
     "In each stage at most one test is made, its outcome is seen, a decision is taken, and the period passes.",
@@ -38,9 +49,7 @@ _ASSUMPTIONS = [
 def view(solution: InspectionSolution, objective: float, units: Units) -> Page:
     costs = _costs_compared(solution, objective, units)
     figures: list[KeyFigure] = [
-        (label, f"{units.money(cost)} ({_difference(cost, objective):+,.4g})")
-        for label, cost in costs.items()
-        if label != _POLICY
+        (label, units.compared(cost, objective)) for label, cost in costs.items() if label != _POLICY
     ]
     figures += [(f"Worth of {row.test}", _worth(row, units)) for row in solution.tests]
     first_stages = rows_where(solution.tree, lambda row: row.stage <= _TREE_STAGES)
@@ -50,21 +59,15 @@ def view(solution: InspectionSolution, objective: float, units: Units) -> Page:
         figures,
         tables=[
             Shown(_TREE, _indented(first_stages), brief=True),
-            Shown(
-                "Each test: the present value of what is spent on it, and the price at which it breaks even",
-                solution.tests,
-            ),
-            Shown(f"The least cost with one test at a fixed interval ({units.times})", solution.fixed_intervals),
+            Shown("What each test is worth", solution.tests),
+            Shown("The least cost with one test at a fixed interval", solution.fixed_intervals),
             Shown(_STEPS, solution.policy),
         ],
         plots=[_rule_plot(solution.rule_now, units), *plots] if len(solution.rule_now) else plots,
         assumptions=_ASSUMPTIONS,
         table_notes=_NOTES,
+        columns=_COLUMNS,
     )
-
-
-def _difference(cost: float, objective: float) -> float:
-    return 0.0 if math.isclose(cost, objective, rel_tol=tolerances.AGREEMENT) else cost - objective
 
 
 def _first_step(solution: InspectionSolution) -> str:
@@ -88,7 +91,7 @@ def _worth(test: Row, units: Units) -> str:
         return use
     if not test.break_even_price:
         return "nothing, at any price"
-    return f"worth buying below {units.money(float(f'{test.break_even_price:.3g}'))}; {use}"
+    return f"worth buying below {units.money(rounded(test.break_even_price, 3))}; {use}"
 
 
 def _seen(row: Row) -> str:
@@ -141,7 +144,7 @@ def _draw_rule(rule: Rows, assets: list[tuple[str, float]], units: Units, axes: 
 
 def _draw_costs(costs: dict[str, float], units: Units, axes: "Axes") -> None:
     bars = axes.barh(list(costs), list(costs.values()), color=[BLUE if label == _POLICY else GREY for label in costs])
-    axes.bar_label(bars, [number(cost, 4) for cost in costs.values()], padding=3)
+    axes.bar_label(bars, [number(cost) for cost in costs.values()], padding=3)
     axes.invert_yaxis()
     axes.margins(x=0.1)
     axes.set(xlabel=units.money_axis("Expected present cost"), ylabel="Policy")

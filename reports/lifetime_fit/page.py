@@ -4,16 +4,41 @@ import numpy as np
 
 from ...models.data.rows import Rows
 from ...models.lifetime_fit.solution import Holdout, LifetimeFitSolution
+from ..core.columns import Meaning
+from ..core.figures import number, percent
 from ..core.page import KeyFigure, Page, Shown
-from ..core.words import Units, counted, number, percent, series
+from ..core.words import Units, counted, series
 from .plots import plots
 
 _RISKIEST_SHOWN = 20
+_COLUMNS = {
+    "parameter": Meaning("label", "a scale, a location or a mean is in the unit of age, and a shape has no unit"),
+    "standard_error": Meaning(
+        "number", "how far the estimate would typically move with other records of the same kind"
+    ),
+    "low": Meaning("number", "from low to high is the 95% interval"),
+    "life": Meaning("label", "B10 is the age by which 10% have failed"),
+    "method": Meaning("label", "how the interval was found"),
+    "age": Meaning("time"),
+    "scale": Meaning("time"),
+    "*_life": Meaning("time"),
+    "size": Meaning("length"),
+    "failure_rate": Meaning("per time", "the asset's own, at the end of the records"),
+    "multiplies": Meaning(
+        "label", "a ratio above 1 means more failures if it is the hazard, and fewer if it is the time"
+    ),
+    "ratio": Meaning("number", "against the reference category, or for one unit more of a number"),
+    "aic": Meaning("number", "lower is better; the records cannot tell apart families within about 2"),
+    "riskiest_share": Meaning("share", "of the assets, by size if they have one"),
+    "by_the_fit_share": Meaning(
+        "share", "of the later failures that fell in those assets; likewise for two other rankings"
+    ),
+}
 
 
 def view(solution: LifetimeFitSolution, objective: float, units: Units) -> Page:
     return Page(
-        _headline(solution),
+        _headline(solution, units),
         figures=_figures(solution, units),
         tables=[
             Shown("Later failures found in the riskiest assets", _capture(solution.holdout), brief=True),
@@ -22,11 +47,13 @@ def view(solution: LifetimeFitSolution, objective: float, units: Units) -> Page:
             Shown("Effects, with 95% intervals", solution.effects, brief=True),
             Shown(_quantiles_title(solution), solution.quantiles, brief=not _is_repaired(solution)),
             Shown("Families by AIC", solution.ranking, brief=True),
-            Shown(f"The assets with the highest failure rates, {units.per_time}", _riskiest(solution.assets)),
+            Shown("The assets with the highest failure rates", _riskiest(solution.assets)),
             Shown("What became of each row", solution.account, brief=True),
         ],
         plots=plots(solution, units),
         assumptions=_assumptions(solution),
+        columns=_COLUMNS,
+        is_a_fit=True,
     )
 
 
@@ -34,7 +61,7 @@ def _is_repaired(solution: LifetimeFitSolution) -> bool:
     return solution.on_failure == "repair"
 
 
-def _headline(solution: LifetimeFitSolution) -> str:
+def _headline(solution: LifetimeFitSolution, units: Units) -> str:
     if solution.by:
         return (
             f"Each of the {counted(len(set(solution.components['group'])), 'value')} of {solution.by} has its own fit."
@@ -44,11 +71,11 @@ def _headline(solution: LifetimeFitSolution) -> str:
         return f"The lifetime is a series of {counted(len(modes), 'failure mode')}: {series(modes)}."
     if solution.distribution == "mixture":
         parts = [
-            f"{percent(row.weight)} with shape {number(row.shape, 4)} and scale {number(row.scale, 5)}"
+            f"{percent(row.weight)} with shape {number(row.shape)} and scale {units.time(row.scale)}"
             for row in solution.components
         ]
         return f"The likeliest mixture of two Weibulls has {series(parts)}."
-    parameters = series([f"{name} {number(value, 5)}" for name, value in solution.parameters.items()])
+    parameters = series([f"{name} {units.parameter(name, value)}" for name, value in solution.parameters.items()])
     if not solution.failures:
         return f"With no failure yet, a cautious {solution.distribution} lifetime has {parameters}."
     what = "rate of failures" if _is_repaired(solution) else "lifetime"
@@ -57,20 +84,22 @@ def _headline(solution: LifetimeFitSolution) -> str:
 
 def _figures(solution: LifetimeFitSolution, units: Units) -> list[KeyFigure]:
     noun = "asset" if _is_repaired(solution) else "unit"
-    figures = [("Records", f"{counted(solution.units, noun)}, {counted(solution.failures, 'failure')}")]
+    figures: list[KeyFigure] = [
+        ("Records", f"{counted(solution.units, noun)}, {counted(solution.failures, 'failure')}")
+    ]
     if solution.reference or solution.has_sizes:
         figures.append(("The lifetime is that of", reference_text(solution)))
     if not _is_repaired(solution):
         figures.append(("Median life", units.time(solution.median_life)))
         figures.append(("Mean life", "infinite" if solution.mean_life is None else units.time(solution.mean_life)))
     if solution.frailty_variance is not None:
-        figures.append(("Frailty variance", number(solution.frailty_variance, 4)))
+        figures.append(("Frailty variance", number(solution.frailty_variance)))
     if solution.failure_multipliers:
-        multipliers = [number(multiplier, 4) for multiplier in solution.failure_multipliers]
+        multipliers = [number(multiplier) for multiplier in solution.failure_multipliers]
         figures.append(("Rate after 1, 2, and 3 or more failures", f"{series(multipliers)} times as high"))
-    figures.append(("Log-likelihood", f"{number(solution.log_likelihood, 7)} (AIC {number(solution.aic, 7)})"))
+    figures.append(("Log-likelihood", number(solution.log_likelihood).followed_by(f" (AIC {number(solution.aic)})")))
     if holdout := solution.holdout:
-        text = f"{number(holdout.predicted_failures, 4)} predicted, {number(holdout.observed_failures)} observed"
+        text = f"{number(holdout.predicted_failures)} predicted, {number(holdout.observed_failures)} observed"
         if holdout.unscored_failures:
             text += f"; {number(holdout.unscored_failures)} more were in assets that are not scored"
         figures.append((f"Failures from {holdout.start}, by a fit to those before", text))
@@ -79,9 +108,7 @@ def _figures(solution: LifetimeFitSolution, units: Units) -> list[KeyFigure]:
 
 def reference_text(solution: LifetimeFitSolution) -> str:
     values = solution.reference | ({"size": 1.0} if solution.has_sizes else {})
-    return ", ".join(
-        f"{name} = {value if isinstance(value, str) else number(value, 5)}" for name, value in values.items()
-    )
+    return ", ".join(f"{name} = {value if isinstance(value, str) else number(value)}" for name, value in values.items())
 
 
 def _quantiles_title(solution: LifetimeFitSolution) -> str:
@@ -115,7 +142,6 @@ def _assumptions(solution: LifetimeFitSolution) -> list[str]:
     if _is_repaired(solution):
         assumptions.append("A repair leaves the asset as old as it was.")
     if len(solution.effects):
-        assumptions.append("A category's ratio is against the reference, and a number's is for one unit more.")
         assumptions.append("The plots bring every asset to the reference, by its fitted ratios.")
     if solution.holdout:
         assumptions.append(

@@ -10,8 +10,9 @@ from ...models.core.arrays import Array
 from ...models.data.rows import Rows, rows_where
 from ...models.lifetime_fit.solution import Holdout, LifetimeFitSolution
 from ..core.drawing import BLUE, GREEN, GREY, ORANGE, PALETTE
+from ..core.figures import number
 from ..core.page import Plot
-from ..core.words import Units, number
+from ..core.words import Units
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

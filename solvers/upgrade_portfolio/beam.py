@@ -11,20 +11,19 @@ from ...models.core.arrays import Array
 from ..core.methods import Settings
 from .relaxation import Relaxation
 
-_WIDEST = 500
-_COSTS_AT_ONCE = 1_000_000
+_COSTS_AT_ONCE = 4_000_000
 _ALIKE = 1e-6  # as a share of the typical cost: beginnings whose outlooks are this close count as one
 _OUT_OF_REACH = 1e4  # typical costs, in place of infinity
 
 
-def beam_stops(relaxation: Relaxation, shadow_prices: Array, settings: Settings) -> Array:
+def beam_stops(relaxation: Relaxation, shadow_prices: Array, width: int, settings: Settings) -> Array:
     """[set, moment], the most promising first; none if the time runs out. Room is priced, and not counted."""
     problem = relaxation.problem
     at_moments = relaxation.at_moments(shadow_prices[:, None])[..., 0]
     charges = relaxation.own_charges(shadow_prices[:, None])[..., 0].T  # [system, moment]
     onward = _onward(problem.links, charges + at_moments[:, : relaxation.systems].T)
     stop_costs = problem.stop_costs(problem.moments) - at_moments[:, relaxation.systems :].sum(1)
-    width = min(max(_COSTS_AT_ONCE // onward.size, 1), _WIDEST)
+    width = min(max(_COSTS_AT_ONCE // onward.size, 1), width)
     fingerprint = np.random.default_rng(0).random(onward.shape)
 
     arrivals = problem.links[None, :, 0, 1:]  # [beginning, system, node from the present moment on]

@@ -19,6 +19,7 @@ from .relaxation import Relaxation
 _TEMPERATURES = np.array([0.1, 0.02, TEMPERATURE, 0.001])  # at the root, as shares of the problem's typical cost
 _CLOSE_ENOUGH = 0.001  # the gap at which branching ends in any case: smoothing loses about as much
 _SPARE_COUNTS = 4  # beyond twice the root's number of stops, up to which counts are told apart
+_BEAM_WIDTHS = (500, 3000)  # the second only where stops have no limits, since the beam then knows each set's cost
 _MOST_PARENTS = 8  # that are split at once
 _CYCLES_AT_ONCE = 2_000_000  # over all their halves
 
@@ -30,8 +31,12 @@ def lagrangian_bound(problem: UpgradePortfolio, settings: Settings) -> Outcome[P
     if root is None:
         return Outcome(status="infeasible")
     best = good_plan(problem, root.stops, settings)
-    for stops in beam_stops(relaxation, root.shadow_prices, settings)[:1]:
-        best = min(best, _planned_in(relaxation, root, stops))
+    gap = max(settings.gap, _CLOSE_ENOUGH)
+    for width in _BEAM_WIDTHS[:1] if problem.stop_limits else _BEAM_WIDTHS:
+        report_progress(best.cost, root.bound)
+        if root.bound < _enough(best, gap):
+            found = beam_stops(relaxation, root.shadow_prices, width, settings)
+            best = min([best, *(_planned_in(relaxation, root, stops) for stops in found[:1])])
     at_once = min(max(_CYCLES_AT_ONCE // problem.links.size, 1), _MOST_PARENTS)
 
     ceiling = _above_every_plan(problem)
@@ -39,8 +44,7 @@ def lagrangian_bound(problem: UpgradePortfolio, settings: Settings) -> Outcome[P
     tried = set()
     while settings.remaining() > 0:
         report_progress(best.cost, tree[0].bound)
-        enough = min(_enough(best, max(settings.gap, _CLOSE_ENOUGH)), ceiling)
-        parents = _lowest(tree, at_once, below=enough)
+        parents = _lowest(tree, at_once, below=min(_enough(best, gap), ceiling))
         if not parents:
             break
         for child in children_of(relaxation, parents, settings):

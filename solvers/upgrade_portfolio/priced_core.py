@@ -13,6 +13,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from ...formulations.core.built import Built, Search, Solved
+from ...formulations.core.clock import has_time_for, seconds_left
 from ...formulations.core.pyomo_types import PyomoIndex, PyomoModel
 from ...formulations.upgrade.arc_flow import arc_flow
 from ...formulations.upgrade_portfolio.shared_stops import portfolio_model
@@ -47,18 +48,17 @@ def priced_core(problem: UpgradePortfolio) -> Search[PortfolioPlan]:
         return first
     in_plan = _cycles_taken(problem, first.model)
     allowed_gap = found.gap * abs(found.objective)
+    pricing = yield from _column_generation(problem, in_plan, enough=found.objective - allowed_gap)
+    cutoff = max(found.objective - _GAP_SHARE * allowed_gap - pricing.bound, 0)
     try:
-        return (yield from _core(problem, first.model, in_plan, found.objective, allowed_gap))
-    except TooLarge:  # there is no time to build a larger model, but the plan at hand is good
-        return replace(first, warm_start=True)
+        return _core(problem, first.model, in_plan, pricing, cutoff)
+    except TooLarge:  # there is no time to build a larger model, but the plan and the bound at hand are good
+        return replace(first, bound=lambda _: pricing.bound, warm_start=True)
 
 
 def _core(
-    problem: UpgradePortfolio, first: PyomoModel, in_plan: Array, first_cost: float, allowed_gap: float
-) -> Search[PortfolioPlan]:
-    pricing = yield from _column_generation(problem, in_plan, enough=first_cost - allowed_gap)
-
-    cutoff = max(first_cost - _GAP_SHARE * allowed_gap - pricing.bound, 0)
+    problem: UpgradePortfolio, first: PyomoModel, in_plan: Array, pricing: _Pricing, cutoff: float
+) -> Built[PortfolioPlan]:
     offered = in_plan | (pricing.reduced_costs <= cutoff * _CUTOFF_ROUNDING) if cutoff else in_plan
     core = portfolio_model(arc_flow, problem, offered)
     _start_from(first, core.model, in_plan)
@@ -93,7 +93,7 @@ def _column_generation(problem: UpgradePortfolio, in_plan: Array, enough: float)
     churn = np.array([cycle.cost_of_churn for cycle in problem.cycles])[:, None, None]
     best = _price_cycles(problem, {})
     offered = in_plan | (best.reduced_costs <= _FIRST_OFFER * churn)
-    while best.bound < enough:
+    while best.bound < enough and has_time_for(offered.sum()) and seconds_left() > 0:
         solved = yield _relaxation(problem, offered)
         if solved.status != "optimal" or solved.objective is None:
             break

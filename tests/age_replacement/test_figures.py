@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pyomo.environ as pyo
-from figures import assert_every_figure, columns
+from figures import assert_every_figure, columns, shown
 from pytest import approx
 from scipy import integrate, optimize, stats
 from support import checked
@@ -70,9 +70,9 @@ def test_every_figure_of_one_asset():
         },
     )
     assert [text for _, text in result.page.figures] == [
-        f"{unit.never - cost:.6g} per time unit ({1 - cost / unit.never:.1%})",
+        f"{shown(unit.never - cost)} per time unit ({1 - cost / unit.never:.1%})",
         f"{unit.failed(age):.1%}",
-        f"{near[0]:.5g} to {near[1]:.5g}",
+        f"{shown(near[0])} to {shown(near[1])}",
     ]
 
 

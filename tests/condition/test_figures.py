@@ -4,7 +4,7 @@ from collections import Counter
 from functools import cache
 
 import pytest
-from figures import assert_every_figure, columns
+from figures import assert_every_figure, columns, shown
 from pytest import approx
 from support import checked
 
@@ -181,5 +181,5 @@ def test_the_values_of_states_that_are_never_reached(result):
 def test_the_page(result):
     replacing = BETA * cost_of("replace", 0, START)
     assert result.page.figures == [
-        ("With replace now instead", f"{replacing:.6g} ({replacing - value(0, START):+.4g})"),
+        ("With replace now instead", f"{shown(replacing)} ({replacing - value(0, START):+.4g})"),
     ]

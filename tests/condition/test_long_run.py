@@ -5,6 +5,7 @@ from itertools import product
 import numpy as np
 import pytest
 from condition.by_hand import random_keys
+from figures import shown
 from hypothesis import given
 from pytest import approx
 from support import checked, every_method, example, quick, randoms
@@ -123,4 +124,4 @@ def test_a_cycle_without_chance():
         (sum(2500 * 1.18**age for age in range(life)) + 32000 - 27000 * 0.78**life) / life for life in range(1, 30)
     ]
     assert result.objective == approx(min(cycles))
-    assert f"long-run cost of {min(cycles):,.6g} EUR per year" in result.page.headline
+    assert f"long-run cost of {shown(min(cycles))} EUR per year" in result.page.headline

@@ -6,6 +6,7 @@ from itertools import product
 import numpy as np
 import pytest
 from condition.by_hand import outcomes, price, random_keys, recursion, sale
+from figures import shown
 from hypothesis import given
 from pytest import approx
 from scipy.optimize import linprog
@@ -203,7 +204,7 @@ def test_from_two_exports_to_a_work_list(folder):
     result = checked(wearout.load("bridge-budget.toml"))
     assert result.warnings == ()
     figures = dict(result.page.figures)
-    assert figures["Cost of that work"] == f"{sum(result.solution.work['cost']):,.6g} k$, of a budget of 12,000 k$"
+    assert figures["Cost of that work"] == f"{shown(sum(result.solution.work['cost']))} k$, of a budget of 12,000 k$"
     more = checked(result.problem.replace(max_spend=[12_001] + [12_000] * 29))
     assert figures["1 k$ more of budget now saves"] == f"{result.objective - more.objective:.3g} k$"
 

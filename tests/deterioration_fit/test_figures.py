@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from figures import assert_every_figure, columns
+from figures import assert_every_figure, columns, shown
 from pytest import approx
 from scipy.differentiate import hessian
 from scipy.optimize import minimize
@@ -70,4 +70,4 @@ def test_every_figure():
     assert (
         result.page.headline == f"On average an asset stays {first:.3g} years in good and {second:.3g} years in fair."
     )
-    assert result.page.figures[1] == ("−2 log-likelihood", f"{2 * best.fun:.7g}")
+    assert result.page.figures[1] == ("−2 log-likelihood", shown(2 * best.fun))

@@ -1,13 +1,12 @@
 """Every figure of a `fleet` result, from quadrature, enumeration and SciPy's own LP."""
 
 import math
-import re
 from functools import cache
 from itertools import product
 
 import numpy as np
 import pytest
-from figures import assert_every_figure, columns
+from figures import assert_every_figure, columns, shown
 from pytest import approx
 from scipy import integrate, optimize
 
@@ -309,14 +308,15 @@ def test_the_page(result):
     jobs = job_rows(plan)
     page = result.page
     assert page.headline == (
-        f"Replace {len(jobs)} of 6 assets within 4 years. That saves {saving:,.6g} against doing nothing."
+        f"Replace {len(jobs)} of 6 assets within 4 years. That saves {shown(saving)} against doing nothing."
     )
     shown_saving, spend, risk = (text for _, text in page.figures)
-    assert shown_saving == f"{saving:,.6g}"
+    assert shown_saving == shown(saving)
     assert spend == f"{sum(job['price'] for job in jobs)}, of a budget of {sum(BUDGET)}"
     last = year_row(plan, HORIZON - 1)
-    with_plan, without = map(float, re.findall(r"[\d.]+", risk))
-    assert (with_plan, without) == (last["failure_cost"], last["do_nothing_failure_cost"])
+    with_plan, without = (shown(last[name].expected) for name in ("failure_cost", "do_nothing_failure_cost"))
+    assert risk == f"{with_plan}, against {without} without the plan"
     assert (
-        dict(page.further_figures)["Oldest first, within the same limits"] == f"{oldest:,.6g} ({oldest - best:+,.3f})"
+        dict(page.further_figures)["Oldest first, within the same limits"]
+        == f"{shown(oldest)} (+{shown(oldest - best)})"
     )

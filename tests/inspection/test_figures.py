@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from condition.by_hand import recursion
-from figures import assert_every_figure, columns
+from figures import assert_every_figure, columns, shown
 from inspection.by_hand import Recursion, random_problem
 from pytest import approx
 from scipy.optimize import brentq
@@ -141,7 +141,7 @@ def test_following_the_table_of_steps_costs_the_objective(problem, result):
 def test_the_page(result):
     solution = result.solution
     figures = dict(result.page.figures)
-    assert figures["Never testing"].startswith(f"{solution.cost_without_tests:,.6g} (+")
+    assert figures["Never testing"].startswith(f"{shown(solution.cost_without_tests)} (+")
     assert float(figures["Never testing"].split("(")[1][:-1]) == approx(
         solution.cost_without_tests - result.objective, abs=2e-3
     )

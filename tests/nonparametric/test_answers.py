@@ -113,7 +113,7 @@ def test_a_huge_rate_times_age_tends_to_the_plain_policy():
 
 
 def test_monte_carlo_confirms_the_upper_cost():
-    result = quick(example("five-failures"))
+    result = quick(example("five-failures", opportunity_rate=2))
     random = np.random.default_rng(0)
     lives = random.choice([0, 4, 6, 10, 11, 15], 600_000)  # each interval's chance at its younger end
     ends = result.plan + random.exponential(0.5, len(lives))

@@ -30,7 +30,7 @@ def best(lives):
 
 
 def test_every_figure():
-    result = checked(example("five-failures"))
+    result = checked(example("five-failures", opportunity_rate=2))
     ages = result.solution.curve["age"]
     assert result.objective == approx(best(SHORT_LIVES)["cost_rate"])
     assert ages[-1] == 15

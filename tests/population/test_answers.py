@@ -62,8 +62,8 @@ def test_segment_level_monte_carlo():
 
 
 def test_the_shipped_cable():
-    free = checked(example("cable-budget", budget=None))
-    budgeted = checked(example("cable-budget"))
+    free = checked(example("cable-budget", budget=None, terminal_value=None))
+    budgeted = checked(example("cable-budget", terminal_value=None))
     assert (free.objective, free.solution.policy.present_value) == approx((103794.051, 118330.03))
     assert (budgeted.objective, budgeted.solution.never_replace.present_value) == approx((115635.881, 132789.557))
     assert budgeted.solution.policy is None

@@ -6,7 +6,7 @@ from functools import cache
 from itertools import accumulate, product
 
 import pytest
-from figures import assert_every_figure, columns
+from figures import assert_every_figure, columns, shown
 from pytest import approx
 from support import checked
 
@@ -186,8 +186,8 @@ def test_the_page(result):
     schedule, _ = follow(best_schedule)
     length = sum(schedule["years"]["length_replaced"])
     saving = rule(None, None)["present_value"] - schedule["present_value"]
-    assert f"length of {length:.5g} over 14 years" in result.page.headline
-    assert f"{saving:,.6g} less than never replacing" in result.page.headline
+    assert f"length of {shown(length)} over 14 years" in result.page.headline
+    assert f"{shown(saving)} less than never replacing" in result.page.headline
     assert result.page.figures[-1][1].endswith(f"in total from year {payback_year()}")
 
 

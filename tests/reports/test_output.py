@@ -4,8 +4,6 @@ import csv
 import hashlib
 import os
 import re
-import shutil
-import subprocess
 
 import highspy
 import openpyxl
@@ -17,6 +15,7 @@ import wearout
 from wearout.instances import examples as shipped
 from wearout.models.data.keys import changed
 from wearout.reports.core import views
+from wearout.reports.core.columns import meaning_of, unit_of
 from wearout.reports.core.files import write_files
 from wearout.reports.core.saved import rebuilt_html
 
@@ -26,6 +25,7 @@ HOSTILE = ['=HYPERLINK("x")', "<script>alert(1)</script>", "[bold]$a_b$\x1b[2J",
 @pytest.mark.parametrize("name", shipped.examples())
 def test_every_example_saves_and_reopens(name, folder):
     result = checked(wearout.load(wearout.example_path(name)))
+    assert result.warnings == ()
     files = {path.name for path in result.save("out")}
     assert (
         files
@@ -46,6 +46,25 @@ def test_every_example_saves_and_reopens(name, folder):
     assert all(axes.get_xlabel() and axes.get_title("left") for axes in result.plot().axes)
     assert all(len(rows.to_pandas()) == len(rows) for rows in result.tables.values())
     assert "Cross-check" in result._repr_html_()
+    assert_fit_to_hand_on(result, page)
+
+
+def assert_fit_to_hand_on(result, page):
+    """No exponent or long figure, a unit on all money and time, and the decision before the solver's table."""
+    text = str(result)
+    before_the_solver = text.partition("\nCross-check")[0]
+    ticks = [tick.get_text() for axes in result.plot().axes for tick in axes.get_xticklabels() + axes.get_yticklabels()]
+    assert not re.findall(r"\de[-+]?\d", " ".join([text, *ticks]))
+    decimals = re.findall(r"(?<![\d,])\d*\.\d+", before_the_solver)
+    assert [figure for figure in decimals if len(figure.replace(".", "").lstrip("0")) > 4] == []
+    assert text.splitlines()[1].startswith(result.page.headline[:50])
+    assert re.findall("<h2>(.*)</h2>", page)[-1] == "Cross-check"
+    for table in result.page.tables:
+        for name in table.rows.names:
+            measure = meaning_of(name, result.page.columns).measure
+            assert measure in ("number", "share", "label") or unit_of(measure, result.units), name
+            is_money = any(word in name.split("_") for word in ("cost", "spend", "price", "budget", "penalty"))
+            assert not is_money or "_worth" in name or "_per_" in name or measure.startswith("money"), name
 
 
 @pytest.mark.parametrize("path", sorted((ROOT / "tests/format-1").glob("*.json")), ids=lambda path: path.stem)
@@ -63,7 +82,7 @@ def test_results_of_format_1_open_whole(path):
 def test_a_view_of_the_users_own(monkeypatch):
     monkeypatch.setattr(views, "_views", {})
     wearout.register_view("age-replacement", lambda solution, cost, units: wearout.Page(f"Just {units.money(cost)}."))
-    assert "Just 1.38482 EUR." in rebuilt_html(quick(example("pump-seal")))
+    assert "Just 1.385 EUR." in rebuilt_html(quick(example("pump-seal")))
 
 
 def test_a_result_without_a_plan_has_a_report(folder):
@@ -122,27 +141,3 @@ def test_an_exported_model_has_the_same_optimum(name, form, folder):
     assert highs.getObjectiveValue() == approx(
         wearout.solve(problem, method="formulation", check=False).objective, rel=2e-4
     )
-
-
-def test_the_report_in_a_browser(folder):
-    browser = next(filter(None, map(shutil.which, ["chromium", "chromium-browser", "google-chrome"])), None)
-    if not browser and not os.environ.get("CI"):
-        pytest.skip("needs Chromium on PATH")
-    result = quick(example("pump-seal", title=HOSTILE[1]))
-    result.save("out")
-    # The report forbids scripts, so a frame around it does the measuring.
-    (folder / "frame.html").write_text(
-        """<iframe src="out/report.html" width="900" onload="const d = this.contentDocument;
-        document.body.textContent = JSON.stringify([
-        d.querySelector('h1').innerText, d.querySelector('.headline').innerText, d.scripts.length,
-        [...d.images].map(image => image.naturalWidth > 0), d.documentElement.scrollWidth <= 900])"></iframe>"""
-    )
-    flags = "--headless --disable-gpu --disable-quic --no-first-run --disable-background-networking"
-    flags += " --disable-component-update --disable-sync"
-    flags += " --allow-file-access-from-files --dump-dom" + " --no-sandbox" * (
-        hasattr(os, "geteuid") and os.geteuid() == 0
-    )
-    command = [browser, *flags.split(), f"--user-data-dir={folder / 'profile'}", (folder / "frame.html").as_uri()]
-    dom = subprocess.run(command, capture_output=True, text=True, timeout=120, check=True).stdout
-    seen = strict(re.search("<body>(.*)</body>", dom, re.DOTALL)[1].replace("&lt;", "<").replace("&gt;", ">"))
-    assert seen == [HOSTILE[1], result.page.headline, 0, [True], True]

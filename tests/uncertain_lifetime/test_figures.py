@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from figures import assert_every_figure
+from figures import assert_every_figure, shown
 from pytest import approx
 from scipy import optimize
 from support import checked
@@ -80,4 +80,4 @@ def test_every_figure(mixing):
             "curve": {"age": ages, "cost": [mixed_cost(mixing, each) for each in ages]},
         },
     )
-    assert result.page.figures[0] == ("Saving over running to failure", f"{never - cost:.6g} per time unit")
+    assert result.page.figures[0] == ("Saving over running to failure", f"{shown(never - cost)} per time unit")

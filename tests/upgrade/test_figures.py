@@ -3,7 +3,7 @@
 import math
 from itertools import combinations, pairwise
 
-from figures import assert_every_figure
+from figures import assert_every_figure, shown
 from pytest import approx
 from support import checked
 
@@ -88,7 +88,7 @@ def test_every_figure_of_an_uncertain_retirement():
         },
     )
     assert "an expected total cost" in result.page.headline
-    assert ("Regret of planning for 30 alone", f"{regrets[1]:.6g}") in result.page.figures
+    assert ("Regret of planning for 30 alone", shown(regrets[1])) in result.page.figures
 
 
 def test_what_the_present_version_has_cost_is_sunk():

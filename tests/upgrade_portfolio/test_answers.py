@@ -59,7 +59,7 @@ def test_the_first_plan_stands_when_there_is_no_time_for_the_core(monkeypatch):
     def no_time(*_):
         raise TooLarge("no time")
 
-    monkeypatch.setattr("wearout.solvers.upgrade_portfolio.priced_core._price_cycles", no_time)
+    monkeypatch.setattr("wearout.solvers.upgrade_portfolio.priced_core._core", no_time)
     result = wearout.solve(example("frigate"), method="priced-core", check=False)
     assert result.status == "feasible"
-    assert 120.15 < result.objective < result.problem.cost([[] for _ in result.problem.systems])
+    assert 110 < result.bound < 120.15 < result.objective < result.problem.cost([[] for _ in result.problem.systems])

@@ -2,7 +2,7 @@
 
 from itertools import combinations, pairwise, product
 
-from figures import assert_every_figure, columns
+from figures import assert_every_figure, columns, shown
 from pytest import approx
 from support import checked
 
@@ -79,4 +79,4 @@ def test_every_figure():
         },
     )
     assert result.page.headline.startswith(f"Make {sum(map(len, plan.values()))} upgrades at {len(stops)} stops")
-    assert result.page.figures == [("Saving over planning each system alone", f"{saving:.6g}")]
+    assert result.page.figures == [("Saving over planning each system alone", shown(saving))]

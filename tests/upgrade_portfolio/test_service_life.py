@@ -144,11 +144,11 @@ def test_both_covering_models_agree_with_arc_flow_and_the_reference():
 
 
 def test_the_reference_finds_the_optimum_of_ten_life_limited_parts():
-    """Both covering models prove 762, in more time than a test should take."""
+    """From Chalmers' course MVE165. Both covering models prove 762, in more time than a test should take."""
     prices = [34, 25, 14, 21, 16, 3, 10, 5, 7, 10]
     lives = [42, 18, 90, 94, 49, 49, 34, 90, 37, 11]
     problem = life_limited(zip(prices, lives, strict=True), horizon=126)
-    result = wearout.solve(problem, method="reference", check=False, gap=0.1, time_limit=300)
+    result = wearout.solve(problem, method="reference", check=False, gap=0.055, time_limit=300)
     assert result.objective == 762
 
 

@@ -1,0 +1,53 @@
+"""The sheets of a result's workbook: the decision first, then its tables, and the solver's last."""
+
+from collections.abc import Iterator, Mapping
+
+from ...models.data.rows import CellValue, Rows
+from ...solvers.core.answer import Answer
+from .checks import all_figures
+from .columns import meaning_of, unit_of
+from .context import Context
+from .figures import Figure, number, percent
+from .page import Page
+from .verdict import verdict
+from .words import Units, heading
+
+
+def sheets_of(answer: Answer, page: Page, context: Context, tables: Mapping[str, Rows]) -> dict[str, Rows]:
+    own = {name: rows for name, rows in tables.items() if name != "runs"}
+    return {
+        "summary": Rows.of(_summary_row(item, value) for item, value in _facts(answer, page, context.units)),
+        **own,
+        "columns": Rows.of(_columns(own, page, context.units)),
+        "inputs": Rows(key=list(context.inputs), value=list(context.inputs.values())),
+        "runs": tables["runs"],
+    }
+
+
+def _facts(answer: Answer, page: Page, units: Units) -> Iterator[tuple[str, CellValue]]:
+    yield "Recommendation", page.headline
+    yield from all_figures(answer, page, units)
+    if answer.objective is not None:
+        yield "Objective", number(answer.objective).in_unit(unit_of(page.objective_measure, units))
+    for name, value in answer.solution or ():
+        if type(value) in (int, float) and name in page.columns:
+            measure = page.columns[name].measure
+            figure = percent(value) if measure == "share" else number(value).in_unit(unit_of(measure, units))
+            yield heading(name).capitalize(), figure
+    for warning in answer.warnings:
+        yield "Warning", warning
+    yield "Cross-check", verdict(answer, page, units)
+
+
+def _summary_row(item: str, value: CellValue) -> dict[str, CellValue]:
+    figure = value if isinstance(value, Figure) else Figure()
+    unit = None if figure.unit in ("", "%") else figure.unit
+    return {"item": item, "value": value, "unit": unit, "note": figure.note or None}
+
+
+def _columns(tables: Mapping[str, Rows], page: Page, units: Units) -> Iterator[dict[str, CellValue]]:
+    """The sheets keep the names of the CSV files as their headers, so this one gives the units."""
+    for sheet, rows in tables.items():
+        for name in rows.names:
+            measure, note = meaning_of(name, page.columns)
+            yield {"sheet": sheet, "column": name, "unit": unit_of(measure, units) or None, "meaning": note or None}
