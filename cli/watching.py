@@ -75,4 +75,5 @@ def showing_progress() -> Iterator[None]:
             redirect_stderr=False,
         )
         with live, watched_by(line):
+            live.console.show_cursor()  # after Ctrl-C the command may have to leave without tidying up
             yield

@@ -1,6 +1,7 @@
 """Settings and fixtures for every test."""
 
 import os
+import sys
 
 import pytest
 from hypothesis import HealthCheck, Phase, settings
@@ -20,6 +21,14 @@ settings.register_profile("quick", settings.get_profile("wearout"), max_examples
 settings.load_profile("wearout")
 os.environ["MPLBACKEND"] = "agg"
 pytest.register_assert_rewrite("figures", "support")
+
+
+@pytest.fixture(autouse=True)
+def closed_figures():
+    """pyplot keeps each figure until it is closed, and warns of too many."""
+    yield
+    if pyplot := sys.modules.get("matplotlib.pyplot"):
+        pyplot.close("all")
 
 
 @pytest.fixture

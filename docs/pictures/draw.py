@@ -1,6 +1,7 @@
-"""Draws the manual's pictures from its own examples. Run: make pictures"""
+"""Draws the manual's pictures from its own examples. Run: make pictures (it needs Chromium)"""
 
 import re
+import subprocess
 import tempfile
 from pathlib import Path
 
@@ -24,12 +25,20 @@ def first_example(kind: str) -> wearout.Problem:
         return wearout.load(path)
 
 
+def photograph_report(result: wearout.Result, picture: Path) -> None:
+    """Its first screen, as Chromium shows it."""
+    with tempfile.TemporaryDirectory() as folder:
+        result.save(folder)
+        flags = ["--headless", "--no-sandbox", "--hide-scrollbars", "--window-size=940,1000", f"--screenshot={picture}"]
+        subprocess.run(["chromium", *flags, Path(folder, "report.html").as_uri()], capture_output=True, check=True)
+
+
 def main() -> None:
-    problems = {kind: (first_example(kind), PLOT_POSITIONS.get(kind, 0)) for kind in BUILT_IN}
-    problems["transformers"] = (wearout.load(wearout.example_path("transformers")), PLOT_POSITIONS["fleet"])
-    problems["water-mains-plan"] = (wearout.load(wearout.example_path("water-mains-plan")), PLOT_POSITIONS["fleet"])
-    for name, (problem, position) in problems.items():
-        (FOLDER / f"{name}.png").write_bytes(image(wearout.solve(problem).page.plots[position], "png"))
+    for kind in BUILT_IN:
+        plots = wearout.solve(first_example(kind)).page.plots
+        (FOLDER / f"{kind}.png").write_bytes(image(plots[PLOT_POSITIONS.get(kind, 0)], "png"))
+    mains = wearout.solve(wearout.load(wearout.example_path("water-mains-plan")))
+    photograph_report(mains, FOLDER.resolve() / "report.png")
 
 
 if __name__ == "__main__":

@@ -81,6 +81,8 @@ class Built(Generic[Plan]):
     """Whether the model is a relaxation that holds no plan, so that its optimum is only a lower bound."""
     basis: Sequence[PyomoVariable] = ()
     """For an LP: a variable for each equation, from which the simplex method may start."""
+    trial_seconds: float | None = None
+    """For a trial model: how long it goes on towards `trial_gap`, even if the user would stop at a wider gap."""
 
     @property
     def objective(self) -> PyomoComponent:

@@ -25,6 +25,7 @@ LARGE_MILP = 2 * _CORES[0]
 """Integer variables, from which it is worth the while."""
 
 _NO_COST = 1e-9  # in the scaled model's units, where a typical cost is 1
+_WHOLE = 1e-9
 _TIME_SHARE = 0.5  # of what is left, for each core
 
 Solver = Callable[[Scaled, Request], Reply]
@@ -56,7 +57,9 @@ def _ever_better(
         return
     least = _cost(scaled, relaxation.values)
     costs_to_move = np.abs(_reduced_costs(scaled, relaxation.duals))
-    costs_to_move[[variable.is_continuous() for variable in scaled.variables]] = 0
+    values = np.array(relaxation.values, float)
+    is_integer = np.array([not variable.is_continuous() for variable in scaled.variables])
+    costs_to_move[~is_integer | (np.abs(values - values.round()) > _WHOLE)] = 0  # a bound need not be whole
     ranked = np.sort(costs_to_move[costs_to_move > _NO_COST])
     start = None
     for size in _CORES:
@@ -65,7 +68,7 @@ def _ever_better(
             return
         cutoff = ranked[size]
         settled = np.flatnonzero(costs_to_move >= cutoff)
-        with _fixed([scaled.variables[each] for each in settled], np.round(np.array(relaxation.values)[settled])):
+        with _fixed([scaled.variables[each] for each in settled], values[settled].round()):
             core = solve(scaled, request.within(seconds)._replace(start=start, on_progress=None))
         if core.values is None:
             continue

@@ -30,13 +30,20 @@ def build_model(method: Formulation, problem: Problem, settings: Settings) -> tu
         trial = next(search)
         while True:
             out_of_time = settings.remaining() <= 0
-            solved = _optimise(trial, settings, is_trial=True)
+            solved = _solve_trial(trial, settings)
             trial = search.send(solved)
             if out_of_time:
                 raise TooLarge(f"its search did not end within {settings.time_limit:g} s")
     except StopIteration as done:
         final = done.value
         return final, solved if final is trial else None
+
+
+def _solve_trial(trial: Built, settings: Settings) -> Solved:
+    if trial.trial_seconds is None:
+        return _optimise(trial, settings, is_trial=True)
+    own = replace(settings, time_limit=min(trial.trial_seconds, settings.remaining()), gap=0.0, enough_gap=0.0)
+    return replace(_optimise(trial, own, is_trial=True), gap=settings.gap, enough_gap=settings.enough_gap)
 
 
 def _optimise(built: Built, settings: Settings, is_trial: bool = False, is_edited: bool = False) -> Solved:

@@ -1,4 +1,4 @@
-"""Good sets of stops for the reference, by a beam search through time. It uses nothing of `priced-core`.
+"""A good set of stops for the reference, by a beam search through time. It uses nothing of `priced-core`.
 
 Life limits leave few good sets, and each far from the next, so a local search seldom finds the best. This decides one
 moment after another whether to stop, and keeps the beginnings that look cheapest. No system's upgrades need deciding
@@ -16,8 +16,8 @@ _ALIKE = 1e-6  # as a share of the typical cost: beginnings whose outlooks are t
 _OUT_OF_REACH = 1e4  # typical costs, in place of infinity
 
 
-def beam_stops(relaxation: Relaxation, shadow_prices: Array, width: int, settings: Settings) -> Array:
-    """[set, moment], the most promising first; none if the time runs out. Room is priced, and not counted."""
+def beam_stops(relaxation: Relaxation, shadow_prices: Array, width: int, settings: Settings) -> Array | None:
+    """[moment]: the most promising set; None if there is none in time. A stop's room is priced, and not counted."""
     problem = relaxation.problem
     at_moments = relaxation.at_moments(shadow_prices[:, None])[..., 0]
     charges = relaxation.own_charges(shadow_prices[:, None])[..., 0].T  # [system, moment]
@@ -30,7 +30,7 @@ def beam_stops(relaxation: Relaxation, shadow_prices: Array, width: int, setting
     stops = np.zeros((1, relaxation.moments), bool)
     for moment in range(relaxation.moments):
         if settings.remaining() < 0:
-            return stops[:0]
+            return None
         later = slice(moment + 2, None)
         passing = arrivals[:, :, 1:]
         upgrading = (arrivals[:, :, 0] + charges[:, moment])[:, :, None] + problem.links[:, moment + 1, later]
@@ -46,7 +46,7 @@ def beam_stops(relaxation: Relaxation, shadow_prices: Array, width: int, setting
         kept = ranked[np.sort(first_of_each)[:width]]
         arrivals = arrivals[kept]
         stops = stops[kept]
-    return stops
+    return stops[0] if len(stops) else None
 
 
 def _onward(links: Array, charges: Array) -> Array:

@@ -17,6 +17,9 @@ from .good_plan import Costed, good_plan, planned_on, whole_stops
 from .relaxation import Relaxation
 
 _TEMPERATURES = np.array([0.1, 0.02, TEMPERATURE, 0.001])  # at the root, as shares of the problem's typical cost
+# The likely sizes of shadow prices, likewise.
+_PRICE_OF_COUNT = 0.1
+_PRICE_OF_ROOM = 2.0
 _CLOSE_ENOUGH = 0.001  # the gap at which branching ends in any case: smoothing loses about as much
 _SPARE_COUNTS = 4  # beyond twice the root's number of stops, up to which counts are told apart
 _BEAM_WIDTHS = (500, 3000)  # the second only where stops have no limits, since the beam then knows each set's cost
@@ -30,13 +33,8 @@ def lagrangian_bound(problem: UpgradePortfolio, settings: Settings) -> Outcome[P
     root = _root(relaxation, replace(settings, time_limit=settings.remaining() / 2))
     if root is None:
         return Outcome(status="infeasible")
-    best = good_plan(problem, root.stops, settings)
     gap = max(settings.gap, _CLOSE_ENOUGH)
-    for width in _BEAM_WIDTHS[:1] if problem.stop_limits else _BEAM_WIDTHS:
-        report_progress(best.cost, root.bound)
-        if root.bound < _enough(best, gap):
-            found = beam_stops(relaxation, root.shadow_prices, width, settings)
-            best = min([best, *(_planned_in(relaxation, root, stops) for stops in found[:1])])
+    best = _first_plan(relaxation, root, gap, settings)
     at_once = min(max(_CYCLES_AT_ONCE // problem.links.size, 1), _MOST_PARENTS)
 
     ceiling = _above_every_plan(problem)
@@ -70,9 +68,9 @@ def _root(relaxation: Relaxation, settings: Settings) -> Branch | None:
         relaxed = relaxation.solve(shadow_prices[:, None], any_count, temperature)
         return relaxed.value.item(), (relaxed.used - relaxed.allowed).ravel()
 
-    units = np.full((relaxation.rows, 1), 0.1 * problem.typical_cost)
+    units = np.full((relaxation.rows, 1), _PRICE_OF_COUNT * problem.typical_cost)
     relaxation.at_moments(units)[:, : relaxation.systems] = problem.typical_cost
-    relaxation.at_moments(units)[:, relaxation.systems :] = 2 * problem.typical_cost
+    relaxation.at_moments(units)[:, relaxation.systems :] = _PRICE_OF_ROOM * problem.typical_cost
     bound = best_bound(dual, units.ravel(), problem.typical_cost * _TEMPERATURES, settings, iterations=60)
     if bound.value == math.inf:
         return None
@@ -82,6 +80,20 @@ def _root(relaxation: Relaxation, settings: Settings) -> Branch | None:
     counts = 2 * math.ceil(stops[relaxation.is_paid].sum()) + _SPARE_COUNTS
     is_barred = np.zeros((relaxation.moments, counts, 1), bool)
     return branches_at(relaxation, shadow_prices, is_barred, np.array([bound.value]))[0]
+
+
+def _first_plan(relaxation: Relaxation, root: Branch, gap: float, settings: Settings) -> Costed:
+    """By local search and then, unless that is within the gap, by ever wider beams."""
+    problem = relaxation.problem
+    best = good_plan(problem, root.stops, settings)
+    for width in _BEAM_WIDTHS[:1] if problem.stop_limits else _BEAM_WIDTHS:
+        report_progress(best.cost, root.bound)
+        if root.bound >= _enough(best, gap):
+            break
+        stops = beam_stops(relaxation, root.shadow_prices, width, settings)
+        if stops is not None:
+            best = min(best, _planned_in(relaxation, root, stops))
+    return best
 
 
 def _planned_in(relaxation: Relaxation, branch: Branch, stops: Array) -> Costed:

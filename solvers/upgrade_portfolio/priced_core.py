@@ -24,6 +24,7 @@ from ..search.cores import bound_with_core
 from .good_stops import good_stops
 
 _FIRST_GAP = 5e-4  # the first plan need not be the very best on its stops
+_FIRST_TIME = 0.4  # as a share of what is left
 # Reduced costs up to which cycles join the relaxation, as shares of a system's cost of churn.
 _FIRST_OFFER = 0.25
 _LATER_OFFER = 0.02
@@ -42,10 +43,8 @@ class _Pricing(NamedTuple):
 def priced_core(problem: UpgradePortfolio) -> Search[PortfolioPlan]:
     first = _on_good_stops(problem)
     found = yield first
-    if found.status == "infeasible":  # the life limits need other stops, or more room than these have
+    if found.objective is None:  # as when the life limits need other stops, or more room than these have
         return portfolio_model(arc_flow, problem)
-    if found.status != "optimal" or found.objective is None:
-        return first
     in_plan = _cycles_taken(problem, first.model)
     allowed_gap = found.gap * abs(found.objective)
     pricing = yield from _column_generation(problem, in_plan, enough=found.objective - allowed_gap)
@@ -68,7 +67,7 @@ def _core(
 def _on_good_stops(problem: UpgradePortfolio) -> Built[PortfolioPlan]:
     is_open = np.pad(np.isin(np.arange(len(problem.moments)), good_stops(problem)), 1, constant_values=True)
     built = portfolio_model(arc_flow, problem, np.outer(is_open, is_open))
-    return replace(built, bound=lambda _: -np.inf, trial_gap=_FIRST_GAP)
+    return replace(built, bound=lambda _: -np.inf, trial_gap=_FIRST_GAP, trial_seconds=_FIRST_TIME * seconds_left())
 
 
 def _cycles_taken(problem: UpgradePortfolio, model: PyomoModel) -> Array:

@@ -104,18 +104,33 @@ def bench(
         raise InputError("no method is left to run on these instances; name others, or keep the reference")
 
     finished = Journal(journal)
-    waiting = [trial for trial in every_trial if not finished.has(trial.labels)]
-    outdated = sum(trial.labels["key"] in finished.records for trial in waiting)
-    run_all(run_apart, waiting, executor, progress, on_result=partial(_keep, finished, folder))
-
+    reuse = _run_the_rest(every_trial, finished, folder, executor, progress)
     records = []
     for instance, own in trials.items():
-        of_instance = [dict(finished.records[trial.labels["key"]]) for trial in own]
-        if own:
-            add_errors(of_instance, own[0].problem.cost_scale(), Known(*(known or {}).get(instance, ())))
-        records += of_instance
-    reuse = {"runs": len(every_trial), "reused": len(every_trial) - len(waiting), "outdated": outdated}
-    return _tables(records, time_limit) | {"reuse": Rows.of([reuse])}
+        records += _judged(own, finished, Known(*(known or {}).get(instance, ())))
+    return _tables(records, time_limit) | {"reuse": reuse}
+
+
+def _run_the_rest(
+    trials: list[Trial],
+    journal: Journal,
+    folder: str | os.PathLike[str] | None,
+    executor: Executor | None,
+    progress: Progress | None,
+) -> Rows:
+    """Those that the journal lacks. Returns the table `reuse`."""
+    waiting = [trial for trial in trials if not journal.has(trial.labels)]
+    outdated = sum(trial.labels["key"] in journal.records for trial in waiting)
+    run_all(run_apart, waiting, executor, progress, on_result=partial(_keep, journal, folder))
+    return Rows(runs=[len(trials)], reused=[len(trials) - len(waiting)], outdated=[outdated])
+
+
+def _judged(trials: list[Trial], journal: Journal, known: Known) -> list[Record]:
+    """The records of one instance's runs, each set against the best."""
+    records = [dict(journal.records[trial.labels["key"]]) for trial in trials]
+    if trials:
+        add_errors(records, trials[0].problem.cost_scale(), known)
+    return records
 
 
 def _keep(journal: Journal, folder: str | os.PathLike[str] | None, run: Finished) -> None:

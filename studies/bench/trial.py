@@ -56,7 +56,7 @@ class Finished(NamedTuple):
 
 
 def run_apart(trial: Trial) -> Finished:
-    # The run, its solution and its LP relaxation each get the limit; the rest is for starting Python and the models.
+    # The run and its LP relaxation each get the limit; the rest is for starting Python and building the models.
     patience = 3 * trial.time_limit + _START_UP_SECONDS
     command = [sys.executable, "-P", "-m", __name__]
     with tempfile.TemporaryDirectory() as name:

@@ -9,6 +9,7 @@ from upgrade.curves import A, random_curve
 
 import wearout
 from wearout.models.core.errors import TooLarge
+from wearout.solvers.upgrade_portfolio.good_stops import good_stops
 
 
 def test_frigate():
@@ -53,6 +54,15 @@ def test_a_shared_stop_is_paid_once():
     result = checked(wearout.UpgradePortfolio(horizon=30, step=5, off_overhaul_penalty=2, systems=twins))
     assert result.objective == approx(2 * 27.3080583 + 2)
     assert result.solution.saving == approx(0, abs=1e-9)
+
+
+def test_the_first_plan_is_no_worse_for_a_wide_gap():
+    problem = wearout.generate("upgrade-portfolio", 8).replace(horizon=24, step=2, overhauls=[8, 16])
+    on_good_stops = wearout.formulate(problem, "arc-flow")
+    for moment in set(range(len(problem.moments))) - set(good_stops(problem)):
+        on_good_stops.model.stop[moment + 1].fix(0)
+    best = wearout.solve(on_good_stops, check=False).objective
+    assert wearout.solve(problem, method="priced-core", check=False, gap=0.9).objective == approx(best, rel=5e-4)
 
 
 def test_the_first_plan_stands_when_there_is_no_time_for_the_core(monkeypatch):
