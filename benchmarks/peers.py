@@ -29,7 +29,6 @@ def by_reference(problem: wearout.Problem) -> wearout.Result:
 class Contest(NamedTuple):
     work: str
     peer: str
-    target: float
     theirs: Callable[[], PeerAnswer]
     problem: Callable[[], object]
     """Makes a new input for `ours`."""
@@ -55,7 +54,7 @@ def one_age() -> Contest:
         )
 
     return Contest(
-        "one Weibull optimal age", "repyability", 10, unit.find_optimal_replacement, problem, compare, repeats=51
+        "one Weibull optimal age", "repyability", unit.find_optimal_replacement, problem, compare, repeats=51
     )
 
 
@@ -100,14 +99,13 @@ def many_ages() -> Iterator[Contest]:
         wrong = wrong_ages(problem, np.ravel(their_ages))
         return f"none of ours wrong; {wrong} of its long-run ages wrong (seed {seed})"
 
-    for work, target, keys in [
-        ("long-run", 20, {}),
-        ("discounted", 1, {"criterion": "discounted", "discount_rate": 0.05}),
+    for work, keys in [
+        ("long-run", {}),
+        ("discounted", {"criterion": "discounted", "discount_rate": 0.05}),
     ]:
         yield Contest(
             f"100,000 Weibull assets, {work}",
             "relife, long-run",
-            target,
             lambda: theirs(problem.assets),
             lambda keys=keys: problem.replace(**keys),
             compare,
@@ -128,7 +126,6 @@ def weibull_fit() -> Contest:
     return Contest(
         "Weibull fit, 100,000 rows",
         "surpyval",
-        10,
         lambda: surpyval.Weibull.fit(data.time, c=(1 - data.event).astype(int), tl=data.entry),
         problem.replace,
         compare,
@@ -179,7 +176,7 @@ def weibull_regression() -> Iterator[Contest]:
         return f"shape and log ratios within {np.abs(np.subtract(own, theirs)).max():.0e}"
 
     for peer, theirs in [("lifelines", by_lifelines), ("surpyval", by_surpyval), ("relife", by_relife)]:
-        yield Contest("Weibull regression, 100,000 rows, 5 covariates", peer, 10, theirs, problem.replace, compare)
+        yield Contest("Weibull regression, 100,000 rows, 5 covariates", peer, theirs, problem.replace, compare)
 
 
 def hazard_fit() -> Contest:
@@ -195,7 +192,6 @@ def hazard_fit() -> Contest:
     return Contest(
         "hazard fit, 10,000 points",
         "pwlf",
-        20,
         lambda: pwlf.PiecewiseLinFit(problem.data.age, problem.data.rates, seed=0).fit(2),
         problem.replace,
         compare,
@@ -243,7 +239,6 @@ def mdp(ages: int = 25_000) -> Contest:
     return Contest(
         "MDP, 100,000 states, 100 stages",
         "quantecon",
-        2,
         lambda: backward_induction(model, 100),
         problem.replace,
         compare,
@@ -261,7 +256,6 @@ def whole_command() -> Contest:
     return Contest(
         "`wearout solve` of the air breaker",
         "`import relife.policies`",
-        1,
         lambda: run(sys.executable, "-c", "import relife.policies"),
         lambda: wearout.example_path("air-breaker"),
         compare,
@@ -277,15 +271,14 @@ def timed(function: Callable[..., object], *arguments: object) -> float:
 
 def main() -> None:
     warnings.simplefilter("ignore")  # the peers' own
-    print("| work | peer | peer (ms) | wearout (ms) | ratio | target | answers |\n|---|---|--:|--:|--:|---|---|")
+    print("| work | peer | peer (ms) | wearout (ms) | ratio | answers |\n|---|---|--:|--:|--:|---|")
     contests = [one_age(), *many_ages(), weibull_fit(), *weibull_regression(), hazard_fit(), mdp(), whole_command()]
     for contest in contests:
         remark = contest.compare(contest.theirs(), contest.ours(contest.problem()))
         turns = [(timed(contest.theirs), timed(contest.ours, contest.problem())) for _ in range(contest.repeats)]
         theirs, ours = (1000 * statistics.median(side) for side in zip(*turns, strict=True))
-        verdict = f"{contest.target}×, {'met' if theirs / ours >= contest.target else '**missed**'}"
         figures = f"{theirs:,.1f} | {ours:,.2f} | {theirs / ours:.1f}×"
-        print(f"| {contest.work} | {contest.peer} | {figures} | {verdict} | {remark} |", flush=True)
+        print(f"| {contest.work} | {contest.peer} | {figures} | {remark} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -15,8 +15,7 @@ Measure = Literal["money", "money per time", "time", "per time", "length", "shar
 _NEVER = ("replacement_age", "replacement_time", "max_age", "max_failures")
 _SHARE_NAMES = ("*probability*", "*chance_*", "*_share")
 _LABEL_NAMES = ("year", "*_year", "row", "id")
-_WHOLE_MONEY_FROM = 100
-_ALL_WHOLE_FROM = 10_000  # in a column of money that reaches this
+_ALL_WHOLE_FROM = 1000  # in a column of money that reaches this
 _NO_AMOUNT = 1e-9  # as a share of the column's largest; less is the solver's rounding
 
 
@@ -118,6 +117,4 @@ def _text(column: str, value: CellValue, measure: Measure) -> str:
         return safe(value)
     if measure == "label":
         return str(value) if isinstance(value, int) else in_full(value)
-    if measure == "share":
-        return percent(value)
-    return number(round(value) if measure == "money" and abs(value) >= _WHOLE_MONEY_FROM else value)
+    return percent(value) if measure == "share" else number(value)

@@ -65,8 +65,8 @@ def _render(answer: Answer, page: Page, context: Context, whole: bool, most_rows
         further_figures=figures[opening:],
         runs=run_table(answer, page, context.units),
         verdict=verdict(answer, page, context.units),
-        text_columns=partial(text_columns, meanings=page.columns, units=context.units),
-        explanations=partial(explanations, meanings=page.columns),
+        text_columns=partial(text_columns, units=context.units),
+        explanations=explanations,
         cells_by_row=lambda columns: zip(*(column.cells for column in columns), strict=True),
         script=Markup(script) if max(lengths) > _LONG else None,
         script_hash=Markup(b64encode(sha256(script.encode()).digest()).decode()),  # no other script may run

@@ -19,9 +19,10 @@ def test_solve_for_a_person():
     done = run("solve", BREAKER)
     assert (
         done.stdout.index("maintain")
-        < done.stdout.index("192.788")
-        < done.stdout.index("222.823")
+        < done.stdout.index("192.8 k$")
+        < done.stdout.index("Decision tree")
         < done.stdout.index("Cross-check")
+        < done.stdout.index("192.788")
     )
     assert done.stderr == ""
 

@@ -69,7 +69,7 @@ import resource, pathlib, wearout
 from wearout.reports.core.sheets import write_workbook
 resource.setrlimit(resource.RLIMIT_FSIZE, (20_000, 20_000))
 try:
-    write_workbook(pathlib.Path("x.xlsx"), {"a": wearout.Rows(x=[1]), "b": wearout.Rows(x=list(range(20_000)))})
+    write_workbook(pathlib.Path("x.xlsx"), {"a": wearout.Rows(x=[1]), "b": wearout.Rows(x=list(range(20_000)))}, {})
 except OSError:
     print("full")
 """

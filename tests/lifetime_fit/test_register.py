@@ -244,7 +244,7 @@ def test_another_kind_passes_on_what_its_fit_found(folder):
     assert findings["ratio for MATERIAL = DI"] == approx(solution.effects[1].ratio, rel=1e-4)
     assert findings["frailty variance"] == approx(solution.frailty_variance, rel=1e-4)
     assert findings["share of them in the riskiest 10%"] == approx(solution.holdout.capture[1].model_share)
-    assert f"later failures observed: {solution.holdout.observed_failures}" in str(result)
+    assert f"later failures observed: {solution.holdout.observed_failures:g}" in str(result)
     result.save("out")
     assert wearout.load_result("out/result.json").fits == result.fits
 

@@ -59,6 +59,7 @@ def assert_fit_to_hand_on(result, page):
     assert [figure for figure in decimals if len(figure.replace(".", "").lstrip("0")) > 4] == []
     assert text.splitlines()[1].startswith(result.page.headline[:50])
     assert re.findall("<h2>(.*)</h2>", page)[-1] == "Cross-check"
+    assert "<li>" not in page.partition("<h2>Cross-check")[2]  # a kind's notes are for its own tables
     for table in result.page.tables:
         for name in table.rows.names:
             measure = meaning_of(name, result.page.columns).measure
