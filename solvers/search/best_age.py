@@ -63,7 +63,7 @@ def _dips(curve: CostCurve, latest: Numbers) -> BestAges:
     single = len(curve.knots) == 1  # a batch is scanned more coarsely, for speed
     mesh = np.minimum(_mesh(curve, parts=6 if single else 2), latest)
     costs = curve(mesh)
-    cells = _low_cells(curve, mesh, costs, most=60 if single else 6)
+    cells = _low_cells(curve, mesh, costs, latest, most=60 if single else 6)
     low = BestAges(np.take_along_axis(mesh, cells, 1), np.take_along_axis(costs, cells, 1))
     high = BestAges(np.take_along_axis(mesh, cells + 1, 1), np.take_along_axis(costs, cells + 1, 1))
 
@@ -86,14 +86,17 @@ def _mesh(curve: CostCurve, parts: int) -> Array:
     return np.hstack(columns)
 
 
-def _low_cells(curve: CostCurve, mesh: Array, costs: Array, most: int) -> Array:
-    """In each row, the cheapest of the cells that are no dearer than their neighbours."""
+def _low_cells(curve: CostCurve, mesh: Array, costs: Array, latest: Numbers, most: int) -> Array:
+    """In each row, the cheapest of the cells that are no dearer than their neighbours.
+
+    Running to failure stands for the cells that cost the same as it does, unless a latest age rules it out.
+    """
     lows = np.minimum(costs[:, :-1], costs[:, 1:])
     padded = np.pad(lows, [(0, 0), (1, 1)], constant_values=np.inf)
     as_never = np.isclose(
         costs, curve.run_to_failure_cost, rtol=tolerances.NEGLIGIBLE_SAVING / 10, atol=curve.noise / 10
     )
-    on_the_plateau = as_never[:, :-1] & as_never[:, 1:]
+    on_the_plateau = as_never[:, :-1] & as_never[:, 1:] & np.isinf(latest)
     is_dip = (lows <= padded[:, :-2]) & (lows <= padded[:, 2:]) & (np.diff(mesh) > 0) & ~on_the_plateau
     count = np.clip(is_dip.sum(1).max(), 1, most)
     return np.argsort(np.where(is_dip, lows, np.inf), axis=1)[:, :count]

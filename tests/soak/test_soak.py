@@ -17,6 +17,11 @@ def test_a_deterioration_fit_with_two_maxima(monkeypatch):
     assert trial(3646).fault is None
 
 
+def test_a_limit_on_the_age_where_the_cost_is_level(monkeypatch):
+    monkeypatch.setattr("soak.run.KINDS", ["age-replacement"])
+    assert trial(5508).fault is None
+
+
 @pytest.mark.parametrize("number", FOUND_A_FAULT)
 def test_an_instance_that_had_a_fault(number, monkeypatch):
     # These were drawn from the first ten kinds, with plain lifetimes and one asset's plain decisions.
