@@ -10,9 +10,11 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 from ..models.core.errors import WearoutError
+from .values import parse_solver_options
 
 if TYPE_CHECKING:
     from ..models.core.problem import Problem
+    from ..solvers.core.solve import SolveOptions
 
 
 class ExitCode(IntEnum):
@@ -48,6 +50,27 @@ Plugins = Annotated[list[str] | None, Option("--plugin", help="A Python file or 
 Jobs = Annotated[int, Option(min=1, help="Worker processes.")]
 Dask = Annotated[str | None, Option(metavar="ADDRESS", help="Run on the Dask cluster with this scheduler.")]
 Seed = Annotated[int, Option(min=0, help="The same seed gives the same result.")]
+
+
+def solve_options(
+    method: str | None,
+    no_check: bool,
+    solver: str,
+    solver_options: list[str] | None,
+    time_limit: float | None,
+    gap: float | None,
+    verify: bool | None = None,
+) -> "SolveOptions":
+    """What `solve` takes, from the flags of a command."""
+    return {
+        "method": method,
+        "check": not no_check,
+        "solver": solver,
+        "solver_options": parse_solver_options(solver_options),
+        "time_limit": time_limit,
+        "gap": gap,
+        "verify": verify,
+    }
 
 
 def tell(message: object, prefix: str = "") -> None:

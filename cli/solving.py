@@ -8,8 +8,7 @@ from typer import Argument, Exit, Option
 
 from ..models.core.errors import WearoutError
 from . import common
-from .common import ExitCode, about, complain, load_plugins, open_problem, saving_first, tell
-from .values import parse_solver_options
+from .common import ExitCode, about, complain, load_plugins, open_problem, saving_first, solve_options, tell
 from .watching import showing_progress
 
 if TYPE_CHECKING:
@@ -39,18 +38,9 @@ def solve(
     """Solve instance files, and cross-check each answer."""
     from .. import api
     from ..models.data.keys import source_paths
-    from ..solvers.core.solve import SolveOptions
 
     load_plugins(plugins)
-    options = SolveOptions(
-        method=method,
-        check=not no_check,
-        solver=solver,
-        time_limit=time_limit,
-        gap=gap,
-        verify=verify,
-        solver_options=parse_solver_options(solver_options),
-    )
+    options = solve_options(method, no_check, solver, solver_options, time_limit, gap, verify)
     solved = []
     errors = {}
     shown_as_they_come = not (out or as_json)

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Exit, Option
 
 from . import common
-from .common import ExitCode, about, complain, open_problem, saving_first
+from .common import ExitCode, about, complain, open_problem, saving_first, solve_options
 from .running import print_study, save_study, workers
-from .values import parse_solver_options, parse_vary
+from .values import parse_vary
 
 if TYPE_CHECKING:
     from ..models.data.rows import Rows
@@ -41,19 +41,11 @@ def sweep(
     from ..reports.core.columns import Meaning
     from ..reports.core.studies import study_columns, sweep_plots
     from ..reports.core.words import Units
-    from ..solvers.core.solve import SolveOptions
     from ..studies.core.sweep import sweep
 
     values = parse_vary(vary)
     problem = open_problem(file, plugins)
-    options = SolveOptions(
-        method=method,
-        check=not no_check,
-        solver=solver,
-        time_limit=time_limit,
-        gap=gap,
-        solver_options=parse_solver_options(solver_options),
-    )
+    options = solve_options(method, no_check, solver, solver_options, time_limit, gap)
     with about(file), workers(jobs, dask) as (executor, progress):
         rows = sweep(problem, values, executor=executor, progress=progress, **options)
     brief = rows.select(*(name for name in rows.names if name in values or not name.startswith(_LEFT_TO_THE_FILES)))
@@ -86,18 +78,10 @@ def sensitivity(
     from ..models.data.keys import source_paths
     from ..reports.core.studies import study_columns, tornado
     from ..reports.core.words import Units
-    from ..solvers.core.solve import SolveOptions
     from ..studies.core.sensitivity import sensitivity
 
     problem = open_problem(file, plugins)
-    options = SolveOptions(
-        method=method,
-        check=not no_check,
-        solver=solver,
-        time_limit=time_limit,
-        gap=gap,
-        solver_options=parse_solver_options(solver_options),
-    )
+    options = solve_options(method, no_check, solver, solver_options, time_limit, gap)
     with about(file), workers(jobs, dask) as (executor, progress):
         rows = sensitivity(problem, change, executor=executor, progress=progress, **options)
     units = Units(problem.time_unit, problem.currency, problem.length_unit)

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 
 from ...models.data.rows import CellValue, Rows
 from .figures import in_full, number, percent
-from .words import Units, heading, safe, series
+from .words import Units, heading, safe, separator_of, series
 
 Measure = Literal["money", "money per time", "time", "per time", "length", "share", "number", "label"]
 """A `share` is shown as a percentage. A `label`, such as a year or a figure of the user's own, is shown as it is."""
@@ -111,8 +111,7 @@ def _text(column: str, value: CellValue, measure: Measure) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     if isinstance(value, list | tuple):
-        separator = "; " if any(isinstance(item, list | tuple) for item in value) else ", "
-        return separator.join(_text("", item, measure) or "none" for item in value)
+        return separator_of(value).join(_text("", item, measure) or "none" for item in value)
     if not isinstance(value, int | float):
         return safe(value)
     if measure == "label":

@@ -13,7 +13,7 @@ from typing import Any
 from ...models.data.rows import CellValue, Rows
 from .columns import Meanings, Measure, meaning_of
 from .figures import DIGITS, Figure, in_full
-from .words import safe
+from .words import safe, separator_of
 
 Worksheet = Any
 """One of openpyxl's, which has no types."""
@@ -37,8 +37,7 @@ def _flat(value: CellValue) -> CellValue:
 
 def _as_text(value: CellValue) -> str:
     if isinstance(value, list | tuple):
-        separator = "; " if any(isinstance(item, list | tuple) for item in value) else ", "
-        return separator.join(map(_as_text, value))
+        return separator_of(value).join(map(_as_text, value))
     return in_full(value) if isinstance(value, float) else safe("" if value is None else value)
 
 

@@ -35,6 +35,11 @@ def series(items: Sequence[str], most: int = 8) -> str:
     return f"{', '.join(items[:-1])} and {items[-1]}"
 
 
+def separator_of(items: Sequence[object]) -> str:
+    """For a list in one cell. Lists within it keep their commas."""
+    return "; " if any(isinstance(item, list | tuple) for item in items) else ", "
+
+
 def unit_text(reading: Reading, column: str) -> str:
     """The unit that a column's header states, and any that it was converted to."""
     stated = reading.stated_units.get(column)
