@@ -1,4 +1,7 @@
-"""Everything that a program can call, as plain data. Save a release with `python surface.py > COMMIT.json`."""
+"""Everything that a program can call, as plain data. Save a release with `python surface.py > COMMIT.json`.
+
+The folder COMMIT holds an instance of each kind, with the result that `wearout solve --json` gave for it.
+"""
 
 import dataclasses
 import inspect

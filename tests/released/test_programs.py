@@ -7,16 +7,17 @@ import pyomo.environ as pyo
 import pytest
 from pytest import approx
 from released.surface import surface
-from support import checked, example
+from support import checked, example, strict
 
 import wearout
 from wearout.solvers.core.registry import get_kind
 
 RELEASES = sorted(Path(__file__).parent.glob("*.json"))
+SAVED_INSTANCES = sorted(Path(__file__).parent.glob("*/*.toml"))
 METHODS = {
     "condition": "occupancy value-function backward-induction policy-iteration lagrangian-bound",
     "upgrade": "arc-flow compact overhaul-recursion refined-grid",
-    "upgrade-portfolio": "arc-flow compact priced-core lagrangian-bound",
+    "upgrade-portfolio": "covering counted-covering arc-flow compact priced-core lagrangian-bound",
     "hazard-fit": "interval-qp miqp exact-search interval-descent",
     "population": "cohort-flow backward-induction lagrangian-bound",
     "age-replacement": "renewal-lp choose-age closed-form weibull-newton global-search",
@@ -24,6 +25,8 @@ METHODS = {
     "nonparametric": "renewal-lp choose-age step-search",
     "lifetime-fit": "newton simplex profile evolution",
     "fleet": "assignment priced-core lagrangian",
+    "deterioration-fit": "quasi-newton em",
+    "inspection": "occupancy point-based",
 }
 
 
@@ -78,6 +81,52 @@ def test_methods_keep_their_names(kind):
 def test_components_keep_their_names(name, method, components):
     model = wearout.formulate(example(name), method).model
     assert [component for component in components if model.find_component(component) is None] == []
+
+
+LONG_RUN = {"stages": "infinite", "criterion": "long-run", "discount_rate": None, "max_age": 40}
+STATE_SETS = "STATES CHOICES cost"
+
+
+@pytest.mark.parametrize(
+    ("name", "changes", "method", "components"),
+    [
+        (
+            "air-breaker",
+            {"max_spend": 1000, "max_probability": {"failure": 0.5}},
+            "occupancy",
+            f"{STATE_SETS} STAGES CAPPED share spend spend_within_cap[1] chance_within_cap[failure,1] present_value "
+            "what_arrives_is_decided[1,old,good,0.0]",
+        ),
+        ("air-breaker", LONG_RUN, "occupancy", f"{STATE_SETS} share in_balance cost_rate"),
+        ("air-breaker", {}, "value-function", f"{STATE_SETS} worth no_decision_is_cheaper values_raised present_value"),
+        (
+            "breaker-test",
+            {"stages": 2},
+            "occupancy",
+            "BELIEFS TRIALS FINDINGS CHOICES fee cost test decide what_arrives_is_tested[0] each_outcome_is_decided",
+        ),
+        (
+            "transformers",
+            {},
+            "assignment",
+            "ASSETS YEARS YEARS_AND_LATER CHOICES RULED_OUT SITES LIMITS least_cost extra_cost spend replace choose "
+            "visit used one_choice_each within_budget[0] within_max_replacements within_max_risk within_max_failures "
+            "within_limits present_value",
+        ),
+    ],
+)
+def test_whole_models_keep_their_names(name, changes, method, components):
+    model = wearout.formulate(example(name, **changes), method).model
+    assert [component for component in components.split() if model.find_component(component) is None] == []
+
+
+@pytest.mark.parametrize("path", SAVED_INSTANCES, ids=lambda path: f"{path.parent.name}-{path.stem}")
+def test_a_saved_instance_gives_its_saved_answer(path):
+    saved = strict(path.with_suffix(".json").read_text("utf-8"))
+    result = wearout.solve(wearout.load(path), check=False)
+    assert result.bound <= saved["objective"] + 1e-6 * abs(saved["objective"])
+    assert result.objective == approx(saved["objective"], rel=result.gap + saved["gap"] + 1e-6)
+    assert result.to_dict()["solution"].keys() >= saved["solution"].keys()
 
 
 def test_cable_by_cohort_is_the_models_own_variables():

@@ -68,15 +68,18 @@ def assert_fit_to_hand_on(result, page):
             assert not is_money or "_worth" in name or "_per_" in name or measure.startswith("money"), name
 
 
-@pytest.mark.parametrize("path", sorted((ROOT / "tests/format-1").glob("*.json")), ids=lambda path: path.stem)
-def test_results_of_format_1_open_whole(path):
+SAVED_RESULTS = sorted([*ROOT.glob("tests/format-1/*.json"), *ROOT.glob("tests/released/*/*.json")])
+
+
+@pytest.mark.parametrize("path", SAVED_RESULTS, ids=lambda path: f"{path.parent.name}-{path.stem}")
+def test_the_results_of_every_release_open_whole(path):
     def holds(new, old):
         if isinstance(old, dict):
             return all(key in new and holds(new[key], value) for key, value in old.items())
         return len(new) == len(old) and all(map(holds, new, old)) if isinstance(old, list) else new == old
 
     result = wearout.load_result(path)
-    assert holds(strict(result.to_json()), strict(path.read_text()))
+    assert holds(strict(result.to_json()), strict(path.read_text("utf-8")))
     assert result.page.headline in str(result).replace("\n", " ")
 
 
