@@ -12,37 +12,12 @@ from ...models.core.errors import InputError
 from ...models.core.messages import nearest
 from ...models.core.problem import Problem
 from ..readers.loading import Document, from_document
-from .age_replacement import simulated_age_replacement
-from .condition import simulated_condition
-from .deterioration_fit import simulated_deterioration_fit
-from .fleet import simulated_fleet
-from .hazard_fit import simulated_hazard_fit
-from .inspection import simulated_inspection
-from .lifetime_fit import simulated_lifetime_fit
-from .nonparametric import simulated_nonparametric
-from .population import simulated_population
-from .uncertain_lifetime import simulated_uncertain_lifetime
-from .upgrade import simulated_upgrade
-from .upgrade_portfolio import simulated_upgrade_portfolio
 
 SimulatedKeys = Callable[[int, np.random.Generator], Document]
 """(size, random) to an instance's keys and values. Tables are mappings of columns. Keyword-only arguments are the
 generator's own parameters."""
 
-_generators: dict[str, SimulatedKeys] = {
-    "condition": simulated_condition,
-    "upgrade": simulated_upgrade,
-    "upgrade-portfolio": simulated_upgrade_portfolio,
-    "hazard-fit": simulated_hazard_fit,
-    "population": simulated_population,
-    "age-replacement": simulated_age_replacement,
-    "uncertain-lifetime": simulated_uncertain_lifetime,
-    "nonparametric": simulated_nonparametric,
-    "lifetime-fit": simulated_lifetime_fit,
-    "fleet": simulated_fleet,
-    "deterioration-fit": simulated_deterioration_fit,
-    "inspection": simulated_inspection,
-}
+_generators: dict[str, SimulatedKeys] = {}
 
 
 def register_generator(kind: str, generator: SimulatedKeys) -> None:
@@ -56,17 +31,24 @@ def register_generator(kind: str, generator: SimulatedKeys) -> None:
     _generators[kind] = generator
 
 
-def generate_document(kind: str, size: int, seed: int = 0, parameters: Mapping[str, object] | None = None) -> Document:
+def _generator_of(kind: str) -> SimulatedKeys:
     kinds.problem_class(kind)  # refuses an unknown kind
-    if kind not in _generators:
+    if kind in _generators:
+        return _generators[kind]
+    if kind not in kinds.BUILT_IN:
         raise InputError(f"the kind {kind!r} has no generator; add one with wearout.register_generator")
+    return kinds.BUILT_IN[kind].generator()
+
+
+def generate_document(kind: str, size: int, seed: int = 0, parameters: Mapping[str, object] | None = None) -> Document:
+    generator = _generator_of(kind)
     if size < 1:
         raise InputError(f"the size is {size}; give 1 or more")
     limits.require_at_most(size, limits.GENERATED_SIZE, "as a size", "choose a smaller one")
     parameters = parameters or {}
-    defaults = _defaults_of(_generators[kind])
+    defaults = _defaults_of(generator)
     own = {name: _like(name, value, defaults[name]) for name, value in parameters.items() if name in defaults}
-    keys = _generators[kind](size, np.random.default_rng(seed), **own)
+    keys = generator(size, np.random.default_rng(seed), **own)
 
     settings = "".join(f", {name} {value}" for name, value in parameters.items())
     document = {"kind": kind, "title": f"Simulated {kind} instance of size {size}, seed {seed}{settings}"}

@@ -1,25 +1,58 @@
-"""The names of the kinds of problem, and the class that each name stands for."""
+"""The one table of the built-in kinds of problem, and the names of those that plugins add."""
 
-from importlib import metadata
+from collections.abc import Callable
+from importlib import import_module, metadata
+from types import ModuleType
+from typing import NamedTuple
 
 from .errors import InputError
 from .messages import nearest
 from .problem import Problem
 
-BUILT_IN = (
-    "condition",
-    "upgrade",
-    "upgrade-portfolio",
-    "hazard-fit",
-    "population",
-    "age-replacement",
-    "uncertain-lifetime",
-    "nonparametric",
-    "lifetime-fit",
-    "fleet",
-    "deterioration-fit",
-    "inspection",
-)
+_ROOT = __name__.rsplit(".", 3)[0]
+
+
+class BuiltIn(NamedTuple):
+    """Where a kind's parts are. Each is imported only when it is asked for, which keeps start-up short."""
+
+    package: str
+    """Its name in every layer."""
+    class_name: str
+
+    def problem(self) -> type[Problem]:
+        return getattr(self._module("models", "problem"), self.class_name)
+
+    def methods(self) -> ModuleType:
+        """It has the `KIND`."""
+        return self._module("solvers", "methods")
+
+    def page(self) -> ModuleType:
+        """It has the `view`."""
+        return self._module("reports", "page")
+
+    def generator(self) -> Callable[..., dict[str, object]]:
+        return getattr(self._module("instances.generators", "generator"), f"simulated_{self.package}")
+
+    def _module(self, layer: str, file: str) -> ModuleType:
+        """The kind's module in a layer or, where that is a package, this file of it."""
+        module = import_module(f"{_ROOT}.{layer}.{self.package}")
+        return import_module(f"{module.__name__}.{file}") if hasattr(module, "__path__") else module
+
+
+BUILT_IN = {
+    "condition": BuiltIn("condition", "Condition"),
+    "upgrade": BuiltIn("upgrade", "Upgrade"),
+    "upgrade-portfolio": BuiltIn("upgrade_portfolio", "UpgradePortfolio"),
+    "hazard-fit": BuiltIn("hazard_fit", "HazardFit"),
+    "population": BuiltIn("population", "Population"),
+    "age-replacement": BuiltIn("age_replacement", "AgeReplacement"),
+    "uncertain-lifetime": BuiltIn("uncertain_lifetime", "UncertainLifetime"),
+    "nonparametric": BuiltIn("nonparametric", "Nonparametric"),
+    "lifetime-fit": BuiltIn("lifetime_fit", "LifetimeFit"),
+    "fleet": BuiltIn("fleet", "Fleet"),
+    "deterioration-fit": BuiltIn("deterioration_fit", "DeteriorationFit"),
+    "inspection": BuiltIn("inspection", "Inspection"),
+}
 ENTRY_POINTS = "wearout.plugins"
 _added: dict[str, type[Problem]] = {}
 _searched = False
@@ -58,56 +91,6 @@ def add(problem: type[Problem]) -> None:
 
 
 def problem_class(kind: str) -> type[Problem]:
-    """The class of a kind. A built-in one is imported only now, which keeps start-up short."""
     if kind not in names():
         raise InputError(f"unknown kind {kind!r}; {nearest(kind, names())}")
-    match kind:
-        case "condition":
-            from ..condition.problem import Condition
-
-            return Condition
-        case "upgrade":
-            from ..upgrade.problem import Upgrade
-
-            return Upgrade
-        case "upgrade-portfolio":
-            from ..upgrade_portfolio import UpgradePortfolio
-
-            return UpgradePortfolio
-        case "hazard-fit":
-            from ..hazard_fit.problem import HazardFit
-
-            return HazardFit
-        case "population":
-            from ..population.problem import Population
-
-            return Population
-        case "age-replacement":
-            from ..age_replacement.problem import AgeReplacement
-
-            return AgeReplacement
-        case "uncertain-lifetime":
-            from ..uncertain_lifetime import UncertainLifetime
-
-            return UncertainLifetime
-        case "nonparametric":
-            from ..nonparametric.problem import Nonparametric
-
-            return Nonparametric
-        case "lifetime-fit":
-            from ..lifetime_fit.problem import LifetimeFit
-
-            return LifetimeFit
-        case "fleet":
-            from ..fleet.problem import Fleet
-
-            return Fleet
-        case "deterioration-fit":
-            from ..deterioration_fit.problem import DeteriorationFit
-
-            return DeteriorationFit
-        case "inspection":
-            from ..inspection.problem import Inspection
-
-            return Inspection
-    return _added[kind]
+    return BUILT_IN[kind].problem() if kind in BUILT_IN else _added[kind]

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator
 
 from pydantic import BaseModel
 
+from ...models.core import kinds
 from ...models.core.problem import Solution, SolutionT
 from ...models.data.rows import Rows
 from .columns import cell
@@ -26,59 +27,9 @@ def register_view(kind: str, view: View) -> None:
 
 
 def view_of(kind: str) -> View:
-    """The view of a kind. A built-in one is imported only now, which keeps start-up short."""
     if kind in _views:
         return _views[kind]
-    match kind:
-        case "condition":
-            from ..condition.page import view
-
-            return view
-        case "upgrade":
-            from ..upgrade import view
-
-            return view
-        case "upgrade-portfolio":
-            from ..upgrade_portfolio import view
-
-            return view
-        case "hazard-fit":
-            from ..hazard_fit import view
-
-            return view
-        case "population":
-            from ..population import view
-
-            return view
-        case "age-replacement":
-            from ..age_replacement import view
-
-            return view
-        case "uncertain-lifetime":
-            from ..uncertain_lifetime import view
-
-            return view
-        case "nonparametric":
-            from ..nonparametric import view
-
-            return view
-        case "lifetime-fit":
-            from ..lifetime_fit.page import view
-
-            return view
-        case "fleet":
-            from ..fleet.page import view
-
-            return view
-        case "deterioration-fit":
-            from ..deterioration_fit import view
-
-            return view
-        case "inspection":
-            from ..inspection.page import view
-
-            return view
-    return _plain_view
+    return kinds.BUILT_IN[kind].page().view if kind in kinds.BUILT_IN else _plain_view
 
 
 def tables_in(data: BaseModel, prefix: str = "") -> Iterator[tuple[str, Rows]]:

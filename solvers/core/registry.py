@@ -14,7 +14,9 @@ def get_kind(name: str) -> Kind:
     if name not in _kinds:
         kinds.problem_class(name)  # refuses an unknown name, and loads installed plugins, which may register it
     if name not in _kinds:
-        _kinds[name] = _built_in(name)
+        if name not in kinds.BUILT_IN:
+            raise InputError(f"the kind {name!r} has no methods; add them with wearout.register_kind")
+        _kinds[name] = kinds.BUILT_IN[name].methods().KIND
     return _kinds[name]
 
 
@@ -39,57 +41,3 @@ def register_method(kind: str, method: Method) -> None:
     if method.name in (*FAMILY_NAMES, *(other.name for other in known.methods)):
         raise InputError(f"the kind {kind!r} already has a method {method.name!r}; choose another name")
     _kinds[kind] = replace(known, methods=(*known.methods, method))
-
-
-def _built_in(name: str) -> Kind:
-    """A kind is imported only when it is used, which keeps start-up short."""
-    match name:
-        case "condition":
-            from ..condition.methods import KIND
-
-            return KIND
-        case "upgrade":
-            from ..upgrade.methods import KIND
-
-            return KIND
-        case "upgrade-portfolio":
-            from ..upgrade_portfolio.methods import KIND
-
-            return KIND
-        case "hazard-fit":
-            from ..hazard_fit.methods import KIND
-
-            return KIND
-        case "population":
-            from ..population.methods import KIND
-
-            return KIND
-        case "age-replacement":
-            from ..age_replacement.methods import KIND
-
-            return KIND
-        case "uncertain-lifetime":
-            from ..uncertain_lifetime.methods import KIND
-
-            return KIND
-        case "nonparametric":
-            from ..nonparametric.methods import KIND
-
-            return KIND
-        case "lifetime-fit":
-            from ..lifetime_fit.methods import KIND
-
-            return KIND
-        case "fleet":
-            from ..fleet.methods import KIND
-
-            return KIND
-        case "deterioration-fit":
-            from ..deterioration_fit.methods import KIND
-
-            return KIND
-        case "inspection":
-            from ..inspection.methods import KIND
-
-            return KIND
-    raise InputError(f"the kind {name!r} has no methods; add them with wearout.register_kind")
