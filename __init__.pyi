@@ -61,6 +61,7 @@ from .reports.core.page import Page as Page, Plot as Plot, Shown as Shown
 from .reports.core.result import Result as Result
 from .reports.core.saved import load_result as load_result
 from .reports.core.views import register_view as register_view
+from .solvers.core.checks import Recosting as Recosting, Simulation as Simulation
 from .solvers.core.kind import Kind as Kind
 from .solvers.core.methods import (
     Formulation as Formulation,
@@ -70,10 +71,9 @@ from .solvers.core.methods import (
 )
 from .solvers.core.plugins import load_plugin as load_plugin
 from .solvers.core.registry import register_kind as register_kind, register_method as register_method
-from .solvers.core.solve import formulate as formulate
 from .solvers.inspection.advice import NextStep as NextStep, next_step as next_step
+from .solvers.pipeline.solve import formulate as formulate
 from .solvers.upgrade.breakpoints import breakpoints as breakpoints
-from .solvers.verification.checks import Recosting as Recosting, Simulation as Simulation
 from .studies.bench.runs import bench as bench
 from .studies.core.executors import executor as executor
 from .studies.core.sensitivity import sensitivity as sensitivity

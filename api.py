@@ -6,7 +6,7 @@ from .formulations.core.built import Built
 from .models.core.problem import Plan, Problem, SolutionT
 from .reports.core.result import Result
 from .solvers.core.methods import OptionValue
-from .solvers.core.solve import find_answer
+from .solvers.pipeline.solve import find_answer
 
 
 def solve(

@@ -14,7 +14,7 @@ from .values import parse_solver_options
 
 if TYPE_CHECKING:
     from ..models.core.problem import Problem
-    from ..solvers.core.solve import SolveOptions
+    from ..solvers.pipeline.solve import SolveOptions
 
 
 class ExitCode(IntEnum):

@@ -132,7 +132,7 @@ def validate(files: common.Files, plugins: common.Plugins = None) -> None:
     from ..reports.core.text import make_console
     from ..reports.core.understanding import print_understanding
     from ..reports.core.words import safe
-    from ..solvers.core.solve import with_fits
+    from ..solvers.pipeline.solve import with_fits
 
     load_plugins(plugins)
     code = ExitCode.VERIFIED

@@ -10,7 +10,7 @@ from ...formulations.core.built import Built
 from ...models.core.errors import InputError
 from ...models.core.problem import Problem
 from ...models.data.keys import source_paths
-from ...solvers.core.solve import formulate, with_fits
+from ...solvers.pipeline.solve import formulate, with_fits
 from .figures import number
 from .files import Content, write_files
 from .words import safe
@@ -57,7 +57,7 @@ def export(problem: Problem | Built, path: str | os.PathLike[str], method: str =
 def _problem_of(given: Problem | Built) -> Problem:
     if not isinstance(given, Built):
         return given
-    from ...solvers.core.edits import origin_of
+    from ...solvers.pipeline.edits import origin_of
 
     return origin_of(given).problem
 

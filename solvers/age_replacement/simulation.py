@@ -10,7 +10,7 @@ from ...models.core.arrays import Array
 from ...models.data.curves import Curve
 from ...models.lifetimes.cost_curve import AgeMix
 from ...models.lifetimes.lifetime import Lifetime
-from ..verification.checks import Simulation, Unverifiable
+from ..core.checks import Simulation, Unverifiable
 from ..verification.cycles import (
     ENDLESS_VARIANCE,
     RAREST_LEVEL,

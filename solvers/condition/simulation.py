@@ -12,7 +12,7 @@ from ...models.condition.flows import flows_under
 from ...models.condition.layer import UNSEEN_CHANCE, Policy
 from ...models.condition.problem import Condition
 from ...models.core.arrays import Array
-from ..verification.checks import Check, Recosting, Unverifiable
+from ..core.checks import Check, Recosting, Unverifiable
 from ..verification.crowds import CROWD, crowd_simulation, split
 from .rules import Rules, State
 

@@ -1,1 +1,1 @@
-"""`solve` for any kind: the registry, the choice of methods, and the cross-check."""
+"""What every solver shares: methods and their settings, kinds and their registry, and the answer."""

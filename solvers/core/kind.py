@@ -9,7 +9,7 @@ from ...models.core.errors import InputError
 from ...models.core.messages import nearest
 from ...models.core.problem import Solution
 from ...models.data.keys import KeyPath
-from ..verification.checks import Check
+from .checks import Check
 from .methods import FAMILY_NAMES, Method, Outcome, ProblemT, Settings
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...models.core.arrays import Array, chunks
 from ...models.deterioration_fit.problem import DeteriorationFit
-from ..verification.checks import Recosting, Unverifiable
+from ..core.checks import Recosting, Unverifiable
 
 _PRECISION = {"rtol": 1e-10, "atol": 1e-20}
 _PAIRS_AT_ONCE = 50_000

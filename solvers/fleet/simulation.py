@@ -14,7 +14,7 @@ from ...models.core.arrays import Array, alike
 from ...models.fleet.equipment import Equipment
 from ...models.fleet.inputs import FleetPlan
 from ...models.fleet.problem import Fleet
-from ..verification.checks import Simulation
+from ..core.checks import Simulation
 from ..verification.cycles import Cycles, Levels, Line, ReplaceAtAge, draw_levels, fixed, typical_levels
 from ..verification.lives import Competing, Life, OwnLife, life_of
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...models.hazard_fit.hinge import Hinge
 from ...models.hazard_fit.problem import HazardFit
-from ..verification.checks import Recosting
+from ..core.checks import Recosting
 
 
 def recosting(problem: HazardFit, plan: Hinge, cost: float) -> Recosting:

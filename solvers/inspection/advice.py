@@ -11,7 +11,7 @@ from ...models.inspection.problem import Inspection
 from ...models.inspection.process import Process, Roots
 from ..condition.ages import with_enough_ages
 from ..core.methods import DEFAULT_TIME_LIMIT, Settings
-from ..core.solve import with_fits
+from ..pipeline.solve import with_fits
 from .search import ENOUGH_GAP, best_policy
 from .summary.steps import action_of
 

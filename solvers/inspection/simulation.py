@@ -13,7 +13,7 @@ from ...models.inspection.inputs import NO_TEST
 from ...models.inspection.problem import Inspection
 from ...models.inspection.process import END, HIDDEN
 from ..condition.rules import Rules, State
-from ..verification.checks import Simulation
+from ..core.checks import Simulation
 from ..verification.crowds import CROWD, crowd_simulation, split
 
 _EFFORT = 0.1  # of a step in one condition, beside that of a state that is followed in plain Python

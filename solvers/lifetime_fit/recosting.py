@@ -6,7 +6,7 @@ from ...models.core.arrays import Array
 from ...models.lifetime_fit.parts import Part
 from ...models.lifetime_fit.problem import LifetimeFit
 from ...models.lifetime_fit.risk import FitPlan, Risk, risks_of
-from ..verification.checks import Recosting
+from ..core.checks import Recosting
 from ..verification.lives import life_of
 
 _AS_GOOD_AS_NO_FRAILTY = 1e-9  # below this variance the gamma functions cancel in rounding

@@ -7,7 +7,7 @@ import numpy as np
 from ...models.core.arrays import Array, Numbers
 from ...models.lifetimes.cost_curve import SingleAge
 from ...models.nonparametric.problem import Nonparametric
-from ..verification.checks import Simulation
+from ..core.checks import Simulation
 from ..verification.cycles import ReplaceAtAge, fixed, simulate_line
 from ..verification.lives import Life
 

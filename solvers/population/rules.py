@@ -97,7 +97,7 @@ def _cheapest_together(
     costs: list[Array], uses: list[Array], caps: Array, settings: Settings, warnings: list[str]
 ) -> list[int] | None:
     from ...formulations.population.rule_choice import rule_choice
-    from ..core.driver import solve_model
+    from ..adapter.driver import solve_model
 
     outcome = solve_model(rule_choice(costs, uses, caps), replace(settings, gap=tolerances.AGREEMENT))
     if outcome.status == "feasible":

@@ -6,7 +6,7 @@ from ...models.core.arrays import Array
 from ...models.lifetimes.lifetime import Lifetime
 from ...models.population.cable import CableType
 from ...models.population.problem import Population, Schedule
-from ..verification.checks import Simulation
+from ..core.checks import Simulation
 from ..verification.lives import life_of
 
 _PIECES = 10**10  # so many that even a very rare run of failures happens in every draw

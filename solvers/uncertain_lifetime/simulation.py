@@ -5,7 +5,7 @@ import numpy as np
 from ...models.core.arrays import Array
 from ...models.lifetimes.cost_curve import SingleAge
 from ...models.uncertain_lifetime import UncertainLifetime
-from ..verification.checks import Simulation
+from ..core.checks import Simulation
 from ..verification.cycles import ReplaceAtAge, fixed, simulate_line
 from ..verification.lives import Life, MixedLife, life_of
 

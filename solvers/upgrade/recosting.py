@@ -10,7 +10,7 @@ from ...models.core.arrays import Array
 from ...models.upgrade.problem import Upgrade, UpgradePlan
 from ...models.upgrade.system import System
 from ...models.upgrade.timeline import Timeline
-from ..verification.checks import Recosting
+from ..core.checks import Recosting
 from ..verification.simpson import integrals_between
 
 _SAME_TIME = 1e-11  # as a share of the horizon

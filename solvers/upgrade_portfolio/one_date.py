@@ -11,7 +11,7 @@ from ...formulations.upgrade_portfolio.shared_stops import portfolio_model
 from ...models.core.errors import TooLarge
 from ...models.upgrade.past import Past
 from ...models.upgrade_portfolio import PortfolioPlan, UpgradePortfolio
-from ..core.driver import run_formulation
+from ..adapter.driver import run_formulation
 from ..core.methods import Formulation, Outcome, Settings
 from .priced_core import priced_core
 

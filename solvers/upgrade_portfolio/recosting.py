@@ -1,8 +1,8 @@
 """A portfolio's plan, costed again from the user's curves."""
 
 from ...models.upgrade_portfolio import PortfolioPlan, UpgradePortfolio
+from ..core.checks import Recosting
 from ..upgrade.recosting import expected_cost
-from ..verification.checks import Recosting
 
 
 def recosting(problem: UpgradePortfolio, plan: PortfolioPlan, cost: float) -> Recosting:

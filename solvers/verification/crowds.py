@@ -6,7 +6,7 @@ from typing import TypeVar
 import numpy as np
 
 from ...models.core.arrays import Array
-from .checks import Simulation
+from ..core.checks import Simulation
 
 Way = TypeVar("Way")
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...models.core.arrays import Array, Numbers
 from ...models.lifetimes.cost_curve import AgeMix, SingleAge
-from .checks import Simulation
+from ..core.checks import Simulation
 from .lives import Life
 
 Cost = Callable[[Array], Numbers]

@@ -9,8 +9,8 @@ import numpy as np
 
 from ...models.core.arrays import Array
 from ..core.answer import Verification, VerificationStatus
+from ..core.checks import Check, Recosting, Simulation, Unverifiable
 from ..core.methods import Settings
-from .checks import Check, Recosting, Simulation, Unverifiable
 
 _SEED = 0
 _INTEGRATION_ERROR = 1e-5  # as a share of the cost: what numerical integrals on either side may lose

@@ -20,7 +20,7 @@ from ...models.lifetimes.health_index import HealthIndex
 from ...models.lifetimes.lifetime import OLDEST, Lifetime, Remaining
 from ...models.lifetimes.parametric import Parametric
 from ...models.lifetimes.weibull import Weibull
-from .checks import Unverifiable
+from ..core.checks import Unverifiable
 
 _DEEPEST_LEVEL = 700  # SciPy's survival functions underflow beyond it
 _EFFORT_OF_A_SEARCH = 15

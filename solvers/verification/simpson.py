@@ -8,7 +8,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ...models.core.arrays import Array
-from .checks import Unverifiable
+from ..core.checks import Unverifiable
 
 _FIRST_PANELS = 512
 _TOWARDS_ZERO = np.geomspace(1e-120, 1, 200)  # as shares of the last age, for a pole at 0

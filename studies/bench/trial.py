@@ -21,10 +21,10 @@ from ...formulations.core.watching import watched_by
 from ...models.core.errors import WearoutError
 from ...models.core.problem import Problem
 from ...solvers.core.answer import Answer
-from ...solvers.core.comparison import scale_of
 from ...solvers.core.methods import Reference, Settings
 from ...solvers.core.registry import get_kind
-from ...solvers.core.solve import find_answer, formulate
+from ...solvers.pipeline.comparison import scale_of
+from ...solvers.pipeline.solve import find_answer, formulate
 from ..core.executors import pack, run_packed
 from .journal import Record
 from .pairings import Setup

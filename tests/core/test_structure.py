@@ -4,6 +4,7 @@ import ast
 import subprocess
 import sys
 import tomllib
+from collections import defaultdict
 from graphlib import TopologicalSorter
 
 import pytest
@@ -18,10 +19,11 @@ MAY_IMPORT["instances"] = {"instances", "models"}
 MAY_IMPORT["cli"].add("instances")
 
 KINDS = {kind.replace("-", "_") for kind in kinds.BUILT_IN}
+SHARED_SOLVERS = ["core", "search", "adapter", "verification", "pipeline"]
 LISTINGS = {
     "models": KINDS | {"core", "data", "lifetimes"},
     "formulations": KINDS - {"lifetime_fit", "deterioration_fit"} | {"core"},
-    "solvers": KINDS | {"core", "adapter", "search", "verification"},
+    "solvers": KINDS | set(SHARED_SOLVERS),
     "instances": {"readers", "generators", "examples"},
     "reports": KINDS | {"core"},
 }
@@ -40,6 +42,17 @@ def test_there_are_no_import_cycles():
     imports = {module_of(path): set(own_imports(path)) for path in SOURCES}
     order = list(TopologicalSorter(imports).static_order())  # it raises on a cycle, and names it
     assert order.index(("models", "core", "errors")) < order.index(("cli",))
+
+
+def test_the_packages_of_solvers_import_one_way():
+    """The shared ones in their order, and then the kinds, of which one may build on another."""
+    imports = defaultdict(set)
+    for path in (ROOT / "solvers").glob("*/**/*.py"):
+        package = module_of(path)[1]
+        imports[package] |= {module[1] for module in own_imports(path) if module[0] == "solvers"} - {package}
+    for position, package in enumerate(SHARED_SOLVERS):
+        assert imports[package] <= set(SHARED_SOLVERS[:position]), package
+    TopologicalSorter(imports).prepare()  # it raises on a cycle, and names it
 
 
 def test_the_data_layers_know_nothing_of_pyomo():

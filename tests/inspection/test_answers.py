@@ -16,7 +16,7 @@ import wearout
 from wearout.models.data.keys import changed
 from wearout.models.inspection.beliefs import belief_graph
 from wearout.models.inspection.grid import corners_around
-from wearout.solvers.core.driver import run_formulation
+from wearout.solvers.adapter.driver import run_formulation
 from wearout.solvers.core.methods import Settings
 from wearout.solvers.core.registry import get_kind
 from wearout.solvers.inspection.bound import valued

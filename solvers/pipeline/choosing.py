@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from ...models.core.errors import InputError
 from ...models.core.problem import Problem
-from .kind import Kind
-from .methods import FAMILY_NAMES, Formulation, Method, Reference
+from ..core.kind import Kind
+from ..core.methods import FAMILY_NAMES, Formulation, Method, Reference
 
 
 def pick(kind: Kind, problem: Problem, name: str) -> Method:

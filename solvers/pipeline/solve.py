@@ -12,15 +12,15 @@ from ...models.core.errors import InfeasiblePlan, InputError
 from ...models.core.problem import Plan, Problem, SolutionT
 from ...models.data.keys import input_cautions, left_out_rows
 from ...models.data.rows import Rows
-from .answer import Answer, Verification
+from ..core.answer import Answer, Verification
+from ..core.kind import Kind
+from ..core.methods import DEFAULT_TIME_LIMIT, FAMILY_NAMES, Formulation, OptionValue, Outcome, Settings
+from ..core.registry import get_kind
 from .attempts import attempt_all
+from .choosing import pick, pick_to_edit, select
 from .comparison import Attempt, best_attempt, cross_check, scale_of
 from .estimates import Estimate, fit_parts
-from .kind import Kind
-from .methods import DEFAULT_TIME_LIMIT, FAMILY_NAMES, Formulation, OptionValue, Outcome, Settings
-from .registry import get_kind
 from .remarks import remarks
-from .selection import pick, pick_to_edit, select
 
 _LONGEST_TIME_LIMIT = 1e9  # seconds; solvers refuse infinity
 
@@ -106,8 +106,8 @@ def formulate(problem: Problem[Plan], method: str = "formulation", *, solver: st
         method: A formulation's name, or "formulation" for the complete model wherever that is practical.
         solver: The Pyomo solver for any trial models that the formulation needs.
     """
+    from ..adapter.driver import build_model
     from ..adapter.snapshot import Snapshot
-    from .driver import build_model
     from .edits import Origin
 
     solve_a_fit = partial(find_answer, solver=solver)

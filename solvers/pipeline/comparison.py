@@ -7,8 +7,8 @@ from dataclasses import dataclass, replace
 from ...models.core import tolerances
 from ...models.core.errors import InfeasiblePlan
 from ...models.core.problem import Problem
-from .answer import Answer, Run
-from .methods import Method, Outcome, Reference
+from ..core.answer import Answer, Run
+from ..core.methods import Method, Outcome, Reference
 
 
 @dataclass(frozen=True)

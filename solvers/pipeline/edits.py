@@ -9,12 +9,12 @@ from ...formulations.core.built import Built
 from ...models.core import tolerances
 from ...models.core.errors import InputError, ModelError
 from ...models.core.problem import Problem
+from ..adapter.driver import solve_model
 from ..adapter.snapshot import Snapshot
+from ..core.methods import Formulation, Method, Outcome, Settings
 from .attempts import attempt, attempt_all
 from .comparison import Attempt
-from .driver import solve_model
 from .estimates import Estimate
-from .methods import Formulation, Method, Outcome, Settings
 
 
 class Origin(NamedTuple):

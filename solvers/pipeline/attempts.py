@@ -8,8 +8,8 @@ from functools import partial
 from ...formulations.core.watching import running
 from ...models.core.errors import ModelError, TooLarge
 from ...models.core.problem import Problem
+from ..core.methods import Formulation, Method, Outcome, Settings
 from .comparison import Attempt, recost
-from .methods import Formulation, Method, Outcome, Settings
 
 
 def attempt(problem: Problem, method: Method, run: Callable[[Settings], Outcome], settings: Settings) -> Attempt:
@@ -26,7 +26,7 @@ def attempt_all(
     attempts = []
     for method in methods:
         if isinstance(method, Formulation):
-            from .driver import run_formulation  # here, so that loading Pyomo is not the method's time
+            from ..adapter.driver import run_formulation  # here, so that loading Pyomo is not the method's time
 
             run = partial(run_formulation, method, problem)
         else:

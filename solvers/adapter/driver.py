@@ -11,8 +11,8 @@ from ...formulations.core.watching import is_watched, report_progress
 from ...models.core.arrays import finite
 from ...models.core.errors import TooLarge
 from ...models.core.problem import Plan, Problem
-from ..adapter.optimise import optimise
-from .methods import Formulation, Outcome, Settings
+from ..core.methods import Formulation, Outcome, Settings
+from .optimise import optimise
 
 # The solver's own gap and ours are rounded differently, so ours allows this much more.
 _GAP_MARGIN = 1.001

@@ -10,8 +10,8 @@ from ...models.core.problem import Problem, Unfitted
 from ...models.core.validated import Data
 from ...models.data.keys import KeyPath, changed, source_notes, sources, walk
 from ...models.data.rows import Rows
-from .answer import Answer, Fit, Run
-from .kind import Kind
+from ..core.answer import Answer, Fit, Run
+from ..core.kind import Kind
 
 
 class FittedSolution(Protocol):

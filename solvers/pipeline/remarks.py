@@ -1,8 +1,8 @@
 """The warnings that follow from the cross-check itself."""
 
 from ...models.core.problem import Problem
-from .answer import Answer
-from .kind import Kind
+from ..core.answer import Answer
+from ..core.kind import Kind
 
 
 def remarks(kind: Kind, problem: Problem, answer: Answer, check: bool) -> list[str]:

@@ -1,0 +1,1 @@
+"""The steps of `solve`: fit, choose the methods, run them, cross-check, verify and explain."""
