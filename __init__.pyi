@@ -1,7 +1,8 @@
 # The public names. `__init__.py` reads this list, as do editors and type checkers.
 
 from .api import solve as solve
-from .formulations.core.built import Built as Built, Solved as Solved
+from .formulations.core.built import Built as Built
+from .formulations.core.solved import Solved as Solved
 from .instances.examples import example_path as example_path
 from .instances.generators.generate import generate as generate, register_generator as register_generator
 from .instances.generators.library import library as library

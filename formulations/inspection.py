@@ -12,6 +12,7 @@ from ..models.inspection.problem import Inspection
 from .core.algebra import new_model, parameter, solved_values
 from .core.built import Built
 from .core.clock import require_time_for
+from .core.parts import Surrogate
 from .core.pyomo_types import PyomoExpression, PyomoIndex, PyomoModel
 
 
@@ -59,7 +60,8 @@ def belief_occupancy(problem: Inspection) -> Built[Controller]:
         of_tests = sum(model.fee[trial] * model.test[trial] for trial in model.TRIALS)
         return of_tests + sum(model.cost[choice] * model.decide[choice] for choice in model.CHOICES)
 
-    return Built(model, partial(_policy, problem.beliefs, model), only_bounds=not graph.graph["exact"])
+    surrogate = Surrogate(only_bounds=not graph.graph["exact"])
+    return Built(model, partial(_policy, problem.beliefs, model), surrogate=surrogate)
 
 
 def _policy(beliefs: BeliefGraph, model: PyomoModel) -> Controller:

@@ -12,6 +12,7 @@ from ...models.lifetimes.age_grid import AgeGrid, age_grid
 from ...models.lifetimes.cost_curve import CostCurve, SingleAge, likeliest
 from ..core.algebra import new_model, parameter
 from ..core.built import Built
+from ..core.parts import Editing
 from ..core.pyomo_types import PyomoModel
 
 ReadAge = Callable[[], SingleAge]
@@ -66,4 +67,4 @@ def _table_model(form: AgeForm, problem: AgeReplacement, assets: Assets) -> Buil
         plan[rows] = [likeliest(read_age()) for read_age in readers]
         return plan
 
-    return Built(model, read, allowance, on_edit=_TABLE_WARNING)
+    return Built(model, read, allowance, editing=Editing(_TABLE_WARNING))

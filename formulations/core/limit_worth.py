@@ -2,8 +2,10 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 
-from .built import Solved
+from .parts import Outputs
+from .solved import Solved
 
 
 @dataclass(frozen=True)
@@ -18,8 +20,12 @@ class LimitWorth:
         return [self.by_limit.get((limit, year)) for year in range(horizon)]
 
 
-def read_limit_worth(limits_by_constraint: Mapping[str, str], solved: Solved) -> list[LimitWorth]:
-    """The worth of constraints that are indexed by year, as far as the solver gave it."""
+def worth_of(limits_by_constraint: Mapping[str, str]) -> Outputs:
+    """Asks for the worth of constraints that are indexed by year, as far as the solver gives it."""
+    return Outputs(tuple(limits_by_constraint), loosened=True, by_products=partial(_read, limits_by_constraint))
+
+
+def _read(limits_by_constraint: Mapping[str, str], solved: Solved) -> list[LimitWorth]:
     by_limit = {
         (limits_by_constraint[constraint], year): prices[constraint][year]
         for (constraint, year), prices in solved.prices_if_loosened.items()

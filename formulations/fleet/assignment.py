@@ -1,15 +1,14 @@
 """The plain MILP for `fleet`, as written on docs/kinds/fleet.md."""
 
-from functools import partial
-
 import numpy as np
 import pyomo.environ as pyo
 
 from ...models.fleet.inputs import FleetPlan
 from ...models.fleet.problem import Fleet
 from ..core.algebra import new_model, parameter, solved_values
-from ..core.built import Built, Stalling
-from ..core.limit_worth import read_limit_worth
+from ..core.built import Built
+from ..core.limit_worth import worth_of
+from ..core.parts import Stalling
 from ..core.pyomo_types import PyomoExpression, PyomoModel
 from .uses import NO_PLACE, spend_by_choice, uses_by_row
 
@@ -42,7 +41,7 @@ def assignment(fleet: Fleet) -> Built[FleetPlan]:
         chosen[exists] = solved_values(model.choose)
         return chosen.argmax(1)
 
-    built = Built(model, read, priced=tuple(_PRICED), loosened=True, by_products=partial(read_limit_worth, _PRICED))
+    built = Built(model, read, outputs=worth_of(_PRICED))
     if not fleet.is_firm:
         built.stalling = Stalling(patience=_PATIENCE_IF_EXPECTED)
     if fleet.least and fleet.least.plan is not None:  # so few plans keep to the least budget that one is hard to find

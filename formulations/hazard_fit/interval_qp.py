@@ -11,6 +11,7 @@ from ...models.hazard_fit.hinge import Hinge
 from ...models.hazard_fit.problem import HazardFit
 from ..core.algebra import new_model
 from ..core.built import Built
+from ..core.parts import Editing
 from ..core.pyomo_types import PyomoExpression, PyomoModel
 from .units import add_doubling_time, allowed_hinge, rate_unit
 
@@ -75,7 +76,7 @@ def interval_qp(problem: HazardFit, earliest: float, latest: float) -> Built[Hin
         return allowed_hinge(problem, model.steady_rate(), rise * unit / span, min(max(onset, earliest), latest))
 
     warning = f"This model holds only onsets from {earliest:g} to {latest:g}; the miqp formulation holds all."
-    return Built(model, read, on_edit=warning if problem.onset is None else "")
+    return Built(model, read, editing=Editing(warning if problem.onset is None else ""))
 
 
 def _squares_about(level: PyomoExpression, weights: Array, rates: Array) -> PyomoExpression:

@@ -10,7 +10,7 @@ from ...models.core import tolerances
 from ...models.population.problem import Population, Schedule
 from ..core.algebra import new_model, parameter, solved_values
 from ..core.built import Built
-from ..core.limit_worth import read_limit_worth
+from ..core.limit_worth import worth_of
 from ..core.pyomo_types import PyomoExpression, PyomoIndex, PyomoModel
 from .states import CableState, CableStates, states_of
 
@@ -87,7 +87,7 @@ def cohort_flow(problem: Population) -> Built[Schedule]:
 
     _add_views_by_cohort(model, states)
     read = partial(_schedule, problem, model, states)
-    return Built(model, read, priced=tuple(_LIMITS), loosened=True, by_products=partial(read_limit_worth, _LIMITS))
+    return Built(model, read, outputs=worth_of(_LIMITS))
 
 
 def _just_laid(state: CableState) -> bool:

@@ -12,6 +12,7 @@ import pyomo.environ as pyo
 from ...models.upgrade_portfolio import PortfolioPlan, UpgradePortfolio
 from ..core.algebra import solved_values
 from ..core.built import Built
+from ..core.parts import Editing
 from ..core.pyomo_types import PyomoExpression, PyomoModel
 from ..upgrade.covering import covering
 from .shared_stops import portfolio_model
@@ -41,4 +42,4 @@ def counted_covering(problem: UpgradePortfolio) -> Built[PortfolioPlan]:
             plan.append(problem.moments[np.diff(upgrades_so_far, prepend=0) > 0].tolist())
         return plan
 
-    return replace(built, read=read, refuses_edits=True, on_edit=_NO_EDITS)
+    return replace(built, read=read, editing=Editing(_NO_EDITS, is_refused=True))

@@ -73,8 +73,8 @@ def _write_model(built: Built, form: str, path: Path) -> None:
     objective = built.objective
     own_expression = objective.expr
     own_sense = objective.sense
-    if built.to_maximise is not None:
-        objective.expr = built.to_maximise
+    if built.surrogate.to_maximise is not None:
+        objective.expr = built.surrogate.to_maximise
         objective.sense = pyo.maximize
     if form == "mps":  # minimising is the format's default, and GLPK cannot read the section that says so
         options["skip_objective_sense"] = objective.is_minimizing()

@@ -5,8 +5,9 @@ import time
 from dataclasses import replace
 from functools import partial
 
-from ...formulations.core.built import Built, Solved
+from ...formulations.core.built import Built
 from ...formulations.core.clock import time_allowed
+from ...formulations.core.solved import Solved
 from ...formulations.core.watching import is_watched, report_progress
 from ...models.core.arrays import finite
 from ...models.core.errors import TooLarge
@@ -39,26 +40,25 @@ def build_model(method: Formulation, problem: Problem, settings: Settings) -> tu
         return final, solved if final is trial else None
 
 
-def _solve_trial(trial: Built, settings: Settings) -> Solved:
-    if trial.trial_seconds is None:
-        return _optimise(trial, settings, is_trial=True)
-    own = replace(settings, time_limit=min(trial.trial_seconds, settings.remaining()), gap=0.0, enough_gap=0.0)
-    return replace(_optimise(trial, own, is_trial=True), gap=settings.gap, enough_gap=settings.enough_gap)
+def _solve_trial(built: Built, settings: Settings) -> Solved:
+    if built.trial.seconds is None:
+        return _optimise(built, settings, is_trial=True)
+    own = replace(settings, time_limit=min(built.trial.seconds, settings.remaining()), gap=0.0, enough_gap=0.0)
+    return replace(_optimise(built, own, is_trial=True), gap=settings.gap, enough_gap=settings.enough_gap)
 
 
 def _optimise(built: Built, settings: Settings, is_trial: bool = False, is_edited: bool = False) -> Solved:
     # A trial's objective may be anything, unless it says how its bound bears on the problem.
-    holds_plans = not (built.cost or built.only_bounds) and (built.bound is not None or not is_trial)
+    holds_plans = not (built.surrogate.cost or built.surrogate.only_bounds) and (
+        built.bound is not None or not is_trial
+    )
     is_reported = holds_plans and is_watched()
     solved = optimise(
         built.model,
         settings,
-        priced=built.priced,
-        warm_start=built.warm_start,
-        least_gap=built.trial_gap if is_trial else 0.0,
-        loosened=built.loosened,
-        stalling=built.stalling,
-        basis=built.basis,
+        built.start,
+        built.outputs,
+        least_gap=built.trial.gap if is_trial else 0.0,
         seek_start=is_edited,
         on_progress=partial(_report, built) if is_reported else None,
     )
@@ -97,21 +97,21 @@ def solve_model(
         bound=None if solved.bound is None else finite(solved.bound),
         status=solved.status,
         allowance=built.allowance,
-        details=built.details | solved.prices,
+        details=built.outputs.details | solved.prices,
         statistics=solved.statistics | seconds,
-        by_products=built.by_products(solved) if built.by_products else (),
+        by_products=built.outputs.by_products(solved) if built.outputs.by_products else (),
     )
 
 
 def _for_the_problem(built: Built, solved: Solved, settings: Settings) -> Solved:
     """What the verdict on a relaxation, a dual model, or one that leaves choices out, says of the problem itself."""
-    if built.only_bounds and solved.objective is not None:
+    if built.surrogate.only_bounds and solved.objective is not None:
         return Solved("no-answer", bound=solved.bound, statistics=solved.statistics)
-    if built.cost and solved.objective is not None:
+    if built.surrogate.cost and solved.objective is not None:
         if solved.status != "optimal":  # a dual model that is not solved to the end holds no plan
             solved = Solved("no-answer")
         else:
-            solved = replace(solved, objective=built.cost(), bound=None)
+            solved = replace(solved, objective=built.surrogate.cost(), bound=None)
     if not built.bound or solved.status == "infeasible":
         return solved
     bound = built.bound(-math.inf if solved.bound is None else solved.bound)

@@ -9,8 +9,9 @@ from functools import partial
 
 import pyomo.environ as pyo
 
-from ...formulations.core.built import Solved, Stalling
+from ...formulations.core.parts import Outputs, Stalling, Start
 from ...formulations.core.pyomo_types import PyomoModel, PyomoVariable
+from ...formulations.core.solved import Solved
 from ...formulations.core.watching import solver_log
 from ...models.core.errors import ModelError
 from ..core.methods import DEFAULT_TIME_LIMIT, Settings
@@ -28,32 +29,26 @@ _PATIENCE = 70  # of the solver's pauses at the root; a longer time limit than t
 def optimise(
     model: PyomoModel,
     settings: Settings,
-    priced: tuple[str, ...] = (),
-    warm_start: bool = False,
+    start: Start | None = None,
+    outputs: Outputs | None = None,
     least_gap: float = 0.0,
-    loosened: bool = False,
-    stalling: Stalling | None = None,
-    basis: Sequence[PyomoVariable] = (),
     seek_start: bool = False,
     on_progress: Callable[[float, float], None] | None = None,
 ) -> Solved:
     """Solve a model. Its variables then hold the plan, with integers rounded, or None if there is none.
 
     Args:
-        priced: The constraints whose shadow prices are wanted. With integers, they are the LP relaxation's.
-        warm_start: Whether the integer variables hold a plan to start from.
         least_gap: A gap that is enough, even if the settings ask for less.
-        loosened: Whether to find those prices again with each priced row loosened a little.
-        stalling: Advice, in case the settings let the solver stop once it has stalled.
-        basis: For an LP, the variables from which the simplex method may start.
         seek_start: Whether a large MILP should look for a plan near its LP relaxation first.
         on_progress: Told the best cost and bound as they change, where the solver gives them.
     """
+    start = start or Start()
+    outputs = outputs or Outputs()
     with _ONE_AT_A_TIME:
         form = standard_form(model)
         if is_highs(settings.solver):
             _refuse_beyond_highs(form)
-        start = _starting_values(form) if warm_start else None
+        plan = _starting_values(form) if start.has_plan else None
         _clear_values(model)
 
         scaled = scale(form)
@@ -62,31 +57,31 @@ def optimise(
         if not form.variables:
             constant = form.objective.constant
             solved = _with_gaps(Solved("optimal", constant, constant, statistics=form.size()), settings)
-            return with_prices(solved, model, scaled, Reply("optimal", duals=[]), priced, loosened)
+            return with_prices(solved, model, scaled, Reply("optimal", duals=[]), outputs)
 
         solve = find_solver(settings.solver)
         request = _request(form, scaled, settings, max(settings.gap, least_gap))
         seek_start &= len(form.integers) >= LARGE_MILP and not form.objective.products
         of_relaxation = Reply("not asked")
         relaxation = Solved("no-answer")
-        if form.integers and (priced or seek_start):
+        if form.integers and (outputs.priced or seek_start):
             with relaxed(form.integers):
                 of_relaxation = solve(scaled, request)
                 if of_relaxation.ending == "optimal":
-                    relaxation = with_prices(relaxation, model, scaled, of_relaxation, priced, loosened)
+                    relaxation = with_prices(relaxation, model, scaled, of_relaxation, outputs)
 
         request = request.within(settings.remaining())._replace(
-            start=start,
-            patience=_patience(form, scaled, settings, stalling or Stalling()),
-            basic=_basic(form, basis),
+            start=plan,
+            patience=_patience(form, scaled, settings, start.stalling),
+            basic=_basic(form, start.basis),
             on_progress=partial(_in_own_units, on_progress, form, scaled) if on_progress else None,
         )
         reply = from_relaxation(solve, scaled, request, of_relaxation) if seek_start else solve(scaled, request)
         solved = _with_gaps(_verdict(form, scaled, reply, request.relative_gap), settings)
         if form.integers and solved.objective is not None:
             return replace(solved, prices=relaxation.prices, prices_if_loosened=relaxation.prices_if_loosened)
-        if solved.status == "optimal" and priced:
-            return with_prices(solved, model, scaled, reply, priced, loosened)
+        if solved.status == "optimal" and outputs.priced:
+            return with_prices(solved, model, scaled, reply, outputs)
         return solved
 
 

@@ -2,16 +2,15 @@
 
 from dataclasses import replace
 
-from ...formulations.core.built import Prices, Solved
+from ...formulations.core.parts import Outputs
 from ...formulations.core.pyomo_types import PyomoComponent, PyomoModel
+from ...formulations.core.solved import Prices, Solved
 from .reply import Duals, Reply
 from .scaling import Scaled
 
 
-def with_prices(
-    solved: Solved, model: PyomoModel, scaled: Scaled, reply: Reply, names: tuple[str, ...], loosened: bool
-) -> Solved:
-    """The verdict on an LP, with the prices of the named constraints if the solver gave any."""
+def with_prices(solved: Solved, model: PyomoModel, scaled: Scaled, reply: Reply, outputs: Outputs) -> Solved:
+    """The verdict on an LP, with the prices that are wanted, if the solver gave any."""
     if reply.duals is None:
         return solved
     position_of = {id(row.component): position for position, row in enumerate(scaled.rows)}
@@ -23,7 +22,7 @@ def with_prices(
         return 0.0 - duals[position] * scaled.cost_unit / scaled.row_units[position]  # 0.0 leaves no negative zero
 
     def prices_from(duals: Duals) -> Prices:
-        constraints = {name: model.component(name) for name in names}
+        constraints = {name: model.component(name) for name in outputs.priced}
         return {
             name: {index: shadow_price(row, duals) for index, row in constraint.items()}
             for name, constraint in constraints.items()
@@ -31,7 +30,7 @@ def with_prices(
 
     prices = prices_from(reply.duals)
     if_loosened = {}
-    for name in names if loosened else ():
+    for name in outputs.priced if outputs.loosened else ():
         for index, row in model.component(name).items():
             if prices[name][index] <= 0:  # a price can only fall as its row is loosened
                 if_loosened[name, index] = prices

@@ -2,8 +2,8 @@
 
 from dataclasses import replace
 
-from ...formulations.core.built import Solved
 from ...formulations.core.clock import time_allowed
+from ...formulations.core.solved import Solved
 from ...models.condition.chain import SPEND, Cap, key_of
 from ...models.condition.problem import Condition
 from ...models.core import tolerances
@@ -75,7 +75,7 @@ def _solve(problem: Condition, settings: Settings, lifted: list[Cap] | None = No
         row.deactivate()
     if rows:
         built.objective.set_value(rows[0].body)
-    solved = optimise(built.model, replace(settings, time_limit=settings.remaining()), basis=built.basis)
+    solved = optimise(built.model, replace(settings, time_limit=settings.remaining()), built.start)
     if solved.status not in ("optimal", "infeasible"):
         raise TooLarge("the solver did not finish")
     return solved

@@ -7,8 +7,9 @@ from itertools import compress
 
 import numpy as np
 
-from ...formulations.core.built import Built, Solved
+from ...formulations.core.built import Built
 from ...formulations.core.pyomo_types import PyomoIndex
+from ...formulations.core.solved import Solved
 from ...models.condition.chain import SPEND, Cap
 from ...models.condition.layer import Policy
 from ...models.condition.problem import Condition

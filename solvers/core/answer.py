@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Generic, Literal
 
-from ...formulations.core.built import Status
+from ...formulations.core.solved import Status
 from ...models.core.problem import Plan, Problem, SolutionT
 from ...models.data.rows import Rows
 from .methods import Family, OptionValue

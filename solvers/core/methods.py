@@ -7,7 +7,8 @@ from typing import Any, ClassVar, Generic, Literal
 
 from typing_extensions import TypeVar
 
-from ...formulations.core.built import Built, Search, Status
+from ...formulations.core.built import Built, Search
+from ...formulations.core.solved import Status
 from ...models.core import tolerances
 from ...models.core.problem import Plan, Problem
 

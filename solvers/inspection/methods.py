@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 from ...formulations.core.built import Built
+from ...formulations.core.parts import Start
 from ...models.inspection.controller import Controller
 from ...models.inspection.problem import Inspection
 from ...models.inspection.solution import InspectionSolution
@@ -26,7 +27,8 @@ def _occupancy(problem: Inspection) -> Built[Controller]:
     start = valued(problem.beliefs, Settings())
     tests = list(built.model.test.values())
     decisions = list(built.model.decide.values())
-    return replace(built, basis=[tests[made] for made in start.made] + [decisions[chosen] for chosen in start.chosen])
+    basis = [tests[made] for made in start.made] + [decisions[chosen] for chosen in start.chosen]
+    return replace(built, start=Start(basis=basis))
 
 
 def _too_large_for_a_model(problem: Inspection) -> str | None:

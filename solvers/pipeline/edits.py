@@ -28,7 +28,7 @@ class Origin(NamedTuple):
 
 
 def origin_of(built: Built, method: str | None = None) -> Origin:
-    origin = built.origin
+    origin = built.editing.origin
     if not isinstance(origin, Origin) or method not in (None, "formulation", origin.method.name):
         raise InputError("pass a model from formulate(problem, method), and choose the method there")
     return origin
@@ -37,16 +37,16 @@ def origin_of(built: Built, method: str | None = None) -> Origin:
 def attempt_built(built: Built, references: Sequence[Method], settings: Settings, warnings: list[str]) -> list[Attempt]:
     origin = origin_of(built)
     edit = Snapshot.of(built.model).edit_since(origin.snapshot)
-    if edit != "none" and built.refuses_edits:
-        raise ModelError(built.on_edit)
+    if edit != "none" and built.editing.is_refused:
+        raise ModelError(built.editing.warning)
     own = attempt(origin.problem, origin.method, partial(solve_model, built, is_edited=edit != "none"), settings)
     if edit == "none":
         return [own, *attempt_all(origin.problem, references, settings, warnings)]
-    if built.on_edit:
-        warnings.append(built.on_edit)
+    if built.editing.warning:
+        warnings.append(built.editing.warning)
         own = _as_partial(own)
     own = _as_edited(own, origin, warnings)
-    if edit == "changed" or built.cost:
+    if edit == "changed" or built.surrogate.cost:
         warnings.append("Skipped the references: the model's costs or rules were changed, so they do not apply.")
         return [own]
     warnings.append("The model has added constraints, so the references give lower bounds only.")

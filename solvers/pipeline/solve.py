@@ -118,7 +118,7 @@ def formulate(problem: Problem[Plan], method: str = "formulation", *, solver: st
     if not isinstance(chosen, Formulation):
         raise InputError(f"{chosen.name!r} is a reference method and has no model; choose a formulation")
     built, _ = build_model(chosen, problem, _settings(kind, solver))
-    built.origin = Origin(problem, estimates, chosen, Snapshot.of(built.model))
+    built.editing = replace(built.editing, origin=Origin(problem, estimates, chosen, Snapshot.of(built.model)))
     return built
 
 

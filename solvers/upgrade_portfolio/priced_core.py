@@ -12,9 +12,11 @@ from typing import NamedTuple
 import numpy as np
 import pyomo.environ as pyo
 
-from ...formulations.core.built import Built, Search, Solved
+from ...formulations.core.built import Built, Search
 from ...formulations.core.clock import has_time_for, seconds_left
+from ...formulations.core.parts import Editing, Outputs, Start, Trial
 from ...formulations.core.pyomo_types import PyomoIndex, PyomoModel
+from ...formulations.core.solved import Solved
 from ...formulations.upgrade.arc_flow import arc_flow
 from ...formulations.upgrade_portfolio.shared_stops import portfolio_model
 from ...models.core.arrays import Array
@@ -52,7 +54,7 @@ def priced_core(problem: UpgradePortfolio) -> Search[PortfolioPlan]:
     try:
         return _core(problem, first.model, in_plan, pricing, cutoff)
     except TooLarge:  # there is no time to build a larger model, but the plan and the bound at hand are good
-        return replace(first, bound=lambda _: pricing.bound, warm_start=True)
+        return replace(first, bound=lambda _: pricing.bound, start=Start(has_plan=True))
 
 
 def _core(
@@ -61,13 +63,18 @@ def _core(
     offered = in_plan | (pricing.reduced_costs <= cutoff * _CUTOFF_ROUNDING) if cutoff else in_plan
     core = portfolio_model(arc_flow, problem, offered)
     _start_from(first, core.model, in_plan)
-    return replace(core, bound=partial(bound_with_core, pricing.bound, cutoff), warm_start=True, on_edit=_WARNING)
+    return replace(
+        core,
+        bound=partial(bound_with_core, pricing.bound, cutoff),
+        start=Start(has_plan=True),
+        editing=Editing(_WARNING),
+    )
 
 
 def _on_good_stops(problem: UpgradePortfolio) -> Built[PortfolioPlan]:
     is_open = np.pad(np.isin(np.arange(len(problem.moments)), good_stops(problem)), 1, constant_values=True)
     built = portfolio_model(arc_flow, problem, np.outer(is_open, is_open))
-    return replace(built, bound=lambda _: -np.inf, trial_gap=_FIRST_GAP, trial_seconds=_FIRST_TIME * seconds_left())
+    return replace(built, bound=lambda _: -np.inf, trial=Trial(_FIRST_GAP, _FIRST_TIME * seconds_left()))
 
 
 def _cycles_taken(problem: UpgradePortfolio, model: PyomoModel) -> Array:
@@ -110,7 +117,7 @@ def _relaxation(problem: UpgradePortfolio, offered: Array) -> Built:
     built = portfolio_model(arc_flow, problem, offered)
     for variable in built.model.component_data_objects(pyo.Var):
         variable.domain = pyo.UnitInterval
-    return replace(built, priced=("upgrade_needs_a_stop", "stop_within_limit"))
+    return replace(built, outputs=Outputs(priced=("upgrade_needs_a_stop", "stop_within_limit")))
 
 
 def _price_cycles(problem: UpgradePortfolio, shadow_prices: Mapping[str, Mapping[PyomoIndex, float]]) -> _Pricing:

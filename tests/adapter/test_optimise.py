@@ -15,6 +15,7 @@ from pytest import approx
 from support import ROOT, refusal
 
 import wearout
+from wearout.formulations.core.parts import Outputs
 from wearout.solvers.adapter import highs
 from wearout.solvers.adapter.optimise import optimise
 from wearout.solvers.adapter.reply import Reply
@@ -161,7 +162,7 @@ def test_workers_start_after_a_solve():
 
 def test_a_mip_is_priced_by_its_relaxation():
     model = knapsack(cost_unit=1000, row_unit=0.01)
-    solved = optimise(model, Settings(), priced=("room",))
+    solved = optimise(model, Settings(), outputs=Outputs(("room",)))
     assert solved.prices["room"][0] == approx(25.004 / 13 * 1000 / 0.01)  # the item that the LP splits
     assert packed(model) == approx(BEST)
     assert all(x.is_binary() for x in model.x.values())
@@ -212,7 +213,7 @@ def test_at_a_tie_a_loosened_row_gives_the_gain_from_more():
     model.x = pyo.Var([0, 1], bounds=(0, 1))
     model.room = pyo.Constraint([0], rule=lambda m, _: m.x[0] + m.x[1] <= 1)
     model.cost = pyo.Objective(expr=-5 * model.x[0] - 2 * model.x[1])  # any price from 2 to 5 is valid
-    solved = optimise(model, Settings(), priced=("room",), loosened=True)
+    solved = optimise(model, Settings(), outputs=Outputs(("room",), loosened=True))
     assert solved.prices_if_loosened["room", 0] == {"room": {0: approx(2)}}
     assert [x.value for x in model.x.values()] == approx([1, 0], abs=1e-12)
 

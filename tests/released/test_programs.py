@@ -1,5 +1,6 @@
 """A program that was written against a release keeps working. The saved surfaces are never regenerated."""
 
+import dataclasses
 import json
 from pathlib import Path
 
@@ -127,6 +128,19 @@ def test_a_saved_instance_gives_its_saved_answer(path):
     assert result.bound <= saved["objective"] + 1e-6 * abs(saved["objective"])
     assert result.objective == approx(saved["objective"], rel=result.gap + saved["gap"] + 1e-6)
     assert result.to_dict()["solution"].keys() >= saved["solution"].keys()
+
+
+def test_built_takes_each_setting_by_position_by_name_and_by_assignment():
+    built = wearout.Built("model", list, 0.5, None, None, True, 0.01, ("room",), on_edit="careful")
+    assert (built.allowance, built.warm_start, built.trial_gap, built.priced) == (0.5, True, 0.01, ("room",))
+    copy = dataclasses.replace(built, warm_start=False, loosened=True)
+    copy.trial_seconds = 3
+    assert (copy.start.has_plan, copy.outputs.loosened, copy.trial.seconds, copy.on_edit) == (False, True, 3, "careful")
+    assert (built.warm_start, built.loosened, built.trial_seconds) == (True, False, None)
+    built.details["mine"] = 1
+    assert wearout.Built("model", list).details == {}
+    with pytest.raises(TypeError, match="warm_strat"):
+        wearout.Built("model", list, warm_strat=True)
 
 
 def test_cable_by_cohort_is_the_models_own_variables():

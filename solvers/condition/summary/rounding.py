@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ....formulations.core.parts import Start
 from ....models.condition.problem import Condition
 from ....models.core import tolerances
 from ....models.core.arrays import Array, first_least_by
@@ -75,7 +76,7 @@ def improved(problem: Condition, options: Array, flow: Array, prices: Array, set
         variable.value = int(is_taken)
     brief = replace(settings, time_limit=min(settings.remaining(), _MOST_SECONDS))
     try:
-        solved = optimise(built.model, brief, warm_start=True, least_gap=_ENOUGH_GAP)
+        solved = optimise(built.model, brief, Start(has_plan=True), least_gap=_ENOUGH_GAP)
     except ModelError:  # the sizes are too far apart for the solver
         return options
     if solved.objective is None:

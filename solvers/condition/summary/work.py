@@ -68,7 +68,7 @@ def _rounding_cost(
             built = occupancy_model(problem)
         for variable, share in zip(built.model.share.values(), shares.tolist(), strict=False):
             variable.bounds = (share, share)
-        solved = optimise(built.model, settings, basis=built.basis)
+        solved = optimise(built.model, settings, built.start)
     except (TooLarge, ModelError) as error:
         warnings.append(f"The cost of keeping assets whole is not known, since the LP is needed for it: {error}.")
         return None

@@ -125,7 +125,7 @@ def _by_solver(limits: Limits, direction: Array, found: LeastRaise, settings: Se
     if found.amount <= found.bound or offered.sum() > _MOST_CHOICES:
         return found
     built = least_raise_model(limits, offered, direction, found.plan)
-    solved = optimise(built.model, settings, warm_start=built.warm_start)
+    solved = optimise(built.model, settings, built.start)
     if solved.status == "infeasible":
         return LeastRaise(np.inf)
     bound = max(found.bound, solved.bound or 0.0)

@@ -10,8 +10,10 @@ from functools import partial
 
 import numpy as np
 
-from ....formulations.core.built import Built, Search, Solved, Stalling
+from ....formulations.core.built import Built, Search
 from ....formulations.core.clock import has_time_for, seconds_left, time_allowed
+from ....formulations.core.parts import Stalling
+from ....formulations.core.solved import Solved
 from ....formulations.fleet.core import core_model
 from ....models.core.arrays import Array
 from ....models.core.errors import TooLarge

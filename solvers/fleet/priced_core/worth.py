@@ -6,9 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pyomo.environ as pyo
 
-from ....formulations.core.built import Built, Prices, Solved
+from ....formulations.core.built import Built
 from ....formulations.core.clock import has_time_for, seconds_left
 from ....formulations.core.limit_worth import LimitWorth
+from ....formulations.core.solved import Prices, Solved
 from ....formulations.fleet.core import core_model
 from ....models.core.arrays import Array
 from ....models.fleet.limits import Limits
