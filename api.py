@@ -16,6 +16,7 @@ def solve(
     check: bool = True,
     solver: str = "highs",
     time_limit: float | None = None,
+    deadline: float | None = None,
     gap: float | None = None,
     verify: bool | None = None,
     solver_options: Mapping[str, OptionValue] | None = None,
@@ -27,7 +28,9 @@ def solve(
         method: A method's name, or "formulation" or "reference" for the default of that family.
         check: Whether to run one formulation and every applicable reference, or one method alone.
         solver: The Pyomo solver for formulations.
-        time_limit: Seconds for each method; 30 unless given.
+        time_limit: Seconds for each method; 30 unless it or a deadline is given.
+        deadline: Seconds for the whole run, which are shared among any fits, the methods, the verification and the
+            solution's further figures. The result then has the best plan so far, and its gap.
         gap: The relative gap at which a MILP may stop; the kind's default unless given.
         verify: Whether to simulate the plan, or cost it again, from the problem's raw definition. Unless given,
             that goes with `check` wherever it takes about a second or less.
@@ -43,6 +46,7 @@ def solve(
         check=check,
         solver=solver,
         time_limit=time_limit,
+        deadline=deadline,
         gap=gap,
         verify=verify,
         solver_options=solver_options,

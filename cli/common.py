@@ -14,7 +14,7 @@ from .values import parse_solver_options
 
 if TYPE_CHECKING:
     from ..models.core.problem import Problem
-    from ..solvers.pipeline.solve import SolveOptions
+    from ..solvers.pipeline.options import SolveOptions
 
 
 class ExitCode(IntEnum):
@@ -35,7 +35,8 @@ Solver = Annotated[str, Option(help="The Pyomo solver for formulations.")]
 SolverOptions = Annotated[
     list[str] | None, Option("--solver-option", metavar="NAME=VALUE", help="One of the solver's own. Repeatable.")
 ]
-TimeLimit = Annotated[float | None, Option(help="Seconds for each method; 30 unless given.")]
+TimeLimit = Annotated[float | None, Option(help="Seconds for each method; 30 unless it or a deadline is given.")]
+Deadline = Annotated[float | None, Option(help="Seconds for the whole run, which then gives its best plan and gap.")]
 Gap = Annotated[float | None, Option(help="Relative gap at which a MILP may stop, such as 0.01.")]
 Verify = Annotated[
     bool | None,
@@ -58,6 +59,7 @@ def solve_options(
     solver: str,
     solver_options: list[str] | None,
     time_limit: float | None,
+    deadline: float | None,
     gap: float | None,
     verify: bool | None = None,
 ) -> "SolveOptions":
@@ -68,6 +70,7 @@ def solve_options(
         "solver": solver,
         "solver_options": parse_solver_options(solver_options),
         "time_limit": time_limit,
+        "deadline": deadline,
         "gap": gap,
         "verify": verify,
     }

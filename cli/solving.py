@@ -1,11 +1,13 @@
 """The commands that work on one instance or result at a time."""
 
+import math
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, NamedTuple
 
 from typer import Argument, Exit, Option
 
+from ..models.core.clock import Clock
 from ..models.core.errors import WearoutError
 from . import common
 from .common import ExitCode, about, complain, load_plugins, open_problem, saving_first, solve_options, tell
@@ -34,20 +36,23 @@ def solve(
     plugins: common.Plugins = None,
     verify: common.Verify = None,
     solver_options: common.SolverOptions = None,
+    deadline: common.Deadline = None,
 ) -> None:
     """Solve instance files, and cross-check each answer."""
+    clock = Clock(deadline or math.inf)  # first, so that loading the libraries and the files counts too
     from .. import api
     from ..models.data.keys import source_paths
 
     load_plugins(plugins)
-    options = solve_options(method, no_check, solver, solver_options, time_limit, gap, verify)
+    options = solve_options(method, no_check, solver, solver_options, time_limit, deadline, gap, verify)
     solved = []
     errors = {}
     shown_as_they_come = not (out or as_json)
     for position, file in enumerate(files):
         try:
+            own_share = clock.part(1 / (len(files) - position))
             problem = open_problem(file)
-            with about(file), showing_progress():
+            with about(file), showing_progress(), own_share.running():
                 solved.append(_Solved(position, api.solve(problem, **options), source_paths(problem)))
         except WearoutError as error:
             complain(error)

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from ..models.data.rows import Rows
 
 NoCheck = Annotated[bool, Option("--no-check", help="Run one method alone for each solve, which is quicker.")]
+Deadline = Annotated[float | None, Option(help="Seconds for the whole of each solve.")]
 _LEFT_TO_THE_FILES = ("solution.", "risk_by_year")
 _SENSITIVITY_COLUMNS = ("parameter", "factor", "objective", "cost_change", "regret", "decision")
 
@@ -34,6 +35,7 @@ def sweep(
     jobs: common.Jobs = 1,
     dask: common.Dask = None,
     plugins: common.Plugins = None,
+    deadline: Deadline = None,
 ) -> None:
     """Solve for every combination of some keys' values."""
     from ..models.data.keys import source_paths
@@ -45,7 +47,7 @@ def sweep(
 
     values = parse_vary(vary)
     problem = open_problem(file, plugins)
-    options = solve_options(method, no_check, solver, solver_options, time_limit, gap)
+    options = solve_options(method, no_check, solver, solver_options, time_limit, deadline, gap)
     with about(file), workers(jobs, dask) as (executor, progress):
         rows = sweep(problem, values, executor=executor, progress=progress, **options)
     brief = rows.select(*(name for name in rows.names if name in values or not name.startswith(_LEFT_TO_THE_FILES)))
@@ -73,6 +75,7 @@ def sensitivity(
     jobs: common.Jobs = 1,
     dask: common.Dask = None,
     plugins: common.Plugins = None,
+    deadline: Deadline = None,
 ) -> None:
     """Move each parameter down and up, and rank them by their effect on the cost."""
     from ..models.data.keys import source_paths
@@ -81,7 +84,7 @@ def sensitivity(
     from ..studies.core.sensitivity import sensitivity
 
     problem = open_problem(file, plugins)
-    options = solve_options(method, no_check, solver, solver_options, time_limit, gap)
+    options = solve_options(method, no_check, solver, solver_options, time_limit, deadline, gap)
     with about(file), workers(jobs, dask) as (executor, progress):
         rows = sensitivity(problem, change, executor=executor, progress=progress, **options)
     units = Units(problem.time_unit, problem.currency, problem.length_unit)

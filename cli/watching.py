@@ -3,10 +3,11 @@
 import math
 import os
 import sys
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TextIO
+
+from ..models.core.clock import Clock
 
 _QUIET_SECONDS = 2.0  # a solve that is over by then shows nothing
 _REFRESHES_A_SECOND = 4
@@ -18,7 +19,7 @@ class SolveLine:
     solver_log: TextIO | None = None
 
     def __init__(self) -> None:
-        self._started = time.perf_counter()
+        self._stopwatch = Clock()
         self._method: str | None = None
         self._cost = math.inf
         self._bound = -math.inf
@@ -39,7 +40,7 @@ class SolveLine:
         from ..reports.core.figures import number, percent
         from ..reports.core.words import safe
 
-        seconds = time.perf_counter() - self._started
+        seconds = self._stopwatch.elapsed()
         if seconds < _QUIET_SECONDS:
             return ""
         if self._method is None:

@@ -10,8 +10,8 @@ from ..models.inspection.controller import Controller
 from ..models.inspection.graph import Belief, Choice, Finding, Trial
 from ..models.inspection.problem import Inspection
 from .core.algebra import new_model, parameter, solved_values
+from .core.build_time import require_time_for
 from .core.built import Built
-from .core.clock import require_time_for
 from .core.parts import Surrogate
 from .core.pyomo_types import PyomoExpression, PyomoIndex, PyomoModel
 

@@ -13,7 +13,7 @@ from ...models.condition.problem import Condition
 from ...models.core import tolerances
 from ...models.core.arrays import Array
 from ..core.algebra import new_model, parameter
-from ..core.clock import require_time_for
+from ..core.build_time import require_time_for
 from ..core.pyomo_types import PyomoModel
 
 _NO_SHARE = 1e-13  # a share below this is the solver's rounding

@@ -9,7 +9,7 @@ from pyomo.core.expr import LinearExpression
 
 from ...models.core import limits
 from ...models.core.arrays import Array
-from .clock import require_time_for
+from .build_time import require_time_for
 from .pyomo_types import PyomoComponent, PyomoExpression, PyomoModel, PyomoVariable
 
 

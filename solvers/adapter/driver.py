@@ -1,15 +1,14 @@
 """Running a formulation: its trial solves, if it has any, and then its model. Importing this loads Pyomo."""
 
 import math
-import time
 from dataclasses import replace
 from functools import partial
 
 from ...formulations.core.built import Built
-from ...formulations.core.clock import time_allowed
 from ...formulations.core.solved import Solved
 from ...formulations.core.watching import is_watched, report_progress
 from ...models.core.arrays import finite
+from ...models.core.clock import Clock
 from ...models.core.errors import TooLarge
 from ...models.core.problem import Plan, Problem
 from ..core.methods import Formulation, Outcome, Settings
@@ -30,11 +29,11 @@ def build_model(method: Formulation, problem: Problem, settings: Settings) -> tu
     try:
         trial = next(search)
         while True:
-            out_of_time = settings.remaining() <= 0
+            out_of_time = settings.clock.is_up
             solved = _solve_trial(trial, settings)
             trial = search.send(solved)
             if out_of_time:
-                raise TooLarge(f"its search did not end within {settings.time_limit:g} s")
+                raise TooLarge(f"its search did not end within {settings.time_limit:.3g} s")
     except StopIteration as done:
         final = done.value
         return final, solved if final is trial else None
@@ -43,7 +42,7 @@ def build_model(method: Formulation, problem: Problem, settings: Settings) -> tu
 def _solve_trial(built: Built, settings: Settings) -> Solved:
     if built.trial.seconds is None:
         return _optimise(built, settings, is_trial=True)
-    own = replace(settings, time_limit=min(built.trial.seconds, settings.remaining()), gap=0.0, enough_gap=0.0)
+    own = replace(settings.part(most=built.trial.seconds), gap=0.0, enough_gap=0.0)
     return replace(_optimise(built, own, is_trial=True), gap=settings.gap, enough_gap=settings.enough_gap)
 
 
@@ -72,10 +71,10 @@ def _report(built: Built, cost: float, bound: float) -> None:
 
 
 def run_formulation(method: Formulation, problem: Problem, settings: Settings) -> Outcome:
-    started = time.perf_counter()
-    with time_allowed(settings.remaining()):
+    stopwatch = Clock()
+    with settings.clock.running():
         built, solved = build_model(method, problem, settings)
-    return solve_model(built, settings, solved, build_seconds=time.perf_counter() - started)
+    return solve_model(built, settings, solved, build_seconds=stopwatch.elapsed())
 
 
 def solve_model(
@@ -86,11 +85,11 @@ def solve_model(
     is_edited: bool = False,
 ) -> Outcome[Plan]:
     """Solve a built model, unless that is done, and read its plan."""
-    started = time.perf_counter()
+    stopwatch = Clock()
     solved = solved or _optimise(built, settings, is_edited=is_edited)
     solved = _for_the_problem(built, solved, settings)
     plan = None if solved.objective is None else built.read()
-    seconds = {"build_seconds": build_seconds, "solve_seconds": time.perf_counter() - started}
+    seconds = {"build_seconds": build_seconds, "solve_seconds": stopwatch.elapsed()}
     return Outcome(
         plan=plan,
         objective=solved.objective,

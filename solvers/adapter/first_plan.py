@@ -6,7 +6,6 @@ those are fixed, and the solver is left a small core, which grows until it prove
 """
 
 import math
-import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 
@@ -33,25 +32,21 @@ Solver = Callable[[Scaled, Request], Reply]
 
 def from_relaxation(solve: Solver, scaled: Scaled, request: Request, relaxation: Reply) -> Reply:
     """Solve the cores, and then the whole model from their best plan unless that is already close enough."""
-    deadline = time.perf_counter() + request.seconds
     best = Reply("no plan")
-    for best in _ever_better(solve, scaled, request, relaxation, deadline):
+    for best in _ever_better(solve, scaled, request, relaxation):
         if best.ending != "feasible":
             return best
-    seconds = deadline - time.perf_counter()
     if best.values is None:
-        return solve(scaled, request.within(seconds))
-    if seconds <= 0:
+        return solve(scaled, request)
+    if request.clock.is_up:
         return best
-    whole = solve(scaled, request.within(seconds)._replace(start=_as_start(scaled, best)))
+    whole = solve(scaled, request._replace(start=_as_start(scaled, best)))
     bound = max(bound for bound in (best.bound, whole.bound) if bound is not None)
     is_better = whole.values is not None and _cost(scaled, whole.values) <= _cost(scaled, best.values)
     return (whole if is_better or whole.ending == "optimal" else best)._replace(bound=bound)
 
 
-def _ever_better(
-    solve: Solver, scaled: Scaled, request: Request, relaxation: Reply, deadline: float
-) -> Iterator[Reply]:
+def _ever_better(solve: Solver, scaled: Scaled, request: Request, relaxation: Reply) -> Iterator[Reply]:
     """Each core's plan, with its bound on the whole model."""
     if relaxation.ending != "optimal" or relaxation.values is None or relaxation.duals is None:
         return
@@ -63,13 +58,13 @@ def _ever_better(
     ranked = np.sort(costs_to_move[costs_to_move > _NO_COST])
     start = None
     for size in _CORES:
-        seconds = _TIME_SHARE * (deadline - time.perf_counter())
-        if 2 * size > len(ranked) or seconds <= 0:
+        clock = request.clock.part(_TIME_SHARE)
+        if 2 * size > len(ranked) or clock.is_up:
             return
         cutoff = ranked[size]
         settled = np.flatnonzero(costs_to_move >= cutoff)
         with _fixed([scaled.variables[each] for each in settled], values[settled].round()):
-            core = solve(scaled, request.within(seconds)._replace(start=start, on_progress=None))
+            core = solve(scaled, request._replace(clock=clock, start=start, on_progress=None))
         if core.values is None:
             continue
         cost = _cost(scaled, core.values)

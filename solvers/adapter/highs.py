@@ -3,7 +3,6 @@
 import math
 import signal
 import threading
-import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -13,6 +12,7 @@ import highspy
 import numpy as np
 from pyomo.common.tee import capture_output
 
+from ...models.core.clock import Clock
 from .reply import LOOSENING, Duals, Reply, Request
 from .scaling import SMALLEST_COEFFICIENT, Scaled
 from .stalling import stop_when_stalled
@@ -42,22 +42,21 @@ _ENDINGS = {
 
 def solve_with_highs(scaled: Scaled, request: Request) -> Reply:
     """Presolve calls some feasible models infeasible, so only an optimum is taken from it at its word."""
-    deadline = time.perf_counter() + request.seconds
-    reply = _solve(scaled, request, deadline, {})
+    reply = _solve(scaled, request, {})
     if reply.ending in ("optimal", "stalled", "time limit"):
         return reply
     request = request._replace(basic=None)
-    reply = _solve(scaled, request, deadline, _WITHOUT_PRESOLVE)
-    if reply.ending == "infeasible" and _solve(scaled, request, deadline, _LENIENT).ending != "infeasible":
+    reply = _solve(scaled, request, _WITHOUT_PRESOLVE)
+    if reply.ending == "infeasible" and _solve(scaled, request, _LENIENT).ending != "infeasible":
         return Reply("undecided")  # it is feasible or not by no more than rounding error
     return reply
 
 
-def _solve(scaled: Scaled, request: Request, deadline: float, changes: Mapping[str, str | float]) -> Reply:
+def _solve(scaled: Scaled, request: Request, changes: Mapping[str, str | float]) -> Reply:
     with capture_output(request.log, capture_fd=True):  # it prints some lines whatever it is told
         highs = _prepared(scaled, request, changes)
-        _run(highs, deadline)
-    return _reply(highs, scaled, deadline)
+        _run(highs, request.seconds)
+    return _reply(highs, scaled, request.clock)
 
 
 def _prepared(scaled: Scaled, request: Request, changes: Mapping[str, str | float]) -> highspy.Highs:
@@ -90,7 +89,7 @@ def _report_to(on_progress: Callable[[float, float], None], highs: highspy.Highs
     highs.cbMipInterrupt.subscribe(report)
 
 
-def _reply(highs: highspy.Highs, scaled: Scaled, deadline: float) -> Reply:
+def _reply(highs: highspy.Highs, scaled: Scaled, clock: Clock) -> Reply:
     status = highs.getModelStatus()
     info = highs.getInfo()
     has_plan = status == _Status.kOptimal or info.primal_solution_status == highspy.kSolutionStatusFeasible
@@ -100,7 +99,7 @@ def _reply(highs: highspy.Highs, scaled: Scaled, deadline: float) -> Reply:
         values=highs.getSolution().col_value if has_plan else None,
         bound=info.mip_dual_bound if has_integers else None,
         duals=_duals(highs),
-        duals_if_loosened=partial(_duals_if_loosened, highs, scaled, deadline),
+        duals_if_loosened=partial(_duals_if_loosened, highs, scaled, clock),
         nodes=max(info.mip_node_count, 0),
     )
 
@@ -156,9 +155,8 @@ def _fill_hessian(hessian: highspy.HighsHessian, scaled: Scaled, column_of: Mapp
     hessian.value_ = [entries[place] for place in places]
 
 
-def _run(highs: highspy.Highs, deadline: float) -> None:
-    seconds_left = max(deadline - time.perf_counter(), 0)
-    highs.setOptionValue("time_limit", highs.getRunTime() + seconds_left)  # its clock adds up its runs
+def _run(highs: highspy.Highs, seconds: float) -> None:
+    highs.setOptionValue("time_limit", highs.getRunTime() + seconds)  # its clock adds up its runs
     with _stopping_at_ctrl_c(highs):
         highs.run()
 
@@ -191,12 +189,12 @@ def _duals(highs: highspy.Highs) -> Duals | None:
     return solution.row_dual if solution.dual_valid and highs.getModelStatus() == _Status.kOptimal else None
 
 
-def _duals_if_loosened(highs: highspy.Highs, scaled: Scaled, deadline: float, position: int) -> Duals | None:
+def _duals_if_loosened(highs: highspy.Highs, scaled: Scaled, clock: Clock, position: int) -> Duals | None:
     """It starts from the optimal basis, so it takes no step unless there is a tie."""
     row = scaled.rows[position]
     highs.changeRowBounds(position, row.lower, row.upper + LOOSENING)
     with capture_output(capture_fd=True):
-        _run(highs, deadline)
+        _run(highs, max(clock.remaining(), 0))
     duals = _duals(highs)
     highs.changeRowBounds(position, row.lower, row.upper)
     return duals

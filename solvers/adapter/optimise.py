@@ -70,7 +70,7 @@ def optimise(
                 if of_relaxation.ending == "optimal":
                     relaxation = with_prices(relaxation, model, scaled, of_relaxation, outputs)
 
-        request = request.within(settings.remaining())._replace(
+        request = request._replace(
             start=plan,
             patience=_patience(form, scaled, settings, start.stalling),
             basic=_basic(form, start.basis),
@@ -105,8 +105,7 @@ def _request(form: StandardForm, scaled: Scaled, settings: Settings, gap: float)
     log = solver_log()
     if log:
         print(f"Next model: cost = {scaled.cost_unit!r} × objective + {form.objective.constant!r}", file=log)
-    request = Request(0, gap, _absolute_gap(form, scaled, gap), options=settings.solver_options, log=log)
-    return request.within(settings.remaining())
+    return Request(settings.clock, gap, _absolute_gap(form, scaled, gap), options=settings.solver_options, log=log)
 
 
 def _in_own_units(

@@ -3,7 +3,6 @@
 import logging
 import math
 import sys
-import time
 from collections.abc import Callable, Mapping
 from contextlib import redirect_stdout
 from dataclasses import replace
@@ -50,8 +49,6 @@ def pyomo_solver(name: str) -> Callable[[Scaled, Request], Reply]:
 
 
 def _solve(name: str, call: _Call, scaled: Scaled, request: Request) -> Reply:
-    deadline = time.perf_counter() + request.seconds
-
     def solve_once(scaled: Scaled, request: Request) -> Reply:
         """The copy shares its variables with the user's model, so their values are put back."""
         before = [variable.value for variable in scaled.variables]
@@ -66,12 +63,11 @@ def _solve(name: str, call: _Call, scaled: Scaled, request: Request) -> Reply:
             _set_values(scaled, before)
 
     def duals_if_loosened(position: int) -> Duals | None:
-        seconds = deadline - time.perf_counter()
-        if seconds <= 0:
+        if request.clock.is_up:
             return None
         rows = list(scaled.rows)
         rows[position] = rows[position]._replace(upper=rows[position].upper + LOOSENING)
-        return solve_once(replace(scaled, rows=rows), request._replace(seconds=seconds)).duals
+        return solve_once(replace(scaled, rows=rows), request).duals
 
     return solve_once(scaled, request)._replace(duals_if_loosened=duals_if_loosened)
 

@@ -1,8 +1,9 @@
 """What every solver is told besides the model, and what it says back. All of it is in the scaled model's units."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import NamedTuple, Self, TextIO
+from typing import NamedTuple, TextIO
 
+from ...models.core.clock import Clock
 from ..core.methods import OptionValue
 
 LOOSENING = 1e-6
@@ -26,7 +27,7 @@ class Patience(NamedTuple):
 
 
 class Request(NamedTuple):
-    seconds: float
+    clock: Clock
     relative_gap: float
     absolute_gap: float
     start: Sequence[float | None] | None = None
@@ -39,8 +40,10 @@ class Request(NamedTuple):
     """Told the cost of the best plan so far and the bound, by a solver that gives them as it goes."""
     log: TextIO | None = None
 
-    def within(self, seconds: float) -> Self:
-        return self._replace(seconds=max(seconds, _LEAST_SECONDS))
+    @property
+    def seconds(self) -> float:
+        """The time limit for a solve that starts now."""
+        return max(self.clock.remaining(), _LEAST_SECONDS)
 
 
 class Reply(NamedTuple):

@@ -1,8 +1,5 @@
 """The first stage, and the first cap in it, that no policy can keep to."""
 
-from dataclasses import replace
-
-from ...formulations.core.clock import time_allowed
 from ...formulations.core.solved import Solved
 from ...models.condition.chain import SPEND, Cap, key_of
 from ...models.condition.problem import Condition
@@ -67,7 +64,7 @@ def _solve(problem: Condition, settings: Settings, lifted: list[Cap] | None = No
     """With `lifted`, those caps are off in the last stage, and the use of the first of them is minimised."""
     from ..adapter.optimise import optimise
 
-    with time_allowed(settings.remaining()):
+    with settings.clock.running():
         built = occupancy_model(problem)
     rows = [row_of(cap, problem.chain.stages) for cap in lifted or ()]
     rows = [built.model.component(name)[index] for name, index in rows]
@@ -75,7 +72,7 @@ def _solve(problem: Condition, settings: Settings, lifted: list[Cap] | None = No
         row.deactivate()
     if rows:
         built.objective.set_value(rows[0].body)
-    solved = optimise(built.model, replace(settings, time_limit=settings.remaining()), built.start)
+    solved = optimise(built.model, settings, built.start)
     if solved.status not in ("optimal", "infeasible"):
         raise TooLarge("the solver did not finish")
     return solved

@@ -1,15 +1,16 @@
 """What a method is, what it is told, and what it returns."""
 
-import time
+import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any, ClassVar, Generic, Literal
+from dataclasses import dataclass, field, replace
+from typing import Any, ClassVar, Generic, Literal, Self
 
 from typing_extensions import TypeVar
 
 from ...formulations.core.built import Built, Search
 from ...formulations.core.solved import Status
 from ...models.core import tolerances
+from ...models.core.clock import Clock
 from ...models.core.problem import Plan, Problem
 
 ProblemT = TypeVar("ProblemT", bound=Problem, default=Any)
@@ -33,11 +34,29 @@ class Settings:
     """If above 0, a search that has stalled may stop too, and a gap up to this counts as proven."""
     solver_options: Mapping[str, OptionValue] = field(default_factory=dict, hash=False)
     """The user's own, by the solver's names for them."""
-    started: float = field(default_factory=time.perf_counter, init=False)
+    deadline: Clock = field(default_factory=Clock.current, kw_only=True, compare=False)
+    """This step's share of the whole run's deadline. Work that heeds no time limit still ends by then."""
+    clock: Clock = field(init=False, compare=False)
+    """It runs out at the time limit or at the deadline, whichever comes first."""
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "clock", self.deadline.part(most=self.time_limit))
+
+    @property
+    def started(self) -> float:
+        return self.clock.started
 
     def remaining(self) -> float:
         """The seconds that are left; below 0 once the time is up."""
-        return self.time_limit - (time.perf_counter() - self.started)
+        return self.clock.remaining()
+
+    def part(self, share: float = 1.0, most: float = math.inf) -> Self:
+        """The same settings for a step that starts now, with this share of the time that is left."""
+        return replace(self, time_limit=self.clock.part(share, most).seconds)
+
+    def restarted(self, deadline: Clock) -> Self:
+        """The same settings for a step that gets the whole time limit, as far as its deadline allows."""
+        return replace(self, time_limit=deadline.part(most=self.time_limit).seconds, deadline=deadline)
 
 
 @dataclass(frozen=True)

@@ -35,7 +35,7 @@ def expectation_maximisation(likelihood: Likelihood, guess: Array, settings: Set
     step = expectation.step(np.log(guess))
     history = [step]
     calm_rounds = 0
-    while calm_rounds < _CALM_ROUNDS and settings.remaining() > 0:
+    while calm_rounds < _CALM_ROUNDS and not settings.clock.is_up:
         before = step.misfit
         step = expectation.step(step.end)
         history = [*history[-_STEPS_REMEMBERED:], step]

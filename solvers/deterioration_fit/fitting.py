@@ -25,7 +25,7 @@ def fit(search: Search, problem: DeteriorationFit, settings: Settings) -> Outcom
     origins, _ = likelihood.moves.T
     with one_thread():
         best = _at_their_limits(likelihood, search(likelihood, guess, settings))
-        has_ended = settings.remaining() > 0
+        has_ended = not settings.clock.is_up
         for move in np.flatnonzero(best == 0):
             if settings.remaining() < settings.time_limit / 2:
                 break

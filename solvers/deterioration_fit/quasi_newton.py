@@ -33,7 +33,7 @@ def _descend(likelihood: Likelihood, rates: Array, units: Array, settings: Setti
         return units * shares / (1 - shares)
 
     def stop_when_out_of_time(_: Array) -> None:
-        if settings.remaining() <= 0:
+        if settings.clock.is_up:
             raise StopIteration
 
     found = minimize(

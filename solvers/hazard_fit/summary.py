@@ -38,7 +38,7 @@ def _resampled_fits(problem: HazardFit, settings: Settings, warnings: list[str])
     random = np.random.default_rng(problem.seed)
     draws = []
     for done in range(problem.bootstrap):
-        if settings.remaining() < 0:
+        if settings.clock.is_up:
             fate = "the intervals rest on those" if done >= _FEWEST_RESAMPLES else "the intervals are skipped"
             warnings.append(f"The time limit allowed {done:,} of {problem.bootstrap:,} resamples, so {fate}.")
             return draws if done >= _FEWEST_RESAMPLES else []

@@ -50,7 +50,7 @@ def valued(graph: BeliefGraph, settings: Settings) -> Valued:
         least, made, chosen = improved(values)
         gain = max(float((values - least).max()), 0.0)
         rounds += 1
-        if gain <= _NO_IMPROVEMENT * np.abs(values).max() or rounds == _MOST_ROUNDS or settings.remaining() <= 0:
+        if gain <= _NO_IMPROVEMENT * np.abs(values).max() or rounds == _MOST_ROUNDS or settings.clock.is_up:
             break
     stages = 1 / (1 - process.discount) if process.repeats else process.stage.max() + 1
     return Valued(

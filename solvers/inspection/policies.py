@@ -58,7 +58,7 @@ def _for_ever(
     loop_cost = cost
     rounds_of_small_gains = 0
     for _ in range(_MOST_ROUNDS):
-        if not pool.add_backups() or settings.remaining() <= 0 or rounds_of_small_gains == _ROUNDS_OF_SMALL_GAINS:
+        if not pool.add_backups() or settings.clock.is_up or rounds_of_small_gains == _ROUNDS_OF_SMALL_GAINS:
             break
         loop = pool.add_loop(pool.folded())
         as_a_loop, own_cost = pool.policy(roots, among=loop)

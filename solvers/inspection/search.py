@@ -1,10 +1,10 @@
 """A policy and a lower bound that close in on each other, on ever finer graphs of beliefs."""
 
 import math
-import time
 from typing import NamedTuple
 
 from ...models.core import tolerances
+from ...models.core.clock import Clock
 from ...models.inspection.beliefs import ever_finer
 from ...models.inspection.controller import Controller, cost_of
 from ...models.inspection.process import Beliefs, Process, Roots
@@ -59,11 +59,11 @@ def best_policy(process: Process, roots: Roots, settings: Settings, effort: Effo
     most_points = effort.most_points * min(stages, _MOST_STAGES_WORTH)
     best = None
     tries_in_vain = 0
-    started = time.perf_counter()
+    stopwatch = Clock()
     with one_thread():
         for graph in ever_finer(process, roots, effort.most_if_exact, most_choices):
             on_graph = valued(graph, settings)
-            seconds = time.perf_counter() - started
+            seconds = stopwatch.elapsed()
             is_large = graph.size >= effort.usual_choices
             if best is None or graph.is_exact or is_large or tries_in_vain < _MOST_TRIES_IN_VAIN:
                 found = _bettered(process, roots, best, on_the_graph(graph, on_graph.visits, most_points), settings)
@@ -74,7 +74,7 @@ def best_policy(process: Process, roots: Roots, settings: Settings, effort: Effo
             wanted = max(settings.gap, settings.enough_gap) if is_large else settings.gap
             if best.is_within(wanted) or _GROWTH_OF_TIME * seconds > settings.remaining():
                 break
-            started = time.perf_counter()
+            stopwatch = Clock()
     assert best is not None
     return best
 
@@ -86,7 +86,7 @@ def _gains(before: Found, after: Found) -> bool:
 def _polished(process: Process, roots: Roots, best: Found, most_points: int, settings: Settings) -> Found:
     """Back up at the policy's own beliefs, for as long as that gains."""
     for _ in range(_MOST_POLISHES):
-        if best.is_within(settings.gap) or settings.remaining() <= 0:
+        if best.is_within(settings.gap) or settings.clock.is_up:
             break
         before = best
         best = _bettered(process, roots, best, around(process, roots, best.policy, most_points), settings)

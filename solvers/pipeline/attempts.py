@@ -1,8 +1,6 @@
 """Giving each chosen method its turn, on its own clock."""
 
-import time
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import partial
 
 from ...formulations.core.watching import running
@@ -13,28 +11,40 @@ from .comparison import Attempt, recost
 
 
 def attempt(problem: Problem, method: Method, run: Callable[[Settings], Outcome], settings: Settings) -> Attempt:
-    started = time.perf_counter()
-    with running(method.name):
-        outcome = run(replace(settings))  # a copy has a new clock
-    return recost(problem, method, outcome, time.perf_counter() - started)
+    """The settings' clock must have just started."""
+    with running(method.name), settings.deadline.running():
+        outcome = run(settings)
+    return recost(problem, method, outcome, settings.clock.elapsed())
 
 
 def attempt_all(
     problem: Problem, methods: Sequence[Method], settings: Settings, warnings: list[str], chosen: Method | None = None
 ) -> list[Attempt]:
-    """A method that gives up is skipped, unless its model is unfit and it is the one that the user chose."""
-    attempts = []
-    for method in methods:
-        if isinstance(method, Formulation):
-            from ..adapter.driver import run_formulation  # here, so that loading Pyomo is not the method's time
+    """A method that gives up is skipped, unless its model is unfit and it is the one that the user chose.
 
-            run = partial(run_formulation, method, problem)
-        else:
-            run = partial(method.run, problem)
+    Each gets an equal share of what is left until the deadline. The references then go first: most need far less than
+    their share, and their plan is at hand if there is no time for a model.
+    """
+    deadline = settings.deadline
+    in_turn = sorted(methods, key=lambda method: deadline.is_limited and isinstance(method, Formulation))
+    attempts: list[Attempt] = []
+    for turn, method in enumerate(in_turn):
+        if deadline.is_up and any(earlier.cost is not None for earlier in attempts):
+            warnings.append(f"Skipped {method.name}: the deadline left no time for it.")
+            continue
+        run = _runner(problem, method)
         try:
-            attempts.append(attempt(problem, method, run, settings))
+            attempts.append(attempt(problem, method, run, settings.restarted(deadline.part(1 / (len(methods) - turn)))))
         except (TooLarge, ModelError) as error:
             if isinstance(error, ModelError) and method is chosen:
                 raise
             warnings.append(f"Skipped {method.name}: {error}.")
-    return attempts
+    return sorted(attempts, key=lambda each: methods.index(each.method))
+
+
+def _runner(problem: Problem, method: Method) -> Callable[[Settings], Outcome]:
+    if isinstance(method, Formulation):
+        from ..adapter.driver import run_formulation  # here, so that loading Pyomo is not the method's time
+
+        return partial(run_formulation, method, problem)
+    return partial(method.run, problem)

@@ -16,6 +16,8 @@ from .attempts import attempt, attempt_all
 from .comparison import Attempt
 from .estimates import Estimate
 
+_SHARE_OF_THE_MODEL = 0.7  # of the time until a deadline; the references get the rest
+
 
 class Origin(NamedTuple):
     """Where a model from `formulate` came from."""
@@ -39,7 +41,8 @@ def attempt_built(built: Built, references: Sequence[Method], settings: Settings
     edit = Snapshot.of(built.model).edit_since(origin.snapshot)
     if edit != "none" and built.editing.is_refused:
         raise ModelError(built.editing.warning)
-    own = attempt(origin.problem, origin.method, partial(solve_model, built, is_edited=edit != "none"), settings)
+    own_settings = settings.restarted(settings.deadline.part(_SHARE_OF_THE_MODEL if references else 1))
+    own = attempt(origin.problem, origin.method, partial(solve_model, built, is_edited=edit != "none"), own_settings)
     if edit == "none":
         return [own, *attempt_all(origin.problem, references, settings, warnings)]
     if built.editing.warning:

@@ -1,10 +1,11 @@
 """Solving a problem of any registered kind: fit, choose the methods, run them, cross-check, and explain."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from functools import partial
 from itertools import chain
-from typing import TypedDict
+from typing import Unpack
 
 from ...formulations.core.built import Built
 from ...models.core import tolerances
@@ -14,82 +15,79 @@ from ...models.data.keys import input_cautions, left_out_rows
 from ...models.data.rows import Rows
 from ..core.answer import Answer, Verification
 from ..core.kind import Kind
-from ..core.methods import DEFAULT_TIME_LIMIT, FAMILY_NAMES, Formulation, OptionValue, Outcome, Settings
-from ..core.registry import get_kind
+from ..core.methods import Formulation, Outcome, Settings
 from .attempts import attempt_all
 from .choosing import pick, pick_to_edit, select
 from .comparison import Attempt, best_attempt, cross_check, scale_of
 from .estimates import Estimate, fit_parts
+from .options import SolveOptions, kind_of, settings_for
 from .remarks import remarks
 
-_LONGEST_TIME_LIMIT = 1e9  # seconds; solvers refuse infinity
-
-
-class SolveOptions(TypedDict, total=False):
-    """What `wearout.solve` takes besides the problem."""
-
-    method: str | None
-    check: bool
-    solver: str
-    time_limit: float | None
-    gap: float | None
-    verify: bool | None
-    solver_options: Mapping[str, OptionValue] | None
+# Shares of what is left until a deadline. What a step does not use goes to the later ones, and the last takes it all.
+_SHARE_TO_FIT = 0.4
+_SHARE_TO_PREPARE = 0.4
+_SHARE_TO_SOLVE = 0.8
+_SHARE_TO_VERIFY = 0.4
 
 
 def find_answer(
-    given: Problem[Plan, SolutionT] | Built[Plan],
-    *,
-    method: str | None = None,
-    check: bool = True,
-    solver: str = "highs",
-    time_limit: float | None = None,
-    gap: float | None = None,
-    verify: bool | None = None,
-    solver_options: Mapping[str, OptionValue] | None = None,
+    given: Problem[Plan, SolutionT] | Built[Plan], **options: Unpack[SolveOptions]
 ) -> Answer[Plan, SolutionT]:
-    """All the work of `wearout.solve`, which describes the arguments."""
+    """All the work of `wearout.solve`, which describes the options."""
+    method = options.get("method")
+    check = options.get("check", True)
+    verify = options.get("verify")
     if isinstance(given, Built):
         from .edits import origin_of
 
         problem, estimates, first, _ = origin_of(given, method)
-        kind = get_kind(problem.kind)
-        settings = _settings(kind, solver, time_limit, gap, solver_options)
+        kind = kind_of(problem)
+        settings = settings_for(kind, options)
     else:
-        kind = get_kind(_checked(given).kind)
-        settings = _settings(kind, solver, time_limit, gap, solver_options)
-        solve_a_fit = partial(find_answer, solver=solver, time_limit=time_limit, solver_options=solver_options)
-        problem, estimates = fit_parts(given, solve_a_fit)
+        kind = kind_of(given)
+        settings = settings_for(kind, options)
+        problem, estimates = _fitted(given, settings)
         first = pick(kind, problem, method) if method else None
+
     warnings = input_cautions(problem)
     warnings += [warning for estimate in estimates for warning in estimate.warnings(problem)]
     if not isinstance(given, Built):
         problem = _prepared(kind, problem, settings, warnings)
-
     methods = select(kind, problem, first, check, warnings)
-    if isinstance(given, Built):
-        from .edits import attempt_built
+    with _step(settings, _SHARE_TO_SOLVE) as own:
+        if isinstance(given, Built):
+            from .edits import attempt_built
 
-        attempts = attempt_built(given, methods[1:], settings, warnings)
-    else:
-        attempts = attempt_all(problem, methods, settings, warnings, chosen=first if check else methods[0])
+            attempts = attempt_built(given, methods[1:], own, warnings)
+        else:
+            attempts = attempt_all(problem, methods, own, warnings, chosen=first if check else methods[0])
 
     best = best_attempt(problem, attempts)
     answer = cross_check(problem, attempts, best, max(settings.gap, settings.enough_gap))
     if verify or (check and verify is None):
-        answer = _verified(kind, problem, answer, replace(settings), always=bool(verify))
-    warnings += remarks(kind, problem, answer, check)
-    solution = kind.explain(problem, _to_explain(best, attempts, replace(settings)), warnings) if best else None
+        with _step(settings, _SHARE_TO_VERIFY) as own:
+            answer = _verified(kind, problem, answer, own, always=bool(verify))
+    with _step(settings, 1.0) as own:
+        warnings += remarks(kind, problem, answer, check)
+        solution = kind.explain(problem, _to_explain(best, attempts, own), warnings) if best else None
     return replace(
         answer,
         solution=solution,
-        solver=solver if any(run.family == "formulation" for run in answer.runs) else None,
+        solver=settings.solver if any(run.family == "formulation" for run in answer.runs) else None,
         solver_options=dict(settings.solver_options),
         runs=answer.runs + tuple(run for estimate in estimates for run in estimate.disagreements),
         warnings=tuple(dict.fromkeys(warnings)),
         fits=tuple(estimate.fit(kind, problem) for estimate in estimates),
         left_out=_left_out(problem, estimates),
     )
+
+
+def _fitted(problem: Problem, settings: Settings) -> tuple[Problem, list[Estimate]]:
+    solve_a_fit = partial(
+        find_answer, solver=settings.solver, time_limit=settings.time_limit, solver_options=settings.solver_options
+    )
+    with _step(settings, _SHARE_TO_FIT):
+        return fit_parts(problem, solve_a_fit)
 
 
 def _left_out(problem: Problem, estimates: Sequence[Estimate]) -> Rows:
@@ -110,82 +108,39 @@ def formulate(problem: Problem[Plan], method: str = "formulation", *, solver: st
     from ..adapter.snapshot import Snapshot
     from .edits import Origin
 
-    solve_a_fit = partial(find_answer, solver=solver)
-    problem, estimates = fit_parts(_checked(problem), solve_a_fit)
-    kind = get_kind(problem.kind)
-    problem = _prepared(kind, problem, _settings(kind, solver), [])
+    kind = kind_of(problem)
+    settings = settings_for(kind, {"solver": solver})
+    problem, estimates = _fitted(problem, settings)
+    problem = _prepared(kind, problem, settings, [])
     chosen = pick_to_edit(kind, problem) if method == "formulation" else pick(kind, problem, method)
     if not isinstance(chosen, Formulation):
         raise InputError(f"{chosen.name!r} is a reference method and has no model; choose a formulation")
-    built, _ = build_model(chosen, problem, _settings(kind, solver))
+    built, _ = build_model(chosen, problem, settings.restarted(settings.deadline))
     built.editing = replace(built.editing, origin=Origin(problem, estimates, chosen, Snapshot.of(built.model)))
     return built
 
 
 def with_fits(problem: Problem[Plan, SolutionT]) -> Problem[Plan, SolutionT]:
     """The problem with fitted parameters wherever it has data in their place."""
-    fitted, _ = fit_parts(_checked(problem), find_answer)
+    fitted, _ = _fitted(problem, settings_for(kind_of(problem), {}))
     return fitted
 
 
-def check_options(
-    problem: Problem,
-    *,
-    method: str | None = None,
-    check: bool = True,
-    solver: str = "highs",
-    time_limit: float | None = None,
-    gap: float | None = None,
-    verify: bool | None = None,
-    solver_options: Mapping[str, OptionValue] | None = None,
-) -> None:
-    """Refuse options that `solve` would refuse for every problem of this kind."""
-    kind = get_kind(_checked(problem).kind)
-    _settings(kind, solver, time_limit, gap, solver_options)
-    if method is not None and method not in FAMILY_NAMES:
-        kind.method(method)
-
-
-def _checked(problem: object) -> Problem:
-    if not isinstance(problem, Problem):
-        raise InputError(f"expected a problem, not {type(problem).__name__}; read a file with wearout.load")
-    return problem
-
-
-def _settings(
-    kind: Kind,
-    solver: str,
-    time_limit: float | None = None,
-    gap: float | None = None,
-    solver_options: Mapping[str, OptionValue] | None = None,
-) -> Settings:
-    if time_limit is not None and not time_limit > 0:
-        raise InputError(f"the time limit is {time_limit:g}; give a number of seconds above 0")
-    if gap is not None and not 0 <= gap < 1:
-        raise InputError(f"the gap is {gap:g}; give a fraction from 0 to below 1, such as 0.01 for 1%")
-    if solver != "highs":
-        from ..adapter.backends import find_solver
-
-        find_solver(solver)  # refuses one that is not installed
-    if solver_options:
-        from ..adapter.options import check_solver_options
-
-        check_solver_options(solver, solver_options)
-    return Settings(
-        solver=solver,
-        time_limit=min(time_limit or DEFAULT_TIME_LIMIT, _LONGEST_TIME_LIMIT),
-        gap=kind.gap if gap is None else gap,
-        enough_gap=kind.enough_gap if gap is None else 0.0,
-        solver_options=dict(solver_options or {}),
-    )
-
-
 def _prepared(kind: Kind, problem: Problem, settings: Settings, warnings: list[str]) -> Problem:
-    if kind.prepare:
-        problem = kind.prepare(problem, warnings)
-    if kind.settle:
-        problem = kind.settle(problem, replace(settings), warnings)
+    with _step(settings, _SHARE_TO_PREPARE) as own:
+        if kind.prepare:
+            problem = kind.prepare(problem, warnings)
+        if kind.settle:
+            problem = kind.settle(problem, own.restarted(own.deadline), warnings)
     return problem
+
+
+@contextmanager
+def _step(settings: Settings, share: float) -> Iterator[Settings]:
+    """The settings of a step that may take this share of the time until the deadline."""
+    deadline = settings.deadline.part(share)
+    with deadline.running():
+        yield settings.restarted(deadline)
 
 
 def _verified(kind: Kind, problem: Problem, answer: Answer, settings: Settings, always: bool) -> Answer:

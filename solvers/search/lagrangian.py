@@ -69,7 +69,7 @@ def best_bound(
         point = start / units
 
     def descent(point: Array, temperature: float) -> tuple[float, Array]:
-        if settings.remaining() < 0:  # a level answer ends even a line search at once
+        if settings.clock.is_up:  # a level answer ends even a line search at once
             return -best.value / scale, np.zeros(len(point))
         value, gradient = dual(point * units, temperature)
         return -value / scale, -gradient * units / scale
@@ -85,6 +85,6 @@ def best_bound(
             options={"maxiter": iterations, "maxfun": 2 * iterations, **_CLIMB},
         ).x
         best = max(best, bound_at(point), key=lambda bound: bound.value)
-        if settings.remaining() < 0:
+        if settings.clock.is_up:
             break
     return best

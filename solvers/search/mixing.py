@@ -117,7 +117,7 @@ def best_mix(
     """
     plans = _Plans(respond)
     plans.add(Charge(units, cost_weight=0.0))  # the thriftiest plan, which often keeps every limit by itself
-    climb = replace(settings, time_limit=_TIME_TO_CLIMB * settings.remaining())
+    climb = settings.part(_TIME_TO_CLIMB)
     best_bound(plans.dual, units, temperatures, climb, iterations)
 
     found = Mix(plans.bound, [])

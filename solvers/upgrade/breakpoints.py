@@ -100,8 +100,8 @@ def _highest_penalty(problem: Upgrade, without_penalty: _Line) -> float:
 
 
 def _best_line(problem: Upgrade, key: str, value: float, settings: Settings) -> _Line:
-    if settings.remaining() < 0:
-        raise TooLarge(f"they were not found within {settings.time_limit:g} s")
+    if settings.clock.is_up:
+        raise TooLarge(f"they were not found within {settings.time_limit:.3g} s")
     varied = problem.replace(**{key: value})
     reference = refined_grid if why_no_recursion(varied) else overhaul_recursion
     times, _ = reference(varied, settings).plan_and_cost()

@@ -109,7 +109,7 @@ class Cutter:
         shortest = self.shape.lengths[max(stretch.first - 1, 0)]
         for count in range(MOST_UPGRADES):
             self._patterns_tried += 1
-            if self._patterns_tried > _MOST_PATTERNS or self.settings.remaining() < 0:
+            if self._patterns_tried > _MOST_PATTERNS or self.settings.clock.is_up:
                 raise TooLarge(f"the cost curve's {len(self._stretches)} convex stretches leave too many patterns")
             length = least_length + count * shortest
             regret = least_regret

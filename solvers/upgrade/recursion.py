@@ -58,7 +58,7 @@ def overhaul_recursion(problem: Upgrade, settings: Settings) -> Outcome[UpgradeP
 
     best: list[_Partials] = [{0: _Partial(-cycle.sunk, [])}]
     for end in range(1, len(times)):
-        if settings.remaining() < 0:
+        if settings.clock.is_up:
             raise TooLarge(f"its recursion over {len(anchors):,} overhauls did not end in time")
         at_horizon = end == len(times) - 1
         pinned = [] if at_horizon else [times[end]]

@@ -75,7 +75,7 @@ def _refined(problem: Upgrade, times: Array, past: Past, settings: Settings) -> 
     step = problem.horizon / _CELLS / _ZOOM
     least = problem.cost(times.tolist())
     for _ in range(_MOST_ROUNDS):
-        if step < DISTINCT_TIMES * problem.horizon or settings.remaining() < 0:
+        if step < DISTINCT_TIMES * problem.horizon or settings.clock.is_up:
             break
         nearest_fixed = fixed[np.abs(times[:, None] - fixed).argmin(1)]
         candidates = np.column_stack([times[:, None] + step * _WINDOW, nearest_fixed])

@@ -45,8 +45,8 @@ def _planned_for(problem: Upgrade, settings: Settings, date: float) -> Outcome[U
     planned = refined_grid(problem.retiring_at(date), settings)
     if planned.plan is not None and date < problem.horizon:
         planned = best_after(problem, Past(planned.plan, until=date), settings)
-    if settings.remaining() < 0:
-        raise TooLarge(f"its plan was not found within {settings.time_limit:g} s")
+    if settings.clock.is_up:
+        raise TooLarge(f"its plan was not found within {settings.time_limit:.3g} s")
     return planned
 
 

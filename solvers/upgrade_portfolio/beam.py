@@ -29,7 +29,7 @@ def beam_stops(relaxation: Relaxation, shadow_prices: Array, width: int, setting
     arrivals = problem.links[None, :, 0, 1:]  # [beginning, system, node from the present moment on]
     stops = np.zeros((1, relaxation.moments), bool)
     for moment in range(relaxation.moments):
-        if settings.remaining() < 0:
+        if settings.clock.is_up:
             return None
         later = slice(moment + 2, None)
         passing = arrivals[:, :, 1:]

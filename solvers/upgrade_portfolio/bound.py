@@ -2,7 +2,6 @@
 
 import heapq
 import math
-from dataclasses import replace
 
 import numpy as np
 
@@ -30,7 +29,7 @@ _CYCLES_AT_ONCE = 2_000_000  # over all their halves
 def lagrangian_bound(problem: UpgradePortfolio, settings: Settings) -> Outcome[PortfolioPlan]:
     """Always split the branches of lowest bound, and try for a plan on the stops of the very lowest."""
     relaxation = Relaxation(problem)
-    root = _root(relaxation, replace(settings, time_limit=settings.remaining() / 2))
+    root = _root(relaxation, settings.part(0.5))
     if root is None:
         return Outcome(status="infeasible")
     gap = max(settings.gap, _CLOSE_ENOUGH)
@@ -40,7 +39,7 @@ def lagrangian_bound(problem: UpgradePortfolio, settings: Settings) -> Outcome[P
     ceiling = _above_every_plan(problem)
     tree = [root]
     tried = set()
-    while settings.remaining() > 0:
+    while not settings.clock.is_up:
         report_progress(best.cost, tree[0].bound)
         parents = _lowest(tree, at_once, below=min(_enough(best, gap), ceiling))
         if not parents:

@@ -92,7 +92,7 @@ def _climbed(relaxation: Relaxation, shadow_prices: Array, is_barred: Array, set
     steps = np.full(is_barred.shape[-1], _STEP * temperature)  # [branch]
     values = np.full(is_barred.shape[-1], -np.inf)
     for _ in range(_CLIMB_STEPS):
-        if settings.remaining() < 0:
+        if settings.clock.is_up:
             break
         ahead = np.maximum(shadow_prices + _MOMENTUM * (shadow_prices - previous), 0)
         relaxed = relaxation.solve(ahead, is_barred, temperature)

@@ -35,7 +35,7 @@ def good_plan(problem: UpgradePortfolio, stop_shares: Array, settings: Settings)
     waiting = list(_first_stops(problem, stop_shares))
     tried = set()
     neighbours_are_due = True
-    while len(tried) < _MOST_TRIES and (not tried or settings.remaining() > 0):
+    while len(tried) < _MOST_TRIES and (not tried or not settings.clock.is_up):
         if not waiting and neighbours_are_due:
             waiting = list(_neighbours(problem, best.attends.sum(0) > 0))
             neighbours_are_due = False

@@ -7,7 +7,7 @@ from itertools import combinations_with_replacement, pairwise
 
 import numpy as np
 
-from ...formulations.core.clock import seconds_left
+from ...models.core.clock import Clock
 from ...models.upgrade_portfolio import UpgradePortfolio
 from .stop_sets import Estimate, Stops, estimates
 
@@ -29,12 +29,12 @@ def good_stops(problem: UpgradePortfolio) -> list[int]:
     if len(free) == moments:
         return sorted(free)
 
-    time_for_the_solver = seconds_left() * 2 / 3
+    time_for_the_solver = Clock.current().remaining() * 2 / 3
     seen = set(_evenly_spaced(problem, free))
     waiting = sorted(_estimated(problem, seen, None, time_for_the_solver))
     best = waiting[0]
     idle = 0
-    while waiting and idle < _PATIENCE and seconds_left() >= time_for_the_solver:
+    while waiting and idle < _PATIENCE and Clock.current().remaining() >= time_for_the_solver:
         current = heapq.heappop(waiting)
         neighbours = {free | paid for paid in _neighbours(sorted(current.stops - free), moments)} - seen
         seen |= neighbours
@@ -57,7 +57,7 @@ def _estimated(problem: UpgradePortfolio, sets: Iterable[Stops], near: Estimate 
         at_once = max(_CYCLES_AT_ONCE // (len(problem.systems) * (size + 2) ** 2), 1)
         for first in range(0, len(alike), at_once):
             found += estimates(problem, alike[first : first + at_once], near)
-            if seconds_left() < spare:
+            if Clock.current().remaining() < spare:
                 return found
     return found
 

@@ -12,14 +12,15 @@ from typing import NamedTuple
 import numpy as np
 import pyomo.environ as pyo
 
+from ...formulations.core.build_time import has_time_for
 from ...formulations.core.built import Built, Search
-from ...formulations.core.clock import has_time_for, seconds_left
 from ...formulations.core.parts import Editing, Outputs, Start, Trial
 from ...formulations.core.pyomo_types import PyomoIndex, PyomoModel
 from ...formulations.core.solved import Solved
 from ...formulations.upgrade.arc_flow import arc_flow
 from ...formulations.upgrade_portfolio.shared_stops import portfolio_model
 from ...models.core.arrays import Array
+from ...models.core.clock import Clock
 from ...models.core.errors import TooLarge
 from ...models.upgrade_portfolio import PortfolioPlan, UpgradePortfolio
 from ..search.cores import bound_with_core
@@ -74,7 +75,7 @@ def _core(
 def _on_good_stops(problem: UpgradePortfolio) -> Built[PortfolioPlan]:
     is_open = np.pad(np.isin(np.arange(len(problem.moments)), good_stops(problem)), 1, constant_values=True)
     built = portfolio_model(arc_flow, problem, np.outer(is_open, is_open))
-    return replace(built, bound=lambda _: -np.inf, trial=Trial(_FIRST_GAP, _FIRST_TIME * seconds_left()))
+    return replace(built, bound=lambda _: -np.inf, trial=Trial(_FIRST_GAP, _FIRST_TIME * Clock.current().remaining()))
 
 
 def _cycles_taken(problem: UpgradePortfolio, model: PyomoModel) -> Array:
@@ -99,7 +100,7 @@ def _column_generation(problem: UpgradePortfolio, in_plan: Array, enough: float)
     churn = np.array([cycle.cost_of_churn for cycle in problem.cycles])[:, None, None]
     best = _price_cycles(problem, {})
     offered = in_plan | (best.reduced_costs <= _FIRST_OFFER * churn)
-    while best.bound < enough and has_time_for(offered.sum()) and seconds_left() > 0:
+    while best.bound < enough and has_time_for(offered.sum()) and not Clock.current().is_up:
         solved = yield _relaxation(problem, offered)
         if solved.status != "optimal" or solved.objective is None:
             break

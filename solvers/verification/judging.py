@@ -1,13 +1,13 @@
 """Whether a simulation or a re-costing bears out a plan's cost."""
 
 import math
-import time
 from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
 from ...models.core.arrays import Array
+from ...models.core.clock import Clock
 from ..core.answer import Verification, VerificationStatus
 from ..core.checks import Check, Recosting, Simulation, Unverifiable
 from ..core.methods import Settings
@@ -39,7 +39,7 @@ def verify(
         scale: What tolerances are relative to.
         always: Whether to simulate even where that takes more than about a second.
     """
-    started = time.perf_counter()
+    stopwatch = Clock()
     try:
         with np.errstate(all="ignore"):
             check = make_check()
@@ -49,7 +49,7 @@ def verify(
                 verification = _by_simulation(check, cost, scale, settings, always)
     except Unverifiable as error:
         verification = Verification(None, "inconclusive", note=str(error))
-    return replace(verification, seconds=time.perf_counter() - started)
+    return replace(verification, seconds=stopwatch.elapsed())
 
 
 def _by_recosting(recosting: Recosting, cost: float, scale: float) -> Verification:
@@ -90,7 +90,7 @@ def _sample(simulation: Simulation, random: np.random.Generator, count: int, set
     batch_size = max(int(_WORK_IN_A_BATCH / simulation.work), simulation.least_batch)
     batches = []
     drawn = 0
-    while drawn < count and (drawn < _FEWEST_DRAWS or settings.remaining() > 0):
+    while drawn < count and (drawn < _FEWEST_DRAWS or not settings.clock.is_up):
         batches.append(simulation.draw(random, min(batch_size, count - drawn)))
         drawn += len(batches[-1])
     sample = np.concatenate(batches)

@@ -13,7 +13,8 @@ from ...models.core.problem import Problem
 from ...models.data.rows import Rows
 from ...solvers.core.methods import DEFAULT_TIME_LIMIT, OptionValue
 from ...solvers.core.registry import get_kind
-from ...solvers.pipeline.solve import check_options, with_fits
+from ...solvers.pipeline.options import check_options
+from ...solvers.pipeline.solve import with_fits
 from ..core.executors import Progress, run_all
 from .code_digest import code_digest
 from .journal import Journal, Record, digest_of, save_files

@@ -1,8 +1,9 @@
 """A method's best cost and bound over time."""
 
 import math
-import time
 from typing import NamedTuple, TextIO
+
+from ...models.core.clock import Clock
 
 _BETWEEN_BOUNDS = 0.05  # seconds; a bound may rise at every node, and only a better plan is always kept
 
@@ -19,15 +20,15 @@ class Trace:
     def __init__(self, solver_log: TextIO | None) -> None:
         self.solver_log = solver_log
         self.points: list[Point] = []
-        self._started = time.perf_counter()
+        self._stopwatch = Clock()
         self._cost = math.inf
         self._bound = -math.inf
 
     def method_started(self, name: str) -> None:
-        self._started = time.perf_counter()
+        self._stopwatch = Clock()
 
     def progress(self, cost: float, bound: float) -> None:
-        seconds = time.perf_counter() - self._started
+        seconds = self._stopwatch.elapsed()
         is_due = not self.points or seconds > self.points[-1].seconds + _BETWEEN_BOUNDS
         if cost < self._cost or (bound > self._bound and is_due):
             self.add(seconds, cost, bound)

@@ -16,7 +16,8 @@ from ...models.data.curves import Curve
 from ...models.data.keys import KeyPath, changed, walk
 from ...models.data.rows import CellValue, Rows
 from ...models.data.table import Table
-from ...solvers.pipeline.solve import SolveOptions, find_answer
+from ...solvers.pipeline.options import SolveOptions
+from ...solvers.pipeline.solve import find_answer
 from .executors import Progress, run_all
 from .sweep import answer_columns
 

@@ -14,7 +14,8 @@ from ...models.core.problem import Problem
 from ...models.data.keys import changed, check_key, value_at
 from ...models.data.rows import CellValue, Rows, without_column
 from ...solvers.core.answer import Answer
-from ...solvers.pipeline.solve import SolveOptions, check_options, find_answer
+from ...solvers.pipeline.options import SolveOptions, check_options
+from ...solvers.pipeline.solve import find_answer
 from .executors import Progress, run_all
 
 _SHARE = re.compile(r"(\d+(?:\.\d+)?) ?%")

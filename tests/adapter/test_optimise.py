@@ -201,8 +201,8 @@ def test_ctrl_c_ends_a_solve_that_would_take_hours():
 def test_infeasible_is_not_taken_from_presolve(monkeypatch):
     solve_once = highs._solve
 
-    def with_a_faulty_presolve(scaled, request, deadline, changes):
-        return solve_once(scaled, request, deadline, changes) if changes else Reply("infeasible")
+    def with_a_faulty_presolve(scaled, request, changes):
+        return solve_once(scaled, request, changes) if changes else Reply("infeasible")
 
     monkeypatch.setattr(highs, "_solve", with_a_faulty_presolve)
     assert optimise(knapsack(), Settings()).objective == approx(-BEST)

@@ -1,7 +1,5 @@
 """From the first stage's shares to a decision for each whole asset."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from ....formulations.core.parts import Start
@@ -74,7 +72,7 @@ def improved(problem: Condition, options: Array, flow: Array, prices: Array, set
     built = whole_assets(offers)
     for variable, is_taken in zip(built.model.take.values(), options[offers.asset] == option, strict=True):
         variable.value = int(is_taken)
-    brief = replace(settings, time_limit=min(settings.remaining(), _MOST_SECONDS))
+    brief = settings.part(most=_MOST_SECONDS)
     try:
         solved = optimise(built.model, brief, Start(has_plan=True), least_gap=_ENOUGH_GAP)
     except ModelError:  # the sizes are too far apart for the solver

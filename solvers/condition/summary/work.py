@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....formulations.core.clock import time_allowed
 from ....models.condition.chain import key_of
 from ....models.condition.layer import Policy
 from ....models.condition.problem import Condition
@@ -64,7 +63,7 @@ def _rounding_cost(
     try:
         if reason := too_large_for_occupancy(problem):
             raise TooLarge(reason)
-        with time_allowed(settings.remaining()):
+        with settings.clock.running():
             built = occupancy_model(problem)
         for variable, share in zip(built.model.share.values(), shares.tolist(), strict=False):
             variable.bounds = (share, share)

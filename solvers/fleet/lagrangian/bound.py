@@ -1,6 +1,6 @@
 """A lower bound on a fleet's cost, with a multiplier on each row of the limits and on each job's need for a visit."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
@@ -95,7 +95,7 @@ def lower_bound(limits: Limits, settings: Settings) -> Bound:
     options = limits.options
     dual = _Dual(limits, options.groups.counts, limits.caps)
     temperatures = float(np.median(options.groups.preventive_cost)) * _TEMPERATURES
-    settings = replace(settings, time_limit=_TIME_TO_CLIMB * settings.remaining())
+    settings = settings.part(_TIME_TO_CLIMB)
     if options.cost.size * (1 + limits.has_flows * options.events.steps) <= _LARGE:
         found = best_bound(dual, dual.units, temperatures, settings, _ITERATIONS)
     elif len(options.groups) <= 2 * _SAMPLE_SIZE or limits.sites or limits.is_local.any():

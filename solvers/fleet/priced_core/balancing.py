@@ -8,9 +8,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ....formulations.core.clock import seconds_left
 from ....models.core import tolerances
 from ....models.core.arrays import Array
+from ....models.core.clock import Clock
 from .relaxation import Prices, Relaxation, soft_choice
 
 _DAMPING = 0.8  # of each step, since its neighbours move too
@@ -29,7 +29,7 @@ def balance(relaxation: Relaxation, prices: Prices, temperatures: Array, sweeps:
     visits = prices.visits
 
     for _ in range(sweeps):
-        if seconds_left() < 0:
+        if Clock.current().is_up:
             break
         used = np.zeros(len(of_places))
         job_chances = np.empty((len(temperatures), options.choices.horizon))

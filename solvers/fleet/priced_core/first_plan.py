@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ....formulations.core.clock import seconds_left
 from ....models.core.arrays import Array
+from ....models.core.clock import Clock
 from ....models.fleet.inputs import FleetPlan
 from ....models.fleet.limits import Limits
 from .least_raise import stretched
@@ -21,7 +21,7 @@ def first_plan(pricing: Pricing) -> FleetPlan | None:
     limits = pricing.relaxation.limits
     start, is_felt = _below_the_caps(limits, with_visits_settled(pricing))
     plan = improved(start, limits, pricing)
-    if plan is not None or not is_felt.any() or seconds_left() < 0:
+    if plan is not None or not is_felt.any() or Clock.current().is_up:
         return plan
 
     # The caps on failures leave so little room that it is best to aim as far below them as can be, at any cost.
@@ -41,7 +41,7 @@ def _below_the_caps(limits: Limits, guide: Pricing) -> tuple[FleetPlan, Array]:
     plan = packed(rounded(guide), limits, guide)
     for attempt in range(1, _MOST_TIGHTENINGS + 1):
         excess = np.where(limits.is_on_failures, (limits.used_by(plan) - limits.caps) / limits.typical_use, 0)
-        if excess.max(initial=0) <= 0 or seconds_left() < 0:
+        if excess.max(initial=0) <= 0 or Clock.current().is_up:
             break
         is_felt |= excess > 0
         margin = _OVERSHOOT * max(excess.max(), attempt * least_margin)

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ....formulations.core.clock import seconds_left, time_allowed
 from ....formulations.fleet.core import least_raise_model
 from ....models.core import tolerances
 from ....models.core.arrays import Array
+from ....models.core.clock import Clock
 from ....models.fleet.inputs import FleetPlan
 from ....models.fleet.limits import Limits
 from ...adapter.optimise import optimise
@@ -42,9 +42,9 @@ def least_raise(limits: Limits, direction: Array, settings: Settings) -> LeastRa
     """`direction` is [row]: how each cap rises."""
     if not _open_choices(limits, direction).any(1).all():
         return LeastRaise(np.inf)
-    with time_allowed(_TIME_TO_PRICE * settings.remaining()):
+    with settings.clock.part(_TIME_TO_PRICE).running():
         pricing = price(stretched(limits, direction))
-    with time_allowed(settings.remaining()):
+    with settings.clock.running():
         return _by_solver(limits, direction, _by_local_search(limits, direction, pricing), settings)
 
 
@@ -108,10 +108,10 @@ def _by_local_search(limits: Limits, direction: Array, pricing: Pricing) -> Leas
         return LeastRaise(bound, _needed_by(plan, limits, direction), plan)
 
     margin = _WIDER * least_margin
-    while found.plan is None and margin < _WIDER * widest_margin and seconds_left() > 0:
+    while found.plan is None and margin < _WIDER * widest_margin and not Clock.current().is_up:
         found = attempt(margin, with_search=margin >= widest_margin) or found
         margin *= _WIDER
-    while least_margin < found.amount - bound < np.inf and seconds_left() > 0:
+    while least_margin < found.amount - bound < np.inf and not Clock.current().is_up:
         closer = attempt((found.amount - bound) / _NARROWER, with_search=True)
         if closer is None:
             break

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from ....formulations.core.clock import seconds_left
 from ....models.core.arrays import Array
+from ....models.core.clock import Clock
 from ....models.fleet.inputs import FleetPlan
 from ....models.fleet.limits import Limits
 from .descent import Descent
@@ -78,7 +78,7 @@ def _oscillate(tally: Tally, pricing: Pricing) -> Array | None:
                 best = tally.taken.copy()
                 least_cost = tally.cost
                 last_gain = turn
-        if least_cost < enough or turn > last_gain + _ROUNDS_WITHOUT_GAIN or seconds_left() < 0:
+        if least_cost < enough or turn > last_gain + _ROUNDS_WITHOUT_GAIN or Clock.current().is_up:
             break
         descent = Descent(tally, pricing, prices + penalties)
         for _ in range(_SCANS_IN_A_ROUND):

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import nnls
 
-from ....formulations.core.clock import seconds_left
 from ....models.core.arrays import Array, sums_by
+from ....models.core.clock import Clock
 from ....models.fleet.limits import Limit, Limits
 from .relaxation import Prices, Relaxation, soft_choice
 
@@ -162,7 +162,7 @@ def climb(dual: SmoothedDual, prices: Prices, most_steps: int) -> tuple[Prices, 
         free = np.repeat(limits.by_line(_is_felt(limits, here)).any(1), limits.options.choices.horizon)
         if not free.any():
             return here.prices, True
-        if here.value > dual.relaxation.ceiling or seconds_left() < 0:
+        if here.value > dual.relaxation.ceiling or Clock.current().is_up:
             break
         units = limits.fair_prices[free]
         if curvature is None:

@@ -2,8 +2,8 @@
 
 from dataclasses import dataclass, replace
 
-from ....formulations.core.clock import seconds_left
 from ....models.core.arrays import Array
+from ....models.core.clock import Clock
 from ....models.fleet.limits import Limits
 from ...search.threads import one_thread
 from .balancing import balance
@@ -108,4 +108,4 @@ def _settle(dual: SmoothedDual, prices: Prices, most_steps: int) -> tuple[Prices
     for _ in range(_TURNS):
         prices = balance(dual.relaxation, prices, dual.temperatures, _SWEEPS_IN_A_TURN)
         prices, _ = climb(dual, prices, most_steps // _TURNS)
-    return prices, seconds_left() > 0
+    return prices, not Clock.current().is_up

@@ -10,12 +10,13 @@ from functools import partial
 
 import numpy as np
 
+from ....formulations.core.build_time import has_time_for
 from ....formulations.core.built import Built, Search
-from ....formulations.core.clock import has_time_for, seconds_left, time_allowed
 from ....formulations.core.parts import Stalling
 from ....formulations.core.solved import Solved
 from ....formulations.fleet.core import core_model
 from ....models.core.arrays import Array
+from ....models.core.clock import Clock
 from ....models.core.errors import TooLarge
 from ....models.fleet.inputs import FleetPlan
 from ....models.fleet.limits import Limits
@@ -41,7 +42,7 @@ def priced_core(fleet: Fleet) -> Search[FleetPlan]:
     limits = fleet.yearly_limits
     if np.isinf(limits.fitting_cost).all(1).any():
         return _without_a_plan(limits)
-    with time_allowed(_TIME_TO_PRICE * seconds_left()):
+    with Clock.current().part(_TIME_TO_PRICE).running():
         pricing = price(Relaxation(limits, limits.fitting_cost))
     if pricing.relaxation.is_refuted_by(pricing.prices):
         return _without_a_plan(limits)
@@ -137,7 +138,7 @@ def _with_plan(limits: Limits, offered: Array, plan: FleetPlan | None) -> Array:
 def _has_time_for(limits: Limits, offered: Array) -> bool:
     """Whether there is time to build the model. A choice that is in every year's row takes that much longer."""
     effort = 1 + limits.options.choices.horizon / _TERMS_IN_A_VARIABLE if limits.has_flows else 1
-    return seconds_left() > 0 and has_time_for(effort * (offered.sum() - len(offered)))
+    return not Clock.current().is_up and has_time_for(effort * (offered.sum() - len(offered)))
 
 
 def _cheapest(fleet: Fleet, plans: list[FleetPlan | None]) -> FleetPlan | None:

@@ -6,12 +6,13 @@ from dataclasses import replace
 import numpy as np
 import pyomo.environ as pyo
 
+from ....formulations.core.build_time import has_time_for
 from ....formulations.core.built import Built
-from ....formulations.core.clock import has_time_for, seconds_left
 from ....formulations.core.limit_worth import LimitWorth
 from ....formulations.core.solved import Prices, Solved
 from ....formulations.fleet.core import core_model
 from ....models.core.arrays import Array
+from ....models.core.clock import Clock
 from ....models.fleet.limits import Limits
 from .pricing import Pricing
 
@@ -30,9 +31,9 @@ def limit_worth(pricing: Pricing, offered: Array) -> Generator[Built, Solved, Li
     if not (limits.get("budget") or limits.get("max_replacements")) or not _is_within_reach(pricing):
         return LimitWorth({})
     offered = offered.copy()
-    time_for_the_plan = seconds_left() / 2
+    time_for_the_plan = Clock.current().remaining() / 2
     most_added = _MOST_ADDED
-    while seconds_left() >= time_for_the_plan and has_time_for(2 * (offered.sum() - len(offered))):
+    while Clock.current().remaining() >= time_for_the_plan and has_time_for(2 * (offered.sum() - len(offered))):
         relaxation = core_model(limits, offered)
         relaxation.model.replace.domain = pyo.NonNegativeReals
         solved = yield replace(relaxation, priced=("within_limit",), loosened=True)

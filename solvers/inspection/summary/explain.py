@@ -59,8 +59,7 @@ def explain(problem: Inspection, outcome: Outcome[Controller], warnings: list[st
 
 
 def _share_of(settings: Settings, studies_left: int) -> Settings:
-    seconds = max(settings.remaining() / studies_left, tolerances.TINY)
-    return replace(settings, time_limit=seconds, gap=tolerances.DEFAULT_GAP, enough_gap=ENOUGH_GAP)
+    return replace(settings.part(1 / studies_left), gap=tolerances.DEFAULT_GAP, enough_gap=ENOUGH_GAP)
 
 
 def _spend(problem: Inspection, policy: Controller, visits: Array) -> Array:

@@ -55,7 +55,7 @@ def rule_now(problem: Inspection, policy: Controller, visits: Array, settings: S
     beliefs = Beliefs(places[asset], np.full(len(asset), HIDDEN), line[point])
     roots = Roots(beliefs, np.full(len(asset), 1 / len(asset)))
     found = best_policy(process, roots, replace(settings, enough_gap=math.inf), _EFFORT).policy
-    if settings.remaining() <= 0:
+    if settings.clock.is_up:
         warnings.append("There was no time to chart the rule against the chance of being worn; raise the time limit.")
         return Rows()
 

@@ -23,11 +23,11 @@ _MOST_PRICES = 25
 
 def _studied(problem: Inspection, process: Process, settings: Settings) -> Found | None:
     """The best policy for a variant of the problem's process. None if the time runs out, which may leave a poor one."""
-    if settings.remaining() <= 0:
+    if settings.clock.is_up:
         return None
-    own = replace(settings, time_limit=settings.remaining(), gap=_GAP, enough_gap=_ENOUGH_GAP)
+    own = replace(settings.part(), gap=_GAP, enough_gap=_ENOUGH_GAP)
     found = best_policy(process, problem.roots, own, QUICK)
-    return found if settings.remaining() > 0 else None
+    return found if not settings.clock.is_up else None
 
 
 def with_fees(process: Process, tests: int | slice, fees: float | Array) -> Process:

@@ -1,0 +1,52 @@
+"""The one object that carries time: a run's deadline, a method's time limit, or any part of either."""
+
+import math
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from dataclasses import dataclass, field
+
+
+@dataclass(frozen=True)
+class Clock:
+    """Some seconds, which count from when it is made. Without a number it never runs out, and is a stopwatch."""
+
+    seconds: float = math.inf
+    started: float = field(default_factory=time.perf_counter)
+
+    def elapsed(self) -> float:
+        return time.perf_counter() - self.started
+
+    def remaining(self) -> float:
+        """The seconds that are left; below 0 once the time is up."""
+        return self.seconds - self.elapsed()
+
+    @property
+    def is_up(self) -> bool:
+        return self.remaining() <= 0
+
+    @property
+    def is_limited(self) -> bool:
+        return math.isfinite(self.seconds)
+
+    def part(self, share: float = 1.0, most: float = math.inf) -> "Clock":
+        """For a step that starts now: this share of what is left, but at most so many seconds."""
+        return Clock(max(min(share * self.remaining(), most), 0.0))
+
+    @contextmanager
+    def running(self) -> Iterator[None]:
+        """Make it the current one, for code that is handed only a problem, such as a formulation."""
+        token = _current.set(self)
+        try:
+            yield
+        finally:
+            _current.reset(token)
+
+    @staticmethod
+    def current() -> "Clock":
+        """That of the step that is running. Outside a run there is no limit."""
+        return _current.get() or Clock()
+
+
+_current: ContextVar[Clock | None] = ContextVar("clock", default=None)
