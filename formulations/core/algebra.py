@@ -1,6 +1,6 @@
 """Small helpers for writing Pyomo models from arrays."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 import pyomo.environ as pyo
@@ -35,3 +35,12 @@ def dot(coefficients: ArrayLike, variables: Iterable[PyomoVariable]) -> PyomoExp
 def solved_values(variables: PyomoVariable) -> Array:
     """The values of an indexed variable, in the order of its index."""
     return np.array([variable.value or 0.0 for variable in variables.values()])
+
+
+def rename(model: PyomoModel, names: Mapping[str, str]) -> None:
+    """Give an engine's components a kind's own names. Any that the model lacks is passed over."""
+    for old, new in names.items():
+        component = model.component(old)
+        if component is not None:
+            model.del_component(component)
+            model.add_component(new, component)

@@ -53,7 +53,7 @@ def assignment(fleet: Fleet) -> Built[FleetPlan]:
 def _start_from(model: PyomoModel, fleet: Fleet, plan: FleetPlan) -> None:
     for (asset, choice), variable in model.choose.items():
         variable.value = int(plan[fleet.positions[asset]] == choice)
-    visits = fleet.yearly_limits.visits(fleet.options.groups.of_asset, plan)
+    visits = fleet.selection.setups(fleet.options.groups.of_asset, plan)
     model.visit.set_values(dict(zip(model.visit, visits.ravel().astype(int).tolist(), strict=True)))
 
 
@@ -105,19 +105,19 @@ def _chosen(model: PyomoModel, asset: str, choices: list[int]) -> PyomoExpressio
 
 
 def _add_visits(model: PyomoModel, fleet: Fleet) -> None:
-    sites = fleet.yearly_limits.sites
+    sites = fleet.selection.sites
     model.SITES = pyo.Set(initialize=sites.names if sites else [])
     model.visit = pyo.Var(model.SITES, model.YEARS, within=pyo.Binary)
     if sites is None:
         return
-    model.visit_cost = parameter(model.YEARS, sites.cost)
+    model.visit_cost = parameter(model.YEARS, sites.setup_cost)
     site_of = sites.of_group[fleet.options.groups.of_asset]
 
     @model.Constraint(model.ASSETS, model.YEARS)
     def visited(model: PyomoModel, asset: str, year: int) -> PyomoExpression:
         """Σ choose[asset, choice] ≤ visit[its site, year], over the choices with a job in that year"""
         site = sites.names[site_of[fleet.positions[asset]]]
-        with_a_job = np.flatnonzero(fleet.options.choices.has_job[:, year]).tolist()
+        with_a_job = np.flatnonzero(fleet.options.choices.jobs[:, year]).tolist()
         return _chosen(model, asset, with_a_job) <= model.visit[site, year]
 
 
@@ -130,7 +130,7 @@ def _add_limits(model: PyomoModel, fleet: Fleet) -> None:
     def used(model: PyomoModel, key: str, place: str, year: int) -> PyomoExpression:
         """Σ use[limit, asset, choice, year] · choose[asset, choice] + Σ per_visit[limit] · visit[site, year]"""
         by_choices = sum(amount * model.choose[choice] for choice, amount in use[key, place, year].items())
-        by_visits = sum(limits[key].per_visit * model.visit[site, year] for site in model.SITES)
+        by_visits = sum(limits[key].per_setup * model.visit[site, year] for site in model.SITES)
         return by_choices + by_visits
 
     def within(key: str, year: int, place: str = NO_PLACE) -> PyomoExpression:

@@ -56,10 +56,10 @@ class Choices:
         return np.where(self.course > 0, self.course - 1, self.horizon)
 
     @cached_property
-    def has_job(self) -> Array:
-        """[choice, year]: 1 if it has a job of either kind then, and otherwise 0."""
+    def jobs(self) -> Array:
+        """[choice, year]: 1 for a replacement, 2 for a refurbishment, and otherwise 0."""
         years = np.arange(self.horizon)
-        return ((self.year[:, None] == years) | (self.refurbishment_year[:, None] == years)).astype(float)
+        return (self.year[:, None] == years) + 2 * (self.refurbishment_year[:, None] == years)
 
     @cached_property
     def has_any_job(self) -> Array:

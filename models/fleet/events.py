@@ -7,12 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.arrays import Array, chunks
+from ..selection.groups import Some
 from .choices import Choices
 from .costs import refurbished_ages
 from .groups import Groups
-
-Some = Array | slice
-"""Some of the groups."""
 
 _STEPS_IN_A_LIFE = 60
 _MOST_STEPS = 4000  # in the horizon

@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..core.arrays import Array, alike
+from ..selection.groups import ItemGroups
 from .equipment import Equipment
-from .inputs import FleetInputs, FleetPlan
+from .inputs import FleetInputs
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,10 @@ class Groups:
         """[group], money."""
         return self.present.preventive_cost
 
+    @property
+    def as_items(self) -> ItemGroups:
+        return ItemGroups(self.of_asset, self.counts)
+
     def take(self, groups: Array | slice) -> "Groups":
         """Some of the groups. They no longer make up the register, so they have no `of_asset`."""
         return Groups(
@@ -52,19 +57,6 @@ class Groups:
         """With the hazards of another fit that the records allow."""
         present = fleet.present_stock.equipment(draw).take(self.member)
         return replace(self, present=present, new=fleet.new_stock.equipment(draw).take(self.member))
-
-    def plan_from(self, groups: Array, choices: Array, counts: Array) -> FleetPlan:
-        """Each asset's choice, from how many of these groups take these choices."""
-        order = np.lexsort([choices, groups])
-        plan = np.empty(len(self.of_asset), int)
-        plan[np.argsort(self.of_asset, kind="stable")] = np.repeat(choices[order], counts[order])
-        return plan
-
-    def taken_in(self, plan: FleetPlan) -> tuple[Array, Array, Array]:
-        """The reverse: the groups, their choices, and how many assets take each."""
-        width = plan.max() + 1
-        places, counts = np.unique(self.of_asset * width + plan, return_counts=True)
-        return *np.divmod(places, width), counts
 
 
 def groups_of(fleet: FleetInputs) -> Groups:

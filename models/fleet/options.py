@@ -1,6 +1,5 @@
 """Each asset's choices: what each costs, and what it adds to each year's spend, jobs and failures."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,15 +7,15 @@ import numpy as np
 
 from ..core import limits
 from ..core.arrays import Array, chunks
+from ..selection.groups import Pairs, as_tables
+from ..selection.uses import DirectUse, Measure
 from .choices import DELAYS, Choices
 from .costs import CourseCosts, NewUnits, course_costs, new_units
 from .events import Events, Starts, events_of, steps_for
+from .flows import Flow
 from .groups import Groups
 from .inputs import FleetInputs, FleetPlan
 from .lines import Lines, delayed_ages, lines_of
-from .measures import Flow, Jobs, Measure
-
-_CELLS_AT_A_TIME = 250_000  # so that the working arrays stay near the processor
 
 
 @dataclass(frozen=True)
@@ -59,17 +58,18 @@ class Options:
         """[group]: the choice that takes nothing from any year's budget."""
         return self.choices.find(self.choices.horizon, delay=self.longest_delay)
 
-    def chunks(self, count: int) -> Iterator[slice]:
-        """This many groups, a few at a time."""
-        width = max(len(self.choices), self.events.failures[0].size * self.choices.delays)
-        return chunks(count, max(_CELLS_AT_A_TIME // width, 1))
-
     def job_measure(self, replacement: Array | float, refurbishment: Array | float, expected: bool = False) -> Measure:
         """An amount for each job of either kind, as a number or as [group]. If `expected`, a job may lapse."""
         kinds = [(self.choices.year, replacement)]
         if self.choices.courses > 1 and np.any(refurbishment):
             kinds.append((self.choices.refurbishment_year, refurbishment))
-        return [Jobs(self.events, years, np.broadcast_to(each, len(self.groups)), expected) for years, each in kinds]
+        terms = []
+        for years, each in kinds:
+            amounts = np.broadcast_to(each, len(self.groups))[:, None]
+            if expected:
+                amounts = amounts * self.events.in_service[:, self.choices.course, years]
+            terms.append(DirectUse(years, amounts, self.choices.horizon))
+        return terms
 
     def job_spend(self, expected: bool) -> Measure:
         """On the present assets: at the full prices, or weighted by the chance that each is still there."""
@@ -97,23 +97,15 @@ class Options:
 
     def yearly(self, measure: Measure, plan: FleetPlan) -> Array:
         """[year]: a measure of a whole plan."""
-        return self.total(measure, *self.groups.taken_in(plan))
+        return self.total(measure, self.groups.as_items.taken_in(plan))
 
-    def total(self, measure: Measure, groups: Array, choices: Array, counts: Array) -> Array:
-        """[year]: a measure, if this many of each group take each choice. The groups must be in order."""
+    def total(self, measure: Measure, pairs: Pairs) -> Array:
+        """[year]: a measure, if this many of each group take each choice."""
         total = np.zeros(self.choices.horizon)
-        for rows, shares in self.shares_of(groups, choices, counts):
+        for rows, shares in as_tables(pairs, self.cost.shape, max(term.effort for term in measure)):
             for term in measure:
                 total += term.total(shares, rows)
         return total
-
-    def shares_of(self, groups: Array, choices: Array, counts: Array) -> Iterator[tuple[slice, Array]]:
-        """The same pairs as tables of [group, choice], for a few groups at a time."""
-        for rows in self.chunks(len(self.groups)):
-            own = slice(*np.searchsorted(groups, [rows.start, rows.stop]))
-            shares = np.zeros(self.cost[rows].shape)
-            shares[groups[own] - rows.start, choices[own]] = counts[own]
-            yield rows, shares
 
 
 def options_of(fleet: FleetInputs, groups: Groups, choices: Choices | None = None) -> Options:

@@ -11,12 +11,13 @@ from ..core.errors import InfeasiblePlan, InputError
 from ..core.limits import ARRAY_CELLS, require_at_most
 from ..core.messages import nearest
 from ..data.rows import Rows
+from ..selection.limits import Limits
+from ..selection.problem import Selection
+from .as_selection import measures_of, selection_of
 from .checks import cautions, check
 from .choices import DELAYS
-from .given_limits import limits_of, measures_of
 from .groups import groups_of
 from .inputs import FleetInputs, FleetPlan, LeastBudget
-from .limits import Limits
 from .options import Options, options_of
 from .register import Register
 
@@ -41,9 +42,14 @@ class Fleet(FleetInputs):
         return options_of(self, groups_of(self))
 
     @cached_property
+    def selection(self) -> Selection:
+        """All that the optimisers are told: choices, costs, uses of the limits, and set-ups."""
+        return selection_of(self, self.options)
+
+    @property
     def yearly_limits(self) -> Limits:
         """Each limit that was given, and what each choice takes of it."""
-        return limits_of(self, self.options)
+        return self.selection.limits
 
     def choice_table(self) -> Rows:
         """A row for each choice: its `year` of replacement, `refurbishment_year` and `successor_delay`."""
@@ -79,8 +85,8 @@ class Fleet(FleetInputs):
     def with_least(self, least: LeastBudget | None) -> Self:
         """A copy in which `budget = "least"` stands for this amount. Its options are not worked out again."""
         copy = self.model_copy(update={"least": least})
-        if "yearly_limits" in vars(copy):
-            object.__delattr__(copy, "yearly_limits")
+        if "selection" in vars(copy):
+            object.__delattr__(copy, "selection")
         return copy
 
     def cost(self, plan: FleetPlan) -> float:
@@ -94,9 +100,9 @@ class Fleet(FleetInputs):
             raise InfeasiblePlan(
                 f"asset {self.register.id[is_ruled_out.argmax()]} has a choice that is ruled out for it"
             )
-        for limit, place, year, _ in self.yearly_limits.breaches(plan):
+        for limit, place, year, _ in self.selection.breaches(plan):
             raise InfeasiblePlan(f"year {year} is over {limit.name}" + (f" at {place}" if place else ""))
-        return self.yearly_limits.cost_of(plan)
+        return self.selection.cost_of(plan)
 
     def cautions(self) -> list[str]:
         return cautions(self)

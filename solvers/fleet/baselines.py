@@ -1,10 +1,17 @@
 """The plans that the best one is compared with."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ...models.core.arrays import Array
 from ...models.fleet.inputs import FleetPlan
 from ...models.fleet.problem import Fleet
+
+
+def baseline_cost(fleet: Fleet, plan: FleetPlan) -> float:
+    """With the visits, and with no regard to the limits or requirements."""
+    return replace(fleet.selection, cost=fleet.options.cost).cost_of(plan)
 
 
 def doing_nothing(fleet: Fleet) -> FleetPlan:
@@ -26,7 +33,7 @@ def given_plan(fleet: Fleet) -> FleetPlan | None:
 
 def oldest_first(fleet: Fleet) -> FleetPlan:
     """Each year, of the assets whose own best year has come, replace the oldest until one no longer fits."""
-    limits = fleet.yearly_limits
+    selection = fleet.selection
     group = fleet.options.groups.of_asset
     best_years = fleet.options.by_course.cost[:, 0].argmin(1)[group]
     by_age = np.argsort(-fleet.ages, kind="stable")
@@ -34,10 +41,10 @@ def oldest_first(fleet: Fleet) -> FleetPlan:
     for year in range(fleet.horizon):
         is_due = (best_years <= year) & (replaced_in == fleet.horizon)
         queue = by_age[is_due[by_age]]
-        for limit in sorted(limits, key=lambda limit: limit.place_of is None):
-            alone = limit.booked(group[queue], np.full(len(queue), year), year) + limit.per_visit
+        for limit in sorted(selection.limits, key=lambda limit: limit.place_of is None):
+            alone = limit.booked(group[queue], np.full(len(queue), year), year) + limit.per_setup
             queue = queue[alone <= limit.caps[year]]  # one that can never fit blocks no other
-            queue = queue[limits.fit_in_turn(limit, group[queue], np.full(len(queue), year), year)]
+            queue = queue[selection.fit_in_turn(limit, group[queue], np.full(len(queue), year), year)]
         replaced_in[queue] = year
     return _with_successors_that_fit(fleet, replaced_in, course=0)
 
@@ -49,6 +56,6 @@ def _with_successors_that_fit(fleet: Fleet, replaced_in: Array, course: Array | 
     delays = range(options.choices.delays)
     plans = [options.choices.find(replaced_in, course, np.minimum(delay, longest_delay)) for delay in delays]
     for plan in plans if len(plans) > 1 else ():
-        if all(breach.limit.key != "budget" for breach in fleet.yearly_limits.breaches(plan)):
+        if all(breach.limit.key != "budget" for breach in fleet.selection.breaches(plan)):
             return plan
     return plans[0]

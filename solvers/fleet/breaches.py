@@ -20,13 +20,13 @@ def in_years(fleet: Fleet, steps: Iterable[int]) -> str:
 
 
 def breaches_in_words(fleet: Fleet, plan: FleetPlan) -> Iterator[str]:
-    breaches = list(fleet.yearly_limits.breaches(plan))
+    breaches = list(fleet.selection.breaches(plan))
     for limit in fleet.yearly_limits:
         own = [breach for breach in breaches if breach.limit is limit]
         if own:
-            years = in_years(fleet, sorted({breach.year for breach in own}))
+            years = in_years(fleet, sorted({breach.period for breach in own}))
             places = listing(dict.fromkeys(breach.place for breach in own))
-            worst = max(breach.used - limit.caps[breach.year] for breach in own)
+            worst = max(breach.used - limit.caps[breach.period] for breach in own)
             yield f"is over {limit.name}{f' at {places}' if places else ''} in {years}, by up to {worst:,.6g}"
     is_ruled_out = np.isinf(fleet.options.allowed_cost[fleet.options.groups.of_asset, plan])
     if is_ruled_out.any():

@@ -8,11 +8,12 @@ from ..core.methods import Settings
 def with_least_budget(fleet: Fleet, settings: Settings, warnings: list[str]) -> Fleet:
     if fleet.budget != "least":
         return fleet.with_least(None) if fleet.least else fleet
-    from .priced_core.least_raise import least_raise  # here, since it loads Pyomo
+    from ..selection.priced_core.least_raise import least_raise  # here, since it loads Pyomo
 
     _ = fleet.options  # so that the copies share them
-    limits = fleet.with_least(LeastBudget(0.0, 0.0)).yearly_limits
-    rise = least_raise(limits, 1.0 * limits.rows_of("budget"), settings)
+    selection = fleet.with_least(LeastBudget(0.0, 0.0)).selection
+    limits = selection.limits
+    rise = least_raise(selection, 1.0 * limits.rows_of("budget"), settings)
     if rise.plan is None:
         warnings.append('budget = "least": no budget was found that meets the other limits, so none is applied.')
         return fleet.with_least(None)
@@ -20,6 +21,6 @@ def with_least_budget(fleet: Fleet, settings: Settings, warnings: list[str]) -> 
         warnings.append(
             f"The least budget is not proven: {rise.amount:,.6g} is enough, and less than {rise.bound:,.6g} is not."
         )
-    if not (fleet.must_replace or limits.is_on_failures.any()):
+    if not (fleet.must_replace or limits.is_indirect.any()):
         warnings.append('budget = "least" is 0, since nothing calls for any job. Add max_risk or max_failures.')
     return fleet.with_least(LeastBudget(rise.amount, min(rise.bound, rise.amount), rise.plan))

@@ -11,8 +11,8 @@ from ...models.fleet.inputs import FleetPlan
 from ...models.fleet.problem import Fleet
 from ...models.fleet.solution import FleetSolution
 from ..core.kind import Kind
-from ..core.methods import Formulation, Reference, above
-from .lagrangian.method import lagrangian
+from ..core.methods import Formulation, Outcome, Reference, Settings, above
+from ..selection.lagrangian.method import lagrangian
 from .least_budget import with_least_budget
 from .simulation import simulation
 from .summary.explain import explain
@@ -28,9 +28,13 @@ def _assignment(fleet: Fleet) -> Built[FleetPlan]:
 
 
 def _priced_core(fleet: Fleet) -> Search[FleetPlan]:
-    from .priced_core.search import priced_core
+    from .priced_core import priced_core
 
     return priced_core(fleet)
+
+
+def _lagrangian(fleet: Fleet, settings: Settings) -> Outcome[FleetPlan]:
+    return lagrangian(fleet.selection, settings)
 
 
 def _diagnose(fleet: Fleet) -> str:
@@ -91,6 +95,6 @@ KIND = Kind(
             _priced_core,
             summary="settles most assets by reduced cost, and solves a MILP for the rest",
         ),
-        Reference("lagrangian", lagrangian, exact=False, summary="lower bound, and a plan by greedy repair"),
+        Reference("lagrangian", _lagrangian, exact=False, summary="lower bound, and a plan by greedy repair"),
     ],
 )

@@ -12,6 +12,9 @@ from ...models.core import tolerances
 from ...models.core.arrays import Array, scalar
 from ...models.population.cohorts import Cohorts, Flows
 from ...models.population.problem import Population
+from ...models.selection.limits import Limit
+from ...models.selection.problem import Selection
+from ...models.selection.uses import UseTable
 from ..core.methods import Settings
 
 NEVER_REPLACE = 0
@@ -96,12 +99,35 @@ def choose_rules(problem: Population, rules: list[Rules], settings: Settings, wa
 def _cheapest_together(
     costs: list[Array], uses: list[Array], caps: Array, settings: Settings, warnings: list[str]
 ) -> list[int] | None:
-    from ...formulations.population.rule_choice import rule_choice
+    from ...formulations.selection.assignment import core_model
     from ..adapter.driver import solve_model
 
-    outcome = solve_model(rule_choice(costs, uses, caps), replace(settings, gap=tolerances.AGREEMENT))
+    selection = _as_selection(costs, uses, caps)
+    model = core_model(selection, offered=np.isfinite(selection.cost))
+    outcome = solve_model(model, replace(settings, gap=tolerances.AGREEMENT))
     if outcome.status == "feasible":
         warnings.append("The rules shown fit the limits, but the search for cheaper ones ran out of time.")
     elif outcome.status == "no-answer":
         warnings.append("The search for rules that fit the limits together ran out of time, so none are shown.")
-    return outcome.plan
+    return None if outcome.plan is None else outcome.plan.tolist()
+
+
+def _as_selection(costs: list[Array], uses: list[Array], caps: Array) -> Selection:
+    """A type of cable is an item, and a rule is a choice.
+
+    Args:
+        costs: For each type, as [rule]: its present value.
+        uses: For each type, as [rule, year, limit]: what it takes of each limit.
+        caps: [year, limit], infinite where there is none.
+    """
+    cost = np.full((len(costs), max(map(len, costs))), np.inf)
+    use = np.zeros((*cost.shape, *caps.shape))
+    is_capped = np.isfinite(caps)
+    for cable, own_costs in enumerate(costs):
+        cost[cable, : len(own_costs)] = own_costs
+        use[cable, : len(own_costs)] = uses[cable] * is_capped
+    limits = [
+        Limit(str(limit), "a yearly limit", [UseTable(use[..., limit])], own_caps)
+        for limit, own_caps in enumerate(np.where(is_capped, caps, 0).T)
+    ]
+    return Selection.of(cost, limits)

@@ -19,10 +19,10 @@ MAY_IMPORT["instances"] = {"instances", "models"}
 MAY_IMPORT["cli"].add("instances")
 
 KINDS = {kind.replace("-", "_") for kind in kinds.BUILT_IN}
-SHARED_SOLVERS = ["core", "search", "adapter", "verification", "pipeline"]
+SHARED_SOLVERS = ["core", "search", "adapter", "verification", "pipeline", "selection"]
 LISTINGS = {
-    "models": KINDS | {"core", "data", "lifetimes"},
-    "formulations": KINDS - {"lifetime_fit", "deterioration_fit"} | {"core"},
+    "models": KINDS | {"core", "data", "lifetimes", "selection"},
+    "formulations": KINDS - {"lifetime_fit", "deterioration_fit"} | {"core", "selection"},
     "solvers": KINDS | set(SHARED_SOLVERS),
     "instances": {"readers", "generators", "examples"},
     "reports": KINDS | {"core"},
@@ -53,6 +53,19 @@ def test_the_packages_of_solvers_import_one_way():
     for position, package in enumerate(SHARED_SOLVERS):
         assert imports[package] <= set(SHARED_SOLVERS[:position]), package
     TopologicalSorter(imports).prepare()  # it raises on a cycle, and names it
+
+
+@pytest.mark.parametrize("engine", ["selection"])
+def test_an_engine_knows_no_kind(engine):
+    for path in SOURCES:
+        if module_of(path)[1:2] == (engine,):
+            assert not {module[1] for module in own_imports(path)} & (KINDS | {"data", "lifetimes"}), path
+
+
+def test_the_two_sides_of_the_selection_engine_share_no_code():
+    for own, other in [("lagrangian", "priced_core"), ("priced_core", "lagrangian")]:
+        for path in (ROOT / "solvers/selection" / own).glob("*.py"):
+            assert ("solvers", "selection", other) not in {module[:3] for module in own_imports(path)}, path
 
 
 def test_the_data_layers_know_nothing_of_pyomo():

@@ -75,7 +75,7 @@ def test_a_search_that_stalls_stops_and_says_what_it_proved():
 
 def test_a_core_without_a_plan_proves_nothing(monkeypatch):
     """With no first plan, and time for only the first core, which cannot meet the cap."""
-    from wearout.solvers.fleet.priced_core import search
+    from wearout.solvers.selection.priced_core import search
 
     problem = varied(300)
     only_waiting = np.arange(11) >= np.zeros((300, 1)) + 10

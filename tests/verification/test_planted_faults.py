@@ -118,7 +118,7 @@ FAULTS = {
         ),
         "tight": ("formulations.fleet.assignment:_add_limits", "<= limits[key]", "<= 0.9 * limits[key]"),
         "loose": ("formulations.fleet.assignment:_add_limits", "<= limits[key]", "<= 1.3 * limits[key]"),
-        "reference": ("solvers.fleet.lagrangian.bound:_Dual.__call__", "value = -float", "value = -0.5 * float"),
+        "reference": ("solvers.selection.lagrangian.bound:_Dual.__call__", "value = -float", "value = -0.5 * float"),
     },
     "upgrade": {
         "cost": ("models.upgrade.cycle_cost:CycleCost._paid_at_end", "return curve(", "return 0.999 * curve("),

@@ -10,7 +10,7 @@ from ....models.fleet.inputs import FleetPlan
 from ....models.fleet.problem import Fleet
 from ....models.fleet.solution import FleetSolution
 from ...core.methods import Outcome
-from ..baselines import doing_nothing, given_plan, oldest_first
+from ..baselines import baseline_cost, doing_nothing, given_plan, oldest_first
 from ..breaches import breaches_in_words, in_years
 from .asset_tables import job_table, plan_table
 from .knowledge import knowledge_worth
@@ -22,18 +22,17 @@ _MATERIAL_CHANCE = 0.05
 
 def explain(fleet: Fleet, outcome: Outcome[FleetPlan], warnings: list[str]) -> FleetSolution:
     options = fleet.options
-    limits = fleet.yearly_limits
     groups = options.groups
     plan, cost = outcome.plan_and_cost()
     has_jobs = options.choices.has_any_job
     backlog = groups.of_asset[~has_jobs[plan] & has_jobs[options.cost.argmin(1)][groups.of_asset]]
-    do_nothing_cost = limits.cost_of(doing_nothing(fleet))
+    do_nothing_cost = baseline_cost(fleet, doing_nothing(fleet))
     within_horizon = cost_within_horizon(fleet, plan)
     simulated = outlook(fleet, plan)
     assets = plan_table(fleet, plan)
     jobs = job_table(fleet, plan)
     own_columns = shown_columns(fleet.register, taken=assets)
-    visits = int(limits.visits_by_year(plan).sum()) if limits.sites else None
+    visits = int(fleet.selection.setups_by_period(plan).sum()) if fleet.selection.sites else None
     warnings += _about_the_budget(fleet, simulated)
     return FleetSolution(
         do_nothing_cost=do_nothing_cost,
@@ -42,7 +41,7 @@ def explain(fleet: Fleet, outcome: Outcome[FleetPlan], warnings: list[str]) -> F
         cost_after_horizon=cost - within_horizon,
         unconstrained_cost=float(groups.counts @ options.cost.min(1)),
         run_to_failure_cost=finite(float(groups.counts @ options.by_course.run_to_failure_cost)),
-        oldest_first_cost=limits.cost_of(oldest_first(fleet)),
+        oldest_first_cost=baseline_cost(fleet, oldest_first(fleet)),
         given_plan_cost=_cost_of_given_plan(fleet, warnings),
         least_budget=fleet.least.amount if fleet.least else None,
         least_budget_bound=fleet.least.bound if fleet.least else None,
@@ -70,7 +69,7 @@ def _cost_of_given_plan(fleet: Fleet, warnings: list[str]) -> float | None:
     if plan is None:
         return None
     warnings += [f"Your own plan {breach}." for breach in breaches_in_words(fleet, plan)]
-    return fleet.yearly_limits.cost_of(plan)
+    return baseline_cost(fleet, plan)
 
 
 def _about_the_budget(fleet: Fleet, simulated: Outlook) -> list[str]:

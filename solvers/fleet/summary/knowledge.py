@@ -5,14 +5,16 @@ from dataclasses import replace
 import numpy as np
 
 from ....models.core.arrays import Array
-from ....models.fleet.given_limits import limits_of
+from ....models.fleet.as_selection import selection_of
 from ....models.fleet.groups import Groups
 from ....models.fleet.inputs import FleetPlan
-from ....models.fleet.limits import Limits
 from ....models.fleet.options import options_of
 from ....models.fleet.problem import Fleet
-from ..priced_core.pricing import Pricing, price, price_from
-from ..priced_core.relaxation import Relaxation
+from ....models.selection.limits import Limits
+from ....models.selection.problem import Selection
+from ...selection.priced_core.presolve import fitting_cost
+from ...selection.priced_core.pricing import Pricing, price, price_from
+from ...selection.priced_core.relaxation import Relaxation
 
 _SAMPLE_CHOICES = 10_000  # assets × choices
 _FEWEST_SAMPLED = 100
@@ -28,8 +30,8 @@ def knowledge_worth(fleet: Fleet, plan: FleetPlan) -> float | None:
     assets, weights = _sample(fleet, plan)
 
     def relaxation(groups: Groups) -> tuple[Relaxation, float]:
-        limits, cost = _as_the_plan_has_them(fleet, groups, plan, assets, weights)
-        return Relaxation(limits, limits.fitting_cost), cost
+        selection, cost = _as_the_plan_has_them(fleet, groups, plan, assets, weights)
+        return Relaxation(selection, fitting_cost(selection)), cost
 
     at_the_fit, cost = relaxation(fleet.options.groups)
     pricing = price(at_the_fit)
@@ -62,15 +64,17 @@ def _sample(fleet: Fleet, plan: FleetPlan) -> tuple[Array, Array]:
 
 def _as_the_plan_has_them(
     fleet: Fleet, groups: Groups, plan: FleetPlan, assets: Array, weights: Array
-) -> tuple[Limits, float]:
+) -> tuple[Selection, float]:
     """The sample's limits and cost. It may use what its part of the plan does, and any room that the whole leaves."""
     whole = fleet.yearly_limits
     sample = replace(groups.take(groups.of_asset[assets]), counts=weights, of_asset=np.arange(len(assets)))
     options = options_of(fleet, sample, fleet.options.choices)
-    limits = Limits(options, [limit for limit in limits_of(fleet, options) if limit.place_of is None])
+    selection = selection_of(fleet, options)
+    limits = Limits([limit for limit in selection.limits if limit.place_of is None], fleet.horizon)
+    selection = replace(selection, limits=limits, sites=None)
     choices = fleet.options.choices
     own = plan[assets]
     own = choices.find(choices.year[own], choices.course[own], np.minimum(choices.delay[own], options.longest_delay))
-    room = np.maximum(whole.caps - whole.used_by(plan), 0)[~whole.is_local]
-    used = limits.used_by_pairs(sample.of_asset, own, weights)
-    return limits.raised(used + room - limits.caps), float(weights @ options.cost[sample.of_asset, own])
+    room = np.maximum(whole.caps - fleet.selection.used_by(plan), 0)[~whole.is_local]
+    used = selection.used_by_pairs(sample.of_asset, own, weights)
+    return selection.raised(used + room - limits.caps), float(weights @ options.cost[sample.of_asset, own])

@@ -72,7 +72,7 @@ def _percentiles(name: str, values: Array) -> dict[str, ColumnValues]:
 
 
 def _year_table(fleet: Fleet, plan: FleetPlan, futures: Futures) -> Rows:
-    visits = fleet.yearly_limits.visits_by_year(plan)
+    visits = fleet.selection.setups_by_period(plan)
     job_spend = futures.job_spend + (fleet.site_cost or 0) * visits
     columns = {
         **year_columns(fleet, np.arange(fleet.horizon)),

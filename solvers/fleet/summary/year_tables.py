@@ -7,6 +7,7 @@ from ....models.core.arrays import Array
 from ....models.data.rows import ColumnValues, Rows
 from ....models.fleet.inputs import FleetPlan
 from ....models.fleet.problem import Fleet
+from ....models.selection.groups import as_tables
 from ..baselines import doing_nothing
 from .calendar import year_columns
 
@@ -15,13 +16,13 @@ _WORTH_COLUMNS = {"budget": "budget_worth", "max_replacements": "replacement_wor
 
 def _job_spend(fleet: Fleet, plan: FleetPlan, expected: bool) -> Array:
     """[year], with the visits."""
-    on_visits = (fleet.site_cost or 0) * fleet.yearly_limits.visits_by_year(plan)
+    on_visits = (fleet.site_cost or 0) * fleet.selection.setups_by_period(plan)
     return fleet.options.yearly(fleet.options.job_spend(expected), plan) + on_visits
 
 
 def year_table(fleet: Fleet, plan: FleetPlan, worth: LimitWorth) -> Rows:
     options = fleet.options
-    limits = fleet.yearly_limits
+    selection = fleet.selection
 
     def count(years: Array) -> Array:
         return np.bincount(years[plan], minlength=fleet.horizon + 1)[:-1]
@@ -41,16 +42,15 @@ def year_table(fleet: Fleet, plan: FleetPlan, worth: LimitWorth) -> Rows:
     columns["do_nothing_failure_cost"] = options.yearly([options.failure_cost], doing_nothing(fleet))
     if options.choices.courses > 1:
         columns["refurbishments"] = count(options.choices.refurbishment_year)
-    if limits.sites:
-        columns["site_visits"] = limits.visits_by_year(plan)
-    return Rows(columns | {limit.key: limit.caps for limit in limits if not limit.jobs})
+    if selection.sites:
+        columns["site_visits"] = selection.setups_by_period(plan)
+    return Rows(columns | {limit.key: limit.caps for limit in selection.limits if not limit.direct})
 
 
 def limit_table(fleet: Fleet, plan: FleetPlan) -> Rows:
     """How much of each of `limits` the plan takes: for one that applies at each place, at the busiest."""
-    limits = fleet.yearly_limits
     rows = []
-    for limit, used in limits.split(limits.used_by(plan)):
+    for limit, used in fleet.yearly_limits.split(fleet.selection.used_by(plan)):
         if limit.key.startswith("limits."):
             names = [limit.name.removeprefix("the limit on ")] * fleet.horizon
             years = year_columns(fleet, np.arange(fleet.horizon))
@@ -64,7 +64,8 @@ def cost_within_horizon(fleet: Fleet, plan: FleetPlan) -> float:
     steps = options.events.steps
     in_mid_step = np.exp(-fleet.rate * (np.arange(fleet.horizon * steps) + 0.5) / steps)
     cost = _job_spend(fleet, plan, expected=True) @ np.exp(-fleet.rate * np.arange(fleet.horizon))
-    for rows, shares in options.shares_of(*options.groups.taken_in(plan)):
+    pairs = options.groups.as_items.taken_in(plan)
+    for rows, shares in as_tables(pairs, options.cost.shape, options.failure_cost.effort):
         for flow in (options.failure_cost, options.successor_spend):
             cost += flow.by_step(shares, rows) @ in_mid_step
     return float(cost)

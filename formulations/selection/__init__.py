@@ -1,0 +1,1 @@
+"""The Pyomo models of the engine `selection`."""

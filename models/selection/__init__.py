@@ -1,0 +1,1 @@
+"""The engine `selection`: a multiple-choice, multi-dimensional knapsack with set-ups. It knows only arrays."""

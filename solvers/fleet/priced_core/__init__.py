@@ -1,1 +1,0 @@
-"""The method `priced-core`. The reference prices the limits in its own way, since it may share no such code."""
