@@ -110,11 +110,15 @@ class UpgradePortfolio(Timeline[PortfolioPlan, UpgradePortfolioSolution]):
         return self.with_overhauls(np.arange(first, math.ceil(self.horizon / self.step)) * self.step)
 
     @cached_property
+    def all_links(self) -> Array:
+        """[system, from, to], money: each cycle's cost, between the start, the moments and the horizon."""
+        return np.array([cycle.links(self.moments) for cycle in self.cycles])
+
+    @cached_property
     def links(self) -> Array:
-        """[system, from, to], money: each possible cycle's cost, between the start, the moments and the horizon."""
-        links = np.array([cycle.links(self.moments) for cycle in self.cycles])
+        """The same after the formulations' presolve: infinite if the upgrade at its end is alone over a limit."""
         is_over_alone = (self.takes[:, :, None] > self.room[:, None, :]).any(0)  # [system, moment]
-        return np.where(np.pad(is_over_alone, [(0, 0), (1, 1)])[:, None, :], np.inf, links)
+        return np.where(np.pad(is_over_alone, [(0, 0), (1, 1)])[:, None, :], np.inf, self.all_links)
 
     @cached_property
     def upgrade_costs(self) -> Array:

@@ -1,4 +1,4 @@
-"""A good set of stops for the reference, by a beam search through time. It uses nothing of `priced-core`.
+"""A good set of stops for the reference, by beam search through time (Ow and Morton 1988).
 
 Life limits leave few good sets, and each far from the next, so a local search seldom finds the best. This decides one
 moment after another whether to stop, and keeps the beginnings that look cheapest. No system's upgrades need deciding
@@ -21,19 +21,19 @@ def beam_stops(relaxation: Relaxation, shadow_prices: Array, width: int, setting
     problem = relaxation.problem
     at_moments = relaxation.at_moments(shadow_prices[:, None])[..., 0]
     charges = relaxation.own_charges(shadow_prices[:, None])[..., 0].T  # [system, moment]
-    onward = _onward(problem.links, charges + at_moments[:, : relaxation.systems].T)
+    onward = _onward(relaxation.links, charges + at_moments[:, : relaxation.systems].T)
     stop_costs = problem.stop_costs(problem.moments) - at_moments[:, relaxation.systems :].sum(1)
     width = min(max(_COSTS_AT_ONCE // onward.size, 1), width)
     fingerprint = np.random.default_rng(0).random(onward.shape)
 
-    arrivals = problem.links[None, :, 0, 1:]  # [beginning, system, node from the present moment on]
+    arrivals = relaxation.links[None, :, 0, 1:]  # [beginning, system, node from the present moment on]
     stops = np.zeros((1, relaxation.moments), bool)
     for moment in range(relaxation.moments):
         if settings.clock.is_up:
             return None
         later = slice(moment + 2, None)
         passing = arrivals[:, :, 1:]
-        upgrading = (arrivals[:, :, 0] + charges[:, moment])[:, :, None] + problem.links[:, moment + 1, later]
+        upgrading = (arrivals[:, :, 0] + charges[:, moment])[:, :, None] + relaxation.links[:, moment + 1, later]
         arrivals = np.concatenate([passing, np.minimum(passing, upgrading)])
         stops = np.concatenate([stops, stops | (np.arange(relaxation.moments) == moment)])
 

@@ -34,9 +34,9 @@ def lagrangian_bound(problem: UpgradePortfolio, settings: Settings) -> Outcome[P
         return Outcome(status="infeasible")
     gap = max(settings.gap, _CLOSE_ENOUGH)
     best = _first_plan(relaxation, root, gap, settings)
-    at_once = min(max(_CYCLES_AT_ONCE // problem.links.size, 1), _MOST_PARENTS)
+    at_once = min(max(_CYCLES_AT_ONCE // relaxation.links.size, 1), _MOST_PARENTS)
 
-    ceiling = _above_every_plan(problem)
+    ceiling = _above_every_plan(relaxation)
     tree = [root]
     tried = set()
     while not settings.clock.is_up:
@@ -84,7 +84,7 @@ def _root(relaxation: Relaxation, settings: Settings) -> Branch | None:
 def _first_plan(relaxation: Relaxation, root: Branch, gap: float, settings: Settings) -> Costed:
     """By local search and then, unless that is within the gap, by ever wider beams."""
     problem = relaxation.problem
-    best = good_plan(problem, root.stops, settings)
+    best = good_plan(relaxation, root.stops, settings)
     for width in _BEAM_WIDTHS[:1] if problem.stop_limits else _BEAM_WIDTHS:
         report_progress(best.cost, root.bound)
         if root.bound >= _enough(best, gap):
@@ -97,7 +97,7 @@ def _first_plan(relaxation: Relaxation, root: Branch, gap: float, settings: Sett
 
 def _planned_in(relaxation: Relaxation, branch: Branch, stops: Array) -> Costed:
     room_prices = relaxation.on_limits(branch.shadow_prices[:, None])[..., 0].T
-    return planned_on(relaxation.problem, stops, room_prices)
+    return planned_on(relaxation, stops, room_prices)
 
 
 def _enough(best: Costed, gap: float) -> float:
@@ -105,9 +105,10 @@ def _enough(best: Costed, gap: float) -> float:
     return best.cost - gap * abs(best.cost) if math.isfinite(best.cost) else math.inf
 
 
-def _above_every_plan(problem: UpgradePortfolio) -> float:
+def _above_every_plan(relaxation: Relaxation) -> float:
     """No plan pays for more than every upgrade, every stop, and the dearest cycle from each node."""
-    dearest_cycles = np.where(np.isfinite(problem.links), problem.links, 0).max(2, initial=0)
+    problem = relaxation.problem
+    dearest_cycles = np.where(np.isfinite(relaxation.links), relaxation.links, 0).max(2, initial=0)
     everything = dearest_cycles.sum() + problem.upgrade_costs.sum() + problem.stop_costs(problem.moments).sum()
     return float(everything) + problem.typical_cost
 

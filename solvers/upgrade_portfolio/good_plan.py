@@ -10,6 +10,7 @@ from ...models.core.arrays import Array
 from ...models.upgrade_portfolio import UpgradePortfolio
 from ..core.methods import Settings
 from ..search.paths import cheapest_path
+from .relaxation import Relaxation
 
 _GAIN = 1e-9  # as a share of the cost
 _MOST_SWEEPS = 4
@@ -25,13 +26,14 @@ class Costed:
     """[system, moment]: whether the plan upgrades it then."""
 
 
-def good_plan(problem: UpgradePortfolio, stop_shares: Array, settings: Settings) -> Costed:
+def good_plan(relaxation: Relaxation, stop_shares: Array, settings: Settings) -> Costed:
     """The best plan from several first sets of stops, then with one stop at a time dropped or moved.
 
     Args:
         stop_shares: [moment]: how much of a stop the relaxation makes then.
     """
-    best = _costed(problem, np.zeros(problem.upgrade_costs.shape, bool))
+    problem = relaxation.problem
+    best = _costed(relaxation, np.zeros(problem.upgrade_costs.shape, bool))
     waiting = list(_first_stops(problem, stop_shares))
     tried = set()
     neighbours_are_due = True
@@ -44,7 +46,7 @@ def good_plan(problem: UpgradePortfolio, stop_shares: Array, settings: Settings)
         stops = waiting.pop(0)
         if stops.tobytes() not in tried:
             tried.add(stops.tobytes())
-            plan = planned_on(problem, stops, np.zeros(problem.upgrade_costs.shape))
+            plan = planned_on(relaxation, stops, np.zeros(problem.upgrade_costs.shape))
             if plan.cost + _GAIN * abs(plan.cost) < best.cost:
                 best = plan
                 neighbours_are_due = True
@@ -77,7 +79,7 @@ def _neighbours(problem: UpgradePortfolio, stops: Array) -> Iterator[Array]:
         yield without | (moments == stop + 1)
 
 
-def planned_on(problem: UpgradePortfolio, stops: Array, room_prices: Array) -> Costed:
+def planned_on(relaxation: Relaxation, stops: Array, room_prices: Array) -> Costed:
     """Each system takes its cheapest path through the room that the others leave.
 
     In the first sweep the given stops count as paid for, and afterwards those that another system makes.
@@ -85,6 +87,7 @@ def planned_on(problem: UpgradePortfolio, stops: Array, room_prices: Array) -> C
     Args:
         room_prices: [system, moment], money: charged in the first sweep, for the room that later systems will miss.
     """
+    problem = relaxation.problem
     stop_costs = problem.stop_costs(problem.moments)
     attends = np.zeros((len(problem.systems), len(stops)), bool)
     for sweep in range(_MOST_SWEEPS):
@@ -96,18 +99,19 @@ def planned_on(problem: UpgradePortfolio, stops: Array, room_prices: Array) -> C
                 charges = np.where(stops, problem.upgrade_costs[system], charges) + room_prices[system]
             taken = problem.takes @ attends + problem.takes[:, system, None]
             charges[(taken > problem.room).any(0)] = np.inf
-            path = cheapest_path(problem.links[system], charges, problem.systems[system].max_upgrades)
+            path = cheapest_path(relaxation.links[system], charges, problem.systems[system].max_upgrades)
             if path is None:
                 return Costed(math.inf, attends)
             attends[system, path] = True
         if (attends == before).all():
             break
-    return _costed(problem, attends)
+    return _costed(relaxation, attends)
 
 
-def _costed(problem: UpgradePortfolio, attends: Array) -> Costed:
+def _costed(relaxation: Relaxation, attends: Array) -> Costed:
+    problem = relaxation.problem
     total = problem.stop_costs(problem.moments)[attends.any(0)].sum() + problem.upgrade_costs[attends].sum()
-    for links, own in zip(problem.links, attends, strict=True):
+    for links, own in zip(relaxation.links, attends, strict=True):
         nodes = np.flatnonzero(np.pad(own, 1, constant_values=True))
         total += links[nodes[:-1], nodes[1:]].sum()
     return Costed(float(total), attends)

@@ -29,6 +29,15 @@ class Relaxed(NamedTuple):
     """[moment, count, branch]: the share of the plans with that many paid stops up to and including the moment."""
 
 
+def _possible_links(problem: UpgradePortfolio) -> Array:
+    """The reference's own presolve: no cycle ends at a stop that has no room for its system."""
+    links = problem.all_links.copy()
+    for takes, room in zip(problem.takes, problem.room, strict=True):
+        systems, moments = np.nonzero(takes[:, None] > room)
+        links[systems, :, moments + 1] = np.inf
+    return links
+
+
 class Relaxation:
     def __init__(self, problem: UpgradePortfolio) -> None:
         self.problem = problem
@@ -38,9 +47,11 @@ class Relaxation:
         self.rows = self.moments * self.rows_at_a_moment + self.systems
         self.is_paid = problem.penalties(problem.moments) > 0
         self._stop_costs = problem.stop_costs(problem.moments)
-        self._links = np.ascontiguousarray(problem.links.transpose(1, 2, 0))[..., None]  # [from, to, system, 1]
+        self.links = _possible_links(problem)
+        """[system, from, to], money."""
+        self._links = np.ascontiguousarray(self.links.transpose(1, 2, 0))[..., None]  # [from, to, system, 1]
         nodes = np.arange(self.moments + 2)
-        self._last_ends = np.where(np.isfinite(problem.links).any(0), nodes, nodes[:, None] + 1).max(1)
+        self._last_ends = np.where(np.isfinite(self.links).any(0), nodes, nodes[:, None] + 1).max(1)
         limits = [self.moments if each.max_upgrades is None else each.max_upgrades for each in problem.systems]
         self._most_upgrades = np.array(limits, float)[:, None]
 
