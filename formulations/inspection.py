@@ -9,7 +9,7 @@ from ..models.inspection.beliefs import BeliefGraph
 from ..models.inspection.controller import Controller
 from ..models.inspection.graph import Belief, Choice, Finding, Trial
 from ..models.inspection.problem import Inspection
-from .core.algebra import new_model, parameter, solved_values
+from .core.algebra import alias, new_model, parameter, solved_values
 from .core.build_time import require_time_for
 from .core.built import Built
 from .core.parts import Surrogate
@@ -24,7 +24,7 @@ def belief_occupancy(problem: Inspection) -> Built[Controller]:
     require_time_for(2 * problem.beliefs.size)  # the graph takes about as long to build as the model
     graph = problem.graph()
     beta = problem.chain.discount
-    most = 1 / problem.chain.fading if problem.infinite else 1.0
+    most = 1 / problem.chain.mdp.discount_complement if problem.infinite else 1.0
 
     def nodes(form: type) -> list[PyomoIndex]:
         return [tuple(node) for node in graph if isinstance(node, form)]
@@ -41,7 +41,7 @@ def belief_occupancy(problem: Inspection) -> Built[Controller]:
     model.decide = pyo.Var(model.CHOICES, bounds=(0, most))
 
     @model.Constraint(model.BELIEFS)
-    def what_arrives_is_tested(model: PyomoModel, number: int) -> PyomoExpression:
+    def flow_balance(model: PyomoModel, number: int) -> PyomoExpression:
         """Σ test[belief, test] = start[belief] + β Σ probability[choice, belief] · decide[choice]"""
         belief = Belief(number)
         tested = sum(model.test[trial] for trial in graph.succ[belief])
@@ -60,6 +60,7 @@ def belief_occupancy(problem: Inspection) -> Built[Controller]:
         of_tests = sum(model.fee[trial] * model.test[trial] for trial in model.TRIALS)
         return of_tests + sum(model.cost[choice] * model.decide[choice] for choice in model.CHOICES)
 
+    alias(model, "what_arrives_is_tested", model.flow_balance)
     surrogate = Surrogate(only_bounds=not graph.graph["exact"])
     return Built(model, partial(_policy, problem.beliefs, model), surrogate=surrogate)
 

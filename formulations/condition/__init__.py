@@ -1,1 +1,1 @@
-"""The Pyomo models of `condition`. `occupancy` is the plain one."""
+"""What `condition` adds to the LPs of the engine `mdp`: its labels and its caps."""

@@ -15,20 +15,20 @@ _DRIFT = 0.02  # what straying from the LP's shares costs, as a share of the spe
 
 @dataclass(frozen=True)
 class Offers:
-    """An offer is an option of the first stage for one asset. The assets without any are settled already."""
+    """An offer is a pair of the first stage for one asset. The assets without any are settled already."""
 
     asset: Array
     """[offer]"""
-    option: Array
-    """[offer]: a position in the first layer's options."""
+    pair: Array
+    """[offer]: a position in the first layer's pairs."""
     share: Array
     """[offer]: its asset's share of the total size."""
     extra_cost: Array
-    """[option], money: what it costs beyond its state's best at the caps' prices, if all assets take it."""
+    """[pair], money: what it costs beyond its state's best at the caps' prices, if all assets take it."""
     wanted: Array
-    """[option]: the share that the LP gives it, less that of the settled assets."""
+    """[pair]: the share that the LP gives it, less that of the settled assets."""
     uses: Array
-    """[cap, option]: what it uses of the first stage's cap, if all assets take it."""
+    """[cap, pair]: what it uses of the first stage's cap, if all assets take it."""
     room: Array
     """[cap]: what the settled assets leave."""
     prices: Array
@@ -42,13 +42,13 @@ def whole_assets(offers: Offers) -> Built[Array]:
     model = new_model("condition work list", len(offers.asset))
     model.OFFERS = pyo.RangeSet(0, len(offers.asset) - 1)
     model.ASSETS = pyo.Set(initialize=np.unique(offers.asset).tolist())
-    model.OPTIONS = pyo.Set(initialize=np.unique(offers.option).tolist())
+    model.PAIRS = pyo.Set(initialize=np.unique(offers.pair).tolist())
     model.CAPS = pyo.Set(initialize=range(len(offers.room)))
     unit = float(offers.share.mean())  # shares are counted in assets of the usual size
     cap_units = unit * np.abs(offers.uses).max(1, initial=0)
 
     model.take = pyo.Var(model.OFFERS, within=pyo.Binary)
-    model.drift = pyo.Var(model.OPTIONS, bounds=(0, None))
+    model.drift = pyo.Var(model.PAIRS, bounds=(0, None))
     model.unused = pyo.Var(model.CAPS, bounds=(0, None))
 
     @model.Constraint(model.ASSETS)
@@ -57,18 +57,18 @@ def whole_assets(offers: Offers) -> Built[Array]:
 
     @model.Constraint(model.CAPS)
     def within_cap(model: PyomoModel, cap: int) -> PyomoExpression:
-        used = dot(offers.share * offers.uses[cap, offers.option], model.take.values())
+        used = dot(offers.share * offers.uses[cap, offers.pair], model.take.values())
         return used + (cap_units[cap] or 1.0) * model.unused[cap] == offers.room[cap]
 
-    @model.Constraint(model.OPTIONS)
-    def near_the_lp(model: PyomoModel, option: int) -> PyomoExpression:
-        own = np.flatnonzero(offers.option == option)
+    @model.Constraint(model.PAIRS)
+    def near_the_lp(model: PyomoModel, pair: int) -> PyomoExpression:
+        own = np.flatnonzero(offers.pair == pair)
         taken = dot(offers.share[own] / unit, [model.take[offer] for offer in own.tolist()])
-        return taken - model.drift[option] <= offers.wanted[option] / unit
+        return taken - model.drift[pair] <= offers.wanted[pair] / unit
 
     @model.Objective()
     def cost(model: PyomoModel) -> PyomoExpression:
-        of_decisions = dot(offers.share * offers.extra_cost[offers.option], model.take.values())
+        of_decisions = dot(offers.share * offers.extra_cost[offers.pair], model.take.values())
         of_unused_caps = dot(offers.prices * cap_units, model.unused.values())
         usual_job = offers.usual_spend * unit  # as a constant, it lets the search stop once little of one is at stake
         of_drift = _DRIFT * usual_job * sum(model.drift.values())

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 import pyomo.environ as pyo
 from numpy.typing import ArrayLike
+from pyomo.core.base.indexed_component import IndexedComponent
 from pyomo.core.expr import LinearExpression
 
 from ...models.core import limits
@@ -44,3 +45,10 @@ def rename(model: PyomoModel, names: Mapping[str, str]) -> None:
         if component is not None:
             model.del_component(component)
             model.add_component(new, component)
+
+
+def alias(model: PyomoModel, name: str, component: PyomoComponent) -> None:
+    """Give an indexed component a second name. The solver and the file writers still meet it only once."""
+    view = pyo.Reference(component)
+    model.add_component(name, view)
+    model.reclassify_component_type(view, IndexedComponent)

@@ -1,6 +1,5 @@
 """What one period does to an asset that is left in service."""
 
-from dataclasses import dataclass
 from itertools import product
 
 import numpy as np
@@ -13,6 +12,7 @@ from ..data.quadrature import TOWARDS_ZERO, Integral
 from ..data.roughness import scan
 from ..deterioration_fit.rates import Rates
 from ..lifetimes.lifetime import Lifetime
+from ..mdp.transitions import Matrix
 from .inputs import ConditionInputs
 from .parts import at_every_age
 from .states import States
@@ -20,30 +20,8 @@ from .states import States
 _CERTAIN = 1000.0  # an integrated hazard that no unit survives
 
 
-@dataclass(frozen=True)
-class Ageing:
-    """The transition matrix over all states, in compressed sparse rows."""
-
-    offsets: Array
-    """[state + 1]: where each state's moves start in the two arrays below."""
-    targets: Array
-    """[move]: the number of the state that it leads to."""
-    chances: Array
-    """[move]: its probability."""
-
-    def move_counts(self, origins: Array) -> Array:
-        """How many moves each of these states has: none if the user gave it no transitions."""
-        return self.offsets[origins + 1] - self.offsets[origins]
-
-    def moves_from(self, origins: Array) -> tuple[Array, Array]:
-        """Every move from these states in turn: the position of its origin, and its own place in the matrix."""
-        counts = self.move_counts(origins)
-        origin = np.repeat(np.arange(len(origins)), counts)
-        moves_before = counts.cumsum() - counts
-        return origin, np.arange(len(origin)) + (self.offsets[origins] - moves_before)[origin]
-
-
-def ageing_of(inputs: ConditionInputs, states: States) -> Ageing:
+def ageing_of(inputs: ConditionInputs, states: States) -> Matrix:
+    """From every state to every state. A row is empty if the user gave it no transitions."""
     next_age = np.minimum(np.arange(states.age_count) + 1, states.age_count - 1)
     counts = []
     targets = [np.zeros(0, int)]
@@ -59,8 +37,8 @@ def ageing_of(inputs: ConditionInputs, states: States) -> Ageing:
         counts.append(possible.sum(1))
         targets.append(reached[possible])
         chances.append((table / table.sum(1, keepdims=True))[possible])
-    offsets = np.append(0, np.concatenate(counts).cumsum())
-    return Ageing(offsets, np.concatenate(targets), np.concatenate(chances))
+    rows = np.repeat(np.arange(states.size), np.concatenate(counts))
+    return Matrix(rows, np.concatenate(targets), np.concatenate(chances), (states.size, states.size))
 
 
 def _chances(inputs: ConditionInputs, states: States, name: str, origin: str) -> dict[str, Array]:

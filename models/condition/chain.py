@@ -9,10 +9,11 @@ import numpy as np
 from ..core import limits
 from ..core.arrays import Array
 from ..core.errors import InputError
+from ..mdp.problem import MDP
 from .ageing import ageing_of
 from .effects import Effects
 from .inputs import ConditionInputs, Starts
-from .layer import Layer
+from .layer import ChainLayer
 from .parts import Decision
 from .states import States
 
@@ -43,8 +44,6 @@ class Chain:
         self.inputs = inputs
         self.stages = 1 if inputs.stages == "infinite" else stages or inputs.stages
         self.discount = math.exp(-inputs.rate * inputs.period)
-        self.fading = -math.expm1(-inputs.rate * inputs.period)
-        """1 − β, to full precision."""
         self.interest = 1 / self.discount if inputs.pay_at == "start" else 1.0
         """What carries money from when a decision is paid for to the stage's end."""
         self.states = States(inputs, int(starts.age.max()), math.inf if inputs.infinite else self.stages)
@@ -65,22 +64,16 @@ class Chain:
         self.start_positions = np.searchsorted(self.layers[0].states, start_states)
         """[start]: its state's position in the first layer."""
         self.total_size = float(starts.size.sum())
-        self.at_start = np.bincount(self.start_positions, starts.size, len(self.layers[0].states)) / self.total_size
-        """[state of the first layer]: its share of the starts, by size."""
-        self.anchor = int(self.at_start.argmax())
-        """The position of the commonest start."""
+        shares = np.bincount(self.start_positions, starts.size, len(self.layers[0].states)) / self.total_size
+        scale = self.total_size * (1 / inputs.period if inputs.long_run else self.discount)
+        self.mdp = MDP(self.layers, shares, repeats=inputs.infinite, scale=scale)
+        """Without the caps. A run is one unit of size, and its costs are as of the first stage's end."""
 
     def _where_allowed(self, decision: Decision) -> list[list[bool]]:
         return [
             [decision.allows(technology, condition) for condition in self.states.conditions]
             for technology in self.states.technologies
         ]
-
-    def weight(self, stage: int) -> float:
-        """What a unit's cost at the end of this stage, counted from 1, adds to the objective if all assets have it."""
-        if self.inputs.long_run:
-            return self.total_size / self.inputs.period
-        return self.total_size * self.discount**stage
 
     @property
     def curve_ages(self) -> Array:
@@ -127,31 +120,30 @@ class Chain:
                 of_ending_in[first + youngest : first + len(ages)] = by_age
         return StageCosts(np.array(of_decisions), of_ending_in)
 
-    def _layer(self, states: Array, stage: int) -> Layer:
+    def _layer(self, states: Array, stage: int) -> ChainLayer:
         technology, condition, age = self.states.parts_of(states)
         allowed = self.allowed[:, technology, condition].T
         self._require_a_decision(states, allowed)
-        option_state, option_decision = np.nonzero(allowed)
-        origins = self.after_decision(states[option_state], option_decision)
-        self._require_transitions(origins, option_decision)
+        pair_state, pair_action = np.nonzero(allowed)
+        origins = self.after_decision(states[pair_state], pair_action)
+        self._require_transitions(origins, pair_action)
 
-        edge_option, moves = self.ageing.moves_from(origins)
-        following, edge_target = np.unique(self.ageing.targets[moves], return_inverse=True)
-        edge_probability = self.ageing.chances[moves]
+        moves = self.ageing.take(origins)
+        following, target = np.unique(moves.target, return_inverse=True)
+        transitions = replace(moves, target=target, shape=(len(origins), len(following)))
         costs = self.costs(stage)
-        edge_cost = costs.of_ending_in[following][edge_target]
-        option_spend = costs.of_decisions[option_decision, age[option_state]]
-        return Layer(
+        spend = costs.of_decisions[pair_action, age[pair_state]]
+        arrival_cost = costs.of_ending_in[following]
+        return ChainLayer(
+            pair_state=pair_state,
+            pair_action=pair_action,
+            costs={"decisions": self.interest * spend, "conditions": transitions @ arrival_cost},
+            transitions=transitions,
+            rate=self.inputs.rate * self.inputs.period,
             states=states,
             following=following,
-            option_state=option_state,
-            option_decision=option_decision,
-            option_spend=option_spend,
-            option_cost=self.interest * option_spend + np.bincount(edge_option, edge_probability * edge_cost),
-            edge_option=edge_option,
-            edge_target=edge_target,
-            edge_probability=edge_probability,
-            edge_cost=edge_cost,
+            spend=spend,
+            arrival_cost=arrival_cost,
         )
 
     def _require_a_decision(self, states: Array, allowed: Array) -> None:
@@ -173,7 +165,7 @@ class Chain:
                 "leads there; add the transitions, or limit that decision's conditions"
             )
 
-    def _open_layers(self, first: Array) -> list[Layer]:
+    def _open_layers(self, first: Array) -> list[ChainLayer]:
         layer = self._layer(first, 0)
         layers = [layer]
         edges = 0
@@ -181,16 +173,18 @@ class Chain:
             repeats = self._steady_costs is not None and np.array_equal(layer.states, layer.following)
             if not repeats or self._is_sold_after(stage):
                 layer = self._layer(layer.following, stage)
-                edges += len(layer.edge_option)
+                edges += len(layer.transitions.row)
                 limits.require_at_most(edges, _MOST_EDGES, "transitions", "use fewer stages or a max_age")
             layers.append(layer)
         return layers
 
-    def _closed_layer(self, first: Array) -> Layer:
+    def _closed_layer(self, first: Array) -> ChainLayer:
         reachable = self._reachable_from(first)
         layer = self._layer(reachable, 0)
-        edge_target = np.searchsorted(reachable, layer.following[layer.edge_target])
-        return replace(layer, following=reachable, edge_target=edge_target)
+        target = np.searchsorted(reachable, layer.following[layer.transitions.target])
+        transitions = replace(layer.transitions, target=target, shape=(layer.pair_count, len(reachable)))
+        arrival_cost = self.costs(0).of_ending_in[reachable]
+        return replace(layer, following=reachable, transitions=transitions, arrival_cost=arrival_cost)
 
     def _reachable_from(self, first: Array) -> Array:
         """In the graph that is searched, each state has a node before its decision and another after it."""
@@ -202,21 +196,17 @@ class Chain:
         decisions, states = np.nonzero(self.allowed[:, technology, condition])
         decided = self.after_decision(states, decisions)
         deciding = sparse.csr_array((np.ones(len(states)), (states, decided)), (size, size))
-        ageing = sparse.csr_array((self.ageing.chances, self.ageing.targets, self.ageing.offsets), (size, size))
+        ageing = self.ageing.compressed
         graph = sparse.block_array([[None, deciding], [ageing, None]], format="csr")
         steps = dijkstra(graph, indices=first, unweighted=True, min_only=True)
         return np.flatnonzero(np.isfinite(steps[:size]))
 
-    def first_options(self) -> Array:
-        """The positions of the starts' options in the first layer."""
-        return np.flatnonzero(self.at_start[self.layers[0].option_state])
+    def first_pairs(self) -> Array:
+        """The positions of the starts' pairs in the first layer."""
+        return np.flatnonzero(self.mdp.start[self.layers[0].pair_state])
 
-    def use(self, layer: Layer, cap: Cap) -> Array:
-        """[option]: its spend if all assets take it, or its chance of ending in the capped condition."""
+    def use(self, layer: ChainLayer, cap: Cap) -> Array:
+        """[pair]: its spend if all assets take it, or its chance of ending in the capped condition."""
         if not isinstance(cap, str):
-            return self.total_size * layer.option_spend
-        return layer.expected(self.states.condition_of(layer.following) == self.states.conditions.index(cap))
-
-    def undecided(self) -> list[Array]:
-        """A policy that has no decision yet."""
-        return [np.zeros(layer.option_count) for layer in self.layers]
+            return self.total_size * layer.spend
+        return layer.transitions @ (self.states.condition_of(layer.following) == self.states.conditions.index(cap))

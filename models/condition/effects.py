@@ -5,6 +5,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from ..core.arrays import Array
+from ..mdp.factored import AxisMap
 from .inputs import ConditionInputs
 from .states import States
 
@@ -30,6 +31,16 @@ class Effects:
             np.where(self._condition[decisions] == _AS_BEFORE, condition, self._condition[decisions]),
             np.where(self._renews[decisions], self._age_bought[decisions], age - self._age_reduction[decisions]),
         )
+
+    def by_axis(self, decision: int) -> list[AxisMap]:
+        """The same for one decision: what it does to the technology, the condition and the age."""
+        labels = [int(self._technology[decision]), int(self._condition[decision])]
+        maps: list[AxisMap] = [None if position == _AS_BEFORE else position for position in labels]
+        ages = self._states.age_count
+        if self._renews[decision]:
+            return [*maps, min(int(self._age_bought[decision]), ages - 1)]
+        reduction = self._age_reduction[decision]
+        return [*maps, np.maximum(np.arange(ages) - reduction, 0) if reduction else None]
 
 
 def _positions(names: Iterable[str | None], known: list[str]) -> Array:

@@ -35,8 +35,8 @@ class Choice(NamedTuple):
 
 
 def build_graph(chain: Chain) -> networkx.DiGraph:
-    """Choices are added in the order of the layers' options."""
-    edges = sum(len(layer.edge_option) for layer in chain.layers)
+    """Choices are added in the order of the layers' pairs."""
+    edges = sum(len(layer.transitions.row) for layer in chain.layers)
     limits.require_at_most(edges, limits.MODEL_VARIABLES, "graph edges", "use fewer stages")
     graph = networkx.DiGraph()
     for stage, layer in enumerate(chain.layers, 1):
@@ -48,19 +48,20 @@ def build_graph(chain: Chain) -> networkx.DiGraph:
 
         choices = [
             Choice._make([*here[state], chain.inputs.decisions[decision].name])
-            for state, decision in zip(layer.option_state, layer.option_decision, strict=True)
+            for state, decision in zip(layer.pair_state, layer.pair_action, strict=True)
         ]
-        for choice, spend, cost in zip(choices, layer.option_spend.tolist(), layer.option_cost.tolist(), strict=True):
+        for choice, spend, cost in zip(choices, layer.spend.tolist(), layer.cost.tolist(), strict=True):
             label = f"{choice.decision}\n{spend:,.10g}"
             graph.add_node(choice, type="decision", spend=spend, cost=cost, label=label, **choice._asdict())
             graph.add_edge(choice.state, choice)
 
-        moves = zip(layer.edge_option, layer.edge_target, layer.edge_probability.tolist(), strict=True)
-        for option, target, probability in moves:
-            graph.add_edge(choices[option], following[target], probability=probability)
+        moves = layer.transitions
+        for pair, target, probability in zip(moves.row, moves.target, moves.chance.tolist(), strict=True):
+            graph.add_edge(choices[pair], following[target], probability=probability)
     first = _states(chain, 1, chain.layers[0].states)
-    graph.graph["starts"] = {state: share for state, share in zip(first, chain.at_start.tolist(), strict=True) if share}
-    graph.graph["start"] = first[chain.anchor]
+    shares = zip(first, chain.mdp.start.tolist(), strict=True)
+    graph.graph["starts"] = {state: share for state, share in shares if share}
+    graph.graph["start"] = first[chain.mdp.reference_state]
     return graph
 
 

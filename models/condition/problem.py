@@ -1,20 +1,22 @@
 """Kind `condition`: maintain, repair or replace assets, by their condition (EPRI 2003, chapter 3)."""
 
+from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
 
-from ..core import tolerances
 from ..core.arrays import Array
 from ..core.errors import InfeasiblePlan
 from ..core.fields import PerPeriod, per_period, require_known
 from ..data.table import check_rows
-from .chain import SPEND, Cap, Chain
-from .flows import flows_under
+from ..mdp import problem as engine
+from ..mdp.flows import breaches, costs_by_name, flows_under
+from ..mdp.layer import Policy
+from .chain import SPEND, Cap, Chain, key_of
 from .inputs import ConditionInputs, Starts
-from .layer import Policy
+from .layer import ChainLayer
 from .solution import ConditionSolution
 from .start import GradedAssets, OneOrMany, Start
 from .states import depends_on_age
@@ -22,12 +24,12 @@ from .states import depends_on_age
 if TYPE_CHECKING:
     import networkx
 
-_SMALL_COST = 1e-3  # an objective below this share of the cheapest first option counts as zero
+_SMALL_COST = 1e-3  # an objective below this share of the cheapest first decision counts as zero
 _SHOWN_AGES = 40
 
 
 class Condition(ConditionInputs[Policy, ConditionSolution]):
-    """A Markov decision problem over technology, condition and age. Its plan is a `Policy`."""
+    """A Markov decision process over technology, condition and age. Its plan is a `Policy`."""
 
     kind: Literal["condition"] = "condition"
     start: OneOrMany
@@ -96,6 +98,16 @@ class Condition(ConditionInputs[Policy, ConditionSolution]):
             caps[SPEND] = per_period(self.max_spend, stages, "max_spend")
         return caps
 
+    @cached_property
+    def mdp(self) -> engine.MDP[ChainLayer]:
+        """All that the engine is told: states, actions, named costs, transitions and caps."""
+        chain = self.chain
+        caps = {
+            key_of(cap): engine.Cap([chain.use(layer, cap) for layer in chain.layers], most)
+            for cap, most in self.caps.items()
+        }
+        return replace(chain.mdp, caps=caps)
+
     def graph(self) -> "networkx.DiGraph":
         """The reachable states and decisions. `models/condition/graph.py` describes its nodes and edges."""
         from .graph import build_graph
@@ -108,17 +120,14 @@ class Condition(ConditionInputs[Policy, ConditionSolution]):
 
     def cost(self, plan: Policy) -> float:
         """The present value of all the assets' costs or, in the long run, their cost per time unit."""
-        chain = self.chain
-        stages = list(enumerate(zip(chain.layers, flows_under(chain, plan), strict=True), 1))
-        for cap, most in self.caps.items():
-            for stage, (layer, flow) in stages:
-                use = chain.use(layer, cap)
-                if flow @ use > most[stage - 1] + tolerances.SOLVER_SLACK * np.abs(use).max():
-                    raise InfeasiblePlan(f"stage {stage} is over its cap on {cap or 'spend'}")
-        return sum(chain.weight(stage) * float(flow @ layer.option_cost) for stage, (layer, flow) in stages)
+        flows = flows_under(self.mdp, plan)
+        for key, position in breaches(self.mdp, flows):
+            capped = key.removeprefix("max_probability.") if key != key_of(SPEND) else "spend"
+            raise InfeasiblePlan(f"stage {position + 1} is over its cap on {capped}")
+        return sum(costs_by_name(self.mdp, flows).values())
 
     def cost_scale(self) -> float:
-        return _SMALL_COST * self.chain.weight(0) * float(np.abs(self.chain.layers[0].option_cost).min())
+        return _SMALL_COST * self.chain.mdp.scale * float(np.abs(self.chain.layers[0].cost).min())
 
     def cautions(self) -> list[str]:
         return self.start.cautions_in(self, depends_on_age(self)) if isinstance(self.start, GradedAssets) else []

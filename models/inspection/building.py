@@ -4,7 +4,7 @@ import numpy as np
 
 from ..condition.chain import Chain
 from ..condition.inputs import Starts
-from ..condition.layer import Layer
+from ..condition.layer import ChainLayer
 from ..core import limits
 from ..core.arrays import Array
 from .inputs import NO_TEST, InspectionInputs
@@ -23,7 +23,7 @@ def process_of(inputs: InspectionInputs, chain: Chain) -> Process:
 
     sights = np.array([np.isin(inputs.conditions, names) for names in [inputs.hidden, *zip(inputs.evident)]])
     process = Process(
-        discount=chain.discount,
+        rate=inputs.rate * inputs.period,
         repeats=inputs.infinite,
         sights=sights,
         finding_test=np.array([inputs.test_names.index(test) for test, _ in inputs.findings]),
@@ -58,19 +58,19 @@ def _keys(chain: Chain, stage: int, states: Array) -> Array:
     return np.ravel_multi_index((np.full(len(states), stage), technology, age), _shape_of_places(chain))
 
 
-def _fill_in(process: Process, chain: Chain, stage: int, layer: Layer, keys: Array) -> None:
-    states = layer.states[layer.option_state]
+def _fill_in(process: Process, chain: Chain, stage: int, layer: ChainLayer, keys: Array) -> None:
+    states = layer.states[layer.pair_state]
     place = np.searchsorted(keys, _keys(chain, stage, states))
     condition = chain.states.condition_of(states)
-    decision = layer.option_decision
+    decision = layer.pair_action
     process.possible[place, condition] = True
     process.allowed[place, process.sight_of[condition], decision] = True
-    process.cost[place, decision, condition] = chain.discount * layer.option_cost
+    process.cost[place, decision, condition] = chain.discount * layer.cost
 
-    edge = layer.edge_option
-    targets = layer.following[layer.edge_target]
+    edge = layer.transitions.row
+    targets = layer.following[layer.transitions.target]
     next_condition = chain.states.condition_of(targets)
-    process.moves[place[edge], decision[edge], condition[edge], next_condition] = layer.edge_probability
+    process.moves[place[edge], decision[edge], condition[edge], next_condition] = layer.transitions.chance
     if process.repeats or stage + 1 < chain.stages:
         next_place = np.searchsorted(keys, _keys(chain, (stage + 1) % chain.stages, targets))
         process.following[place[edge], decision[edge]] = next_place

@@ -66,4 +66,4 @@ class Inspection(InspectionInputs[Controller, InspectionSolution]):
         return cost_of(self.process, self.roots, plan)
 
     def cost_scale(self) -> float:
-        return _SMALL_COST * self.chain.discount * float(np.median(np.abs(self.chain.layers[0].option_cost)))
+        return _SMALL_COST * self.chain.discount * float(np.median(np.abs(self.chain.layers[0].cost)))

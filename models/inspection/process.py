@@ -4,6 +4,7 @@ A place is what is always known: the stage, the technology and the age. A sight 
 without a test: that it is hidden, or which evident one it is. A finding is a test with one of its outcomes.
 """
 
+import math
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, NamedTuple, Self
 
@@ -52,7 +53,8 @@ class Roots(NamedTuple):
 
 @dataclass(frozen=True)
 class Process:
-    discount: float
+    rate: float
+    """Of continuous discounting over one stage."""
     repeats: bool
     """Whether the last stage leads back to the first."""
     sights: Array
@@ -80,6 +82,10 @@ class Process:
     """[place, decision, condition, next condition]: its chance."""
     following: Array
     """[place, decision]: the next place, or `END`."""
+
+    @property
+    def discount(self) -> float:
+        return math.exp(-self.rate)
 
     @property
     def sight_of(self) -> Array:

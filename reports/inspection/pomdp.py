@@ -46,7 +46,7 @@ class _Writer:
         self.actions = list(product(range(len(problem.decisions)), range(len(problem.test_names))))
         lines = len(self.states) * len(self.actions) * len(problem.conditions)
         limits.require_at_most(lines, _MOST_LINES, "lines", "use fewer stages, or a max_age")
-        stages = 1 / problem.chain.fading if problem.infinite else problem.chain.stages
+        stages = 1 / problem.chain.mdp.discount_complement if problem.infinite else problem.chain.stages
         self.penalty = _FORBIDDING * stages * (np.abs(self.process.cost).max() + np.abs(self.process.fee).max() or 1.0)
 
     def lines(self) -> Iterator[str]:

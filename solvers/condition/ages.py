@@ -5,12 +5,13 @@ from typing import TYPE_CHECKING, TypeVar
 import numpy as np
 
 from ...models.condition.chain import Chain
-from ...models.condition.flows import flows_under
 from ...models.condition.states import FIRST_PERIODS, greatest_reduction, periods_that_count
 from ...models.core import limits
 from ...models.core.arrays import Array
 from ...models.data.curves import Curve
-from .policy import ValuedStage, best_stages
+from ...models.mdp.flows import flows_under
+from ..mdp.policies import best_policy
+from .stages import Stage
 
 if TYPE_CHECKING:
     from ...models.condition.problem import Condition
@@ -71,18 +72,18 @@ def _older_ages(chain: Chain) -> Array:
 
 def _older_ages_matter(chain: Chain) -> bool:
     """They do not if nothing changes there, or if nothing gets better there and the best policy never gets so far."""
-    [stage] = best_stages(chain)
+    [stage] = best_policy(chain.mdp)
     if is_level_beyond(chain) and _is_beyond_repair(chain, stage):
         return False
-    [flow] = flows_under(chain, [stage.weights])
-    _, _, ages = chain.states.parts_of(stage.layer.states[stage.layer.option_state])
+    [flow] = flows_under(chain.mdp, [stage.weights])
+    _, _, ages = chain.states.parts_of(stage.layer.states[stage.layer.pair_state])
     # A hazard that has been falling all along, as a lognormal's does, holds no surprise. A cost that falls may.
     costs = [cost(_older_ages(chain)) for cost in chain.inputs.all_costs()]
     gets_cheaper = any((values < values[0] - _LEVEL * abs(values[0])).any() for values in costs)
     return gets_cheaper or flow[ages == chain.states.age_count - 1].sum() > NO_TIME * flow.sum()
 
 
-def _is_beyond_repair(chain: Chain, stage: ValuedStage) -> bool:
+def _is_beyond_repair(chain: Chain, stage: Stage) -> bool:
     """Whether an asset of the oldest age is worth no more for any reduction of its age."""
     values = np.full(chain.states.size, np.nan)
     values[stage.layer.states] = stage.values

@@ -1,25 +1,20 @@
 """The methods for `condition`."""
 
-from ...formulations.core.built import Built
-from ...models.condition.layer import Policy
 from ...models.condition.problem import Condition
 from ...models.condition.solution import ConditionSolution
 from ..core.kind import Kind
 from ..core.methods import Formulation, Reference
 from .ages import with_enough_ages
-from .backward_induction import backward_induction
-from .bound import lagrangian_bound
-from .diagnosis import diagnose
-from .policy import policy_iteration
-from .programme import occupancy_model, too_large_for_a_model, too_large_for_occupancy
+from .programme import occupancy_model, too_large_for_occupancy, too_large_for_values, value_function_model
+from .references import backward_induction, lagrangian_bound, policy_iteration
 from .simulation import simulation
 from .summary.explain import explain
 
 
-def _value_function(problem: Condition) -> Built[Policy]:
-    from ...formulations.condition.value_function import value_function
+def _diagnose(problem: Condition) -> str:
+    from .diagnosis import diagnose
 
-    return value_function(problem)
+    return diagnose(problem)
 
 
 def _has_caps(problem: Condition) -> str | None:
@@ -30,7 +25,7 @@ KIND = Kind(
     Condition,
     ConditionSolution,
     explain=explain,
-    diagnose=diagnose,
+    diagnose=_diagnose,
     prepare=with_enough_ages,
     verifier=simulation,
     methods=[
@@ -42,12 +37,12 @@ KIND = Kind(
         ),
         Formulation(
             "value-function",
-            _value_function,
+            value_function_model,
             summary="LP in the value of each state",
             unsuitable=lambda problem: (
                 "values have no limit in the long run" if problem.long_run else _has_caps(problem)
             ),
-            oversized=too_large_for_a_model,
+            oversized=too_large_for_values,
         ),
         Reference(
             "backward-induction",

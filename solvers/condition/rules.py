@@ -43,6 +43,11 @@ class Rules:
             return math.ceil(_DISCOUNTED_AWAY / (self.problem.rate * self.problem.period))
         return self.problem.stages
 
+    @property
+    def discount_if_repeated(self) -> float:
+        """That of a stage, if an infinite horizon repeats the first. Otherwise each cost holds its own."""
+        return self._discount(1) if self.problem.infinite else 1.0
+
     def at_start(self) -> dict[State, float]:
         """The size of the assets in each state."""
         starts = self.problem.starts

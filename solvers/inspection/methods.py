@@ -16,7 +16,7 @@ from .simulation import simulation
 from .summary.explain import explain
 
 _MOST_CHOICES = 150_000
-_LEAST_FADING = 1e-5
+_LEAST_DISCOUNTING = 1e-5
 
 
 def _occupancy(problem: Inspection) -> Built[Controller]:
@@ -32,7 +32,7 @@ def _occupancy(problem: Inspection) -> Built[Controller]:
 
 
 def _too_large_for_a_model(problem: Inspection) -> str | None:
-    if problem.infinite and problem.chain.fading < _LEAST_FADING:
+    if problem.infinite and problem.chain.mdp.discount_complement < _LEAST_DISCOUNTING:
         return "one period's discounting is below the solver's precision"
     return above(problem.beliefs.size, _MOST_CHOICES, "tests and decisions")
 

@@ -19,10 +19,10 @@ MAY_IMPORT["instances"] = {"instances", "models"}
 MAY_IMPORT["cli"].add("instances")
 
 KINDS = {kind.replace("-", "_") for kind in kinds.BUILT_IN}
-SHARED_SOLVERS = ["core", "search", "adapter", "verification", "pipeline", "selection"]
+SHARED_SOLVERS = ["core", "search", "adapter", "verification", "pipeline", "mdp", "selection"]
 LISTINGS = {
-    "models": KINDS | {"core", "data", "lifetimes", "selection"},
-    "formulations": KINDS - {"lifetime_fit", "deterioration_fit"} | {"core", "selection"},
+    "models": KINDS | {"core", "data", "lifetimes", "mdp", "selection"},
+    "formulations": KINDS - {"lifetime_fit", "deterioration_fit"} | {"core", "mdp", "selection"},
     "solvers": KINDS | set(SHARED_SOLVERS),
     "instances": {"readers", "generators", "examples"},
     "reports": KINDS | {"core"},
@@ -55,7 +55,7 @@ def test_the_packages_of_solvers_import_one_way():
     TopologicalSorter(imports).prepare()  # it raises on a cycle, and names it
 
 
-@pytest.mark.parametrize("engine", ["selection"])
+@pytest.mark.parametrize("engine", ["mdp", "selection"])
 def test_an_engine_knows_no_kind(engine):
     for path in SOURCES:
         if module_of(path)[1:2] == (engine,):

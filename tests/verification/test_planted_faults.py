@@ -79,12 +79,12 @@ FAULTS = {
     "condition": {
         "cost": (
             "models.condition.chain:Chain._layer",
-            "edge_probability * edge_cost",
-            "0.99 * edge_probability * edge_cost",
+            "transitions @ arrival_cost",
+            "0.99 * (transitions @ arrival_cost)",
         ),
-        "tight": ("formulations.condition.occupancy:occupancy", "chance <= problem", "chance <= 0.9 * problem"),
-        "loose": ("formulations.condition.occupancy:occupancy", "chance <= problem", "chance <= 1.1 * problem"),
-        "reference": ("solvers.condition.bound:_PricedProblem.respond", "least - float", "least - 0.9 * float"),
+        "tight": ("formulations.condition.caps:add_caps", "chance <= problem", "chance <= 0.9 * problem"),
+        "loose": ("formulations.condition.caps:add_caps", "chance <= problem", "chance <= 1.1 * problem"),
+        "reference": ("solvers.mdp.lagrangian:_Relaxation.respond", "least - float", "least - 0.9 * float"),
     },
     "deterioration-fit": {
         "cost": ("models.deterioration_fit.likelihood:Likelihood.__call__", "return total", "return 1.01 * total"),

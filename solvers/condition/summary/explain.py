@@ -2,16 +2,17 @@
 
 import numpy as np
 
-from ....models.condition.layer import Policy
 from ....models.condition.problem import Condition
 from ....models.condition.solution import ConditionSolution
 from ....models.condition.start import Start
 from ....models.core.arrays import Array
 from ....models.data.rows import Rows
+from ....models.mdp.layer import Policy
 from ...core.methods import Outcome
-from ..backward_induction import StateValues
-from ..policy import ValuedStage, best_stages, complete, flows_through
+from ...mdp.policies import best_policy, complete
 from ..programme import BudgetWorth
+from ..references import StateValues
+from ..stages import Stage, flows_through
 from .horizon import rule_now, steady_stages
 from .other_starts import depends_on_start
 from .tables import NEVER_REACHED, NEVER_TAKEN, cash_flow, policy_table
@@ -25,8 +26,8 @@ _FORECAST_STAGES = 20  # shown of an infinite horizon
 def explain(problem: Condition, outcome: Outcome[Policy], warnings: list[str]) -> ConditionSolution:
     chain = problem.chain
     policy, _ = outcome.plan_and_cost()
-    stages = complete(chain, policy)
-    without_caps = best_stages(chain) if problem.capped else stages
+    stages = complete(chain.mdp, policy)
+    without_caps = best_policy(chain.mdp) if problem.capped else stages
     shown = stages * _FORECAST_STAGES if problem.infinite else stages
     flows = flows_through(chain, shown)
     randomised = any(_draws_lots(stage, flow) for stage, flow in zip(stages, flows, strict=False))
@@ -49,7 +50,7 @@ def explain(problem: Condition, outcome: Outcome[Policy], warnings: list[str]) -
     if listed < chain.stages:
         warnings.append(f"The policy table stops after stage {listed:,}, to keep it to a usable size.")
 
-    by_decision = np.bincount(chain.layers[0].option_decision, flows[0])
+    by_decision = np.bincount(chain.layers[0].pair_action, flows[0])
     values = outcome.by_product(StateValues)
     return ConditionSolution(
         first_decision=problem.decisions[by_decision.argmax()].name,
@@ -71,15 +72,15 @@ def explain(problem: Condition, outcome: Outcome[Policy], warnings: list[str]) -
     )
 
 
-def _draws_lots(stage: ValuedStage, flow: Array) -> bool:
+def _draws_lots(stage: Stage, flow: Array) -> bool:
     return bool(((stage.weights < 1 - NEVER_TAKEN) & (flow > NEVER_REACHED)).any())
 
 
-def _first_decision_costs(problem: Condition, first: ValuedStage) -> dict[str, float]:
+def _first_decision_costs(problem: Condition, first: Stage) -> dict[str, float]:
     """In the long run, a decision that raises the mean cost for ever has none."""
-    options = problem.chain.first_options()
-    names = [problem.decisions[decision].name for decision in first.layer.option_decision[options]]
-    costs = problem.chain.discount * first.option_costs[options]
+    pairs = problem.chain.first_pairs()
+    names = [problem.decisions[decision].name for decision in first.layer.pair_action[pairs]]
+    costs = problem.chain.discount * first.q_values[pairs]
     return {name: cost for name, cost in zip(names, costs.tolist(), strict=True) if np.isfinite(cost)}
 
 

@@ -9,14 +9,15 @@ from ....models.core import tolerances
 from ....models.core.arrays import Array
 from ....models.core.errors import InputError
 from ....models.data.rows import Rows
-from ..policy import ValuedStage, best_stages, flows_through
+from ...mdp.policies import best_policy
+from ..stages import Stage, flows_through
 from .tables import NEVER_REACHED, decision_labels
 
 _LEAST_STAGES_ADDED = 30
 _MOST_CELLS = 500_000  # states × stages; a study of more would take longer than the answer did
 
 
-def steady_stages(problem: Condition, stages: list[ValuedStage], warnings: list[str]) -> int | None:
+def steady_stages(problem: Condition, stages: list[Stage], warnings: list[str]) -> int | None:
     """How many of these, the best stages without caps, decide as they would with a much longer horizon."""
     if problem.infinite or problem.has_terminal_values:
         return None
@@ -24,7 +25,7 @@ def steady_stages(problem: Condition, stages: list[ValuedStage], warnings: list[
     longer = _study(problem, problem.starts, chain.stages + max(chain.stages, _LEAST_STAGES_ADDED))
     if longer is None:
         return None
-    in_turn = zip(stages, flows_through(chain, stages), best_stages(longer), strict=False)
+    in_turn = zip(stages, flows_through(chain, stages), best_policy(longer.mdp), strict=False)
     for number, (stage, flow, far_sighted) in enumerate(in_turn):
         share = flow[_is_bettered(chain, stage, longer, far_sighted)].sum()
         if share > NEVER_REACHED:
@@ -43,17 +44,17 @@ def _driven_by_the_end(problem: Condition, share: float, longer: int) -> str:
     )
 
 
-def _is_bettered(chain: Chain, stage: ValuedStage, longer: Chain, far_sighted: ValuedStage) -> Array:
-    """[option]: whether the longer horizon has a cheaper one in its state."""
+def _is_bettered(chain: Chain, stage: Stage, longer: Chain, far_sighted: Stage) -> Array:
+    """[pair]: whether the longer horizon has a cheaper one in its state."""
     layer = stage.layer
     wider = far_sighted.layer
     decisions = len(chain.inputs.decisions)
-    states = longer.states.numbers(*chain.states.parts_of(layer.states[layer.option_state]))
-    keys = wider.states[wider.option_state] * decisions + wider.option_decision
-    own_keys = states * decisions + layer.option_decision
+    states = longer.states.numbers(*chain.states.parts_of(layer.states[layer.pair_state]))
+    keys = wider.states[wider.pair_state] * decisions + wider.pair_action
+    own_keys = states * decisions + layer.pair_action
     same = np.minimum(np.searchsorted(keys, own_keys), len(keys) - 1)
-    least = wider.least_by_state(far_sighted.option_costs)[wider.option_state]
-    is_dearer = far_sighted.option_costs > least + tolerances.AGREEMENT * np.abs(least)
+    least = wider.least_by_state(far_sighted.q_values)[wider.pair_state]
+    is_dearer = far_sighted.q_values > least + tolerances.AGREEMENT * np.abs(least)
     return (keys[same] == own_keys) & is_dearer[same]
 
 
@@ -67,7 +68,7 @@ def rule_now(problem: Condition) -> Rows:
     wider = _study(problem, Starts(technology, condition, age, np.ones(len(states))), chain.stages)
     if wider is None:
         return Rows()
-    first, *_ = best_stages(wider)
+    first, *_ = best_policy(wider.mdp)
     return Rows(wider.states.describe(first.layer.states), decision=decision_labels(wider, first))
 
 

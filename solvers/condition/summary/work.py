@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ....models.condition.chain import key_of
-from ....models.condition.layer import Policy
 from ....models.condition.problem import Condition
 from ....models.condition.start import GradedAssets
 from ....models.core import tolerances
@@ -13,8 +12,9 @@ from ....models.core.arrays import Array
 from ....models.core.errors import ModelError, TooLarge
 from ....models.data.other_columns import shown_columns
 from ....models.data.rows import Rows
+from ....models.mdp.layer import Policy
 from ...core.methods import Outcome, Settings
-from ..bound import CapPrices
+from ...mdp.lagrangian import CapPrices
 from ..programme import occupancy_model, too_large_for_occupancy
 from .rounding import by_their_shares, improved, shares_of
 
@@ -30,19 +30,19 @@ class WorkList(NamedTuple):
 def work_list(
     problem: Condition, assets: GradedAssets, flow: Array, outcome: Outcome[Policy], warnings: list[str]
 ) -> WorkList:
-    """`flow` is [option]: its share of the assets in the first stage."""
+    """`flow` is [pair]: its share of the assets in the first stage."""
     _, cost = outcome.plan_and_cost()
-    options = by_their_shares(problem, flow, ranks=-problem.starts.size if assets.score is None else assets.score)
+    pairs = by_their_shares(problem, flow, ranks=-problem.starts.size if assets.score is None else assets.score)
     rounding_cost = None
-    if np.abs(shares_of(problem, options) - flow).max() <= _NO_DIFFERENCE:
+    if np.abs(shares_of(problem, pairs) - flow).max() <= _NO_DIFFERENCE:
         rounding_cost = 0.0
     elif problem.capped:
         found = outcome.by_product(CapPrices)
         prices = found.by_stage if found else np.zeros((problem.chain.stages, len(problem.caps)))
-        options = improved(problem, options, flow, prices, outcome.settings)
-        rounding_cost = _rounding_cost(problem, shares_of(problem, options), cost, outcome.settings, warnings)
-    work = _work(problem, assets, options)
-    return WorkList(work, _totals(problem, options), rounding_cost)
+        pairs = improved(problem, pairs, flow, prices, outcome.settings)
+        rounding_cost = _rounding_cost(problem, shares_of(problem, pairs), cost, outcome.settings, warnings)
+    work = _work(problem, assets, pairs)
+    return WorkList(work, _totals(problem, pairs), rounding_cost)
 
 
 def _rounding_cost(
@@ -80,7 +80,7 @@ def _rounding_cost(
     return max(solved.objective - cost, 0.0)
 
 
-def _work(problem: Condition, assets: GradedAssets, options: Array) -> Rows:
+def _work(problem: Condition, assets: GradedAssets, pairs: Array) -> Rows:
     layer = problem.chain.layers[0]
     starts = problem.starts
     names = np.array([decision.name for decision in problem.decisions], object)
@@ -90,19 +90,19 @@ def _work(problem: Condition, assets: GradedAssets, options: Array) -> Rows:
         "condition": np.array(problem.conditions, object)[starts.condition],
         **{name: column for name, column in assets.present().items() if name in ("score", "age")},
         "size": starts.size,
-        "decision": names[layer.option_decision[options]],
-        "cost": starts.size * layer.option_spend[options],
+        "decision": names[layer.pair_action[pairs]],
+        "cost": starts.size * layer.spend[pairs],
     }
     return Rows(columns | shown_columns(assets, taken=columns))
 
 
-def _totals(problem: Condition, options: Array) -> Rows:
+def _totals(problem: Condition, pairs: Array) -> Rows:
     layer = problem.chain.layers[0]
     sizes = problem.starts.size
-    taken, which, counts = np.unique(layer.option_decision[options], return_inverse=True, return_counts=True)
+    taken, which, counts = np.unique(layer.pair_action[pairs], return_inverse=True, return_counts=True)
     return Rows(
         decision=[problem.decisions[decision].name for decision in taken],
         assets=counts,
         size=np.bincount(which, sizes),
-        cost=np.bincount(which, sizes * layer.option_spend[options]),
+        cost=np.bincount(which, sizes * layer.spend[pairs]),
     )

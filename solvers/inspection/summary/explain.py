@@ -11,8 +11,9 @@ from ....models.inspection.controller import Controller
 from ....models.inspection.problem import Inspection
 from ....models.inspection.solution import InspectionSolution
 from ...condition.ages import NO_TIME, held_level, is_level_beyond
-from ...condition.policy import best_stages
+from ...condition.stages import cost_to_go
 from ...core.methods import Outcome, Settings
+from ...mdp import policies
 from ..search import ENOUGH_GAP, best_policy
 from .rule import rule_now
 from .steps import action_of, policy_table, tree_of
@@ -42,14 +43,14 @@ def explain(problem: Inspection, outcome: Outcome[Controller], warnings: list[st
             warnings.append(f"There was no time to find the break-even price of {name!r}; raise the time limit.")
         intervals += fixed_intervals(problem, test, next(turns), warnings)
 
-    first, *_ = best_stages(chain)
+    first, *_ = policies.best_policy(chain.mdp)
     action = action_of(problem, policy.steps, int(policy.first[0]), problem.roots.beliefs.chances[0])
     return InspectionSolution(
         first_test=action.test,
         first_decision=action.decision,
         first_decisions=action.decisions,
         cost_without_tests=untested.cost,
-        cost_with_perfect_knowledge=float(first.values @ chain.at_start),
+        cost_with_perfect_knowledge=float(cost_to_go(first) @ chain.mdp.start),
         fixed_intervals=Rows.of(intervals),
         tests=Rows(test=problem.test_names[1:], present_spend=_spend(problem, policy, visits), break_even_price=prices),
         tree=tree_of(problem, policy),
