@@ -75,8 +75,9 @@ class Graph:
 
     def _add_moves(self, moves: Matrix, choices: list[Label], following: list[Label]) -> None:
         for pair, target, chance in zip(moves.row.tolist(), moves.target.tolist(), moves.chance.tolist(), strict=True):
-            self.leads_to[choices[pair]][following[target]] = chance
-            self.arrivals[following[target]][choices[pair]] = chance
+            choice = choices[pair]
+            state = following[target]
+            self.leads_to[choice][state] = self.arrivals[state][choice] = self.leads_to[choice].get(state, 0) + chance
 
 
 def policy_from(mdp: MDP, shares: Array) -> Policy:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.arrays import Array, joined
+from ..core.arrays import Array, joined, taken
 from .controller import Controller, Steps
 from .grid import corners_around
 from .process import END, HIDDEN, Beliefs, Process, Roots
@@ -194,6 +194,7 @@ class _Builder:
         choices = Choices(self._findings + found, decision, cost)
         choice = self._choices + going_on[seen_after[arrival]]
         moves = Moves(choice, self.positions_of(arrived), seen.weights[arrival] * weights)
+        moves = taken(moves, np.argsort(choice, kind="stable"))
         self._beliefs.append(beliefs)
         self._parts.append((tests, findings, choices, moves))
         self.explored += len(beliefs.place)

@@ -22,7 +22,7 @@ class Transitions(Protocol):
 
 @dataclass(frozen=True)
 class Matrix:
-    """A sparse matrix, as a list of moves in the order of their rows, none twice. Using it does not load SciPy."""
+    """A sparse matrix, as a list of moves in the order of their rows. Using it does not load SciPy."""
 
     row: Array
     """[move]"""
@@ -65,7 +65,8 @@ class Matrix:
         """As SciPy's matrix, whose products are quicker."""
         from scipy import sparse
 
-        return sparse.csr_array((self.chance, self.target.astype(np.int32), self._offsets.astype(np.int32)), self.shape)
+        parts = self.chance.copy(), self.target.astype(np.int32), self._offsets.astype(np.int32)  # SciPy may sort them
+        return sparse.csr_array(parts, self.shape)
 
 
 @dataclass(frozen=True)
