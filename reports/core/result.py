@@ -10,6 +10,8 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from pydantic_core import to_jsonable_python
+
 from ...models.core.errors import InputError
 from ...models.core.problem import Plan, SolutionT
 from ...models.data.keys import source_paths
@@ -93,7 +95,7 @@ class Result(Answer[Plan, SolutionT]):
             "solution": self.solution.model_dump() if self.solution else None,
             "warnings": list(self.warnings),
             "runs": [asdict(run) for run in self.runs],
-            "verification": asdict(self.verification) if self.verification else None,
+            "verification": to_jsonable_python(self.verification),
             "fits": [asdict(fit) for fit in self.fits],
             "left_out": list(self.left_out),
             **self.context.model_dump(),

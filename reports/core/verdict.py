@@ -1,6 +1,6 @@
 """How far an answer is confirmed, and by what, in plain words."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 
 from ...models.core import tolerances
@@ -25,7 +25,14 @@ def verdict(answer: Answer, page: Page, units: Units) -> str:
     sentences = [_of_optimality(answer, amount, noun)]
     if answer.verification:
         sentences.append(_of_cost(answer.verification, amount, noun))
+    if answer.verification and answer.verification.limits:
+        sentences.append(f"Counted again, it keeps to {_joined(answer.verification.limits)}.")
     return " ".join(sentences)
+
+
+def _joined(keys: Sequence[str]) -> str:
+    *others, last = keys
+    return f"{', '.join(others)} and {last}" if others else last
 
 
 def _amount(unit: str, value: float | None) -> str:

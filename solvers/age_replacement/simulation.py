@@ -1,7 +1,9 @@
 """An `age-replacement` plan, simulated. Arrays are [asset, draw]."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
@@ -10,7 +12,7 @@ from ...models.core.arrays import Array
 from ...models.data.curves import Curve
 from ...models.lifetimes.cost_curve import AgeMix
 from ...models.lifetimes.lifetime import Lifetime
-from ..core.checks import Simulation, Unverifiable
+from ..core.checks import LimitUse, Simulation, Unverifiable
 from ..verification.cycles import (
     ENDLESS_VARIANCE,
     RAREST_LEVEL,
@@ -33,6 +35,8 @@ _EARLY_LEVELS = np.array([[1e-12, 1e-9]])
 _RAREST_PLANNED = 1e-60
 _NEARLY = 1.02  # a pole this close to one of infinite variance is as bad in any sample
 _MOST_REPAIRS = 1e15  # that a Poisson draw can hold
+_WAITS = np.linspace(0, 6, 300) ** 2  # for an opportunity, as multiples of the mean wait
+_CHANCE_ERROR = 1e-5  # as a share of the limit
 
 
 def simulation(problem: AgeReplacement, plan: AgePlan, cost: float) -> Simulation:
@@ -52,8 +56,40 @@ def simulation(problem: AgeReplacement, plan: AgePlan, cost: float) -> Simulatio
         rate=problem.rate,
         opportunity_rate=problem.opportunity_rate,
     )
+    return replace(_of_cost(problem, policy, claimed), limits=partial(_limit_uses, problem, policy, rows))
+
+
+def _limit_uses(problem: AgeReplacement, policy: ReplaceAtAge, rows: Array) -> Iterator[LimitUse]:
+    """The chance of a failure before the planned replacement. It rises with the wait, so two sums enclose its mean."""
+    most = problem.max_failure_probability
+    if most is None:
+        return
+    planned_age = policy.planned_age
+    ages = np.reshape(max(planned_age.ages) if isinstance(planned_age, AgeMix) else planned_age, (-1, 1))
+
+    def chance_by(ages: Array) -> Array:
+        return -np.expm1(-policy.life.level(ages))
+
+    lower = upper = chance_by(ages)
+    if policy.opportunity_rate:
+        at_last_wait = lower
+        for shorter, longer in pairwise(_WAITS):
+            at_wait = chance_by(ages + longer / policy.opportunity_rate)
+            lower = lower + np.exp(-longer) * (at_wait - at_last_wait)
+            upper = upper + np.exp(-shorter) * (at_wait - at_last_wait)
+            at_last_wait = at_wait
+    error = (upper - lower) / 2 + _CHANCE_ERROR * most
+
+    def name_of(asset: int, _: int) -> str:
+        return "in a cycle," if problem.assets is None else f"in {problem.assets.place(int(rows[asset]))},"
+
+    yield LimitUse("max_failure_probability", (lower + upper) / 2, most, error, name_of)
+
+
+def _of_cost(problem: AgeReplacement, policy: ReplaceAtAge, claimed: Array) -> Simulation:
+    planned_age = policy.planned_age
     if problem.criterion == "one-cycle":
-        return _one_cycle(policy, problem.variance_weight, len(rows))
+        return _one_cycle(policy, problem.variance_weight, len(claimed))
     if problem.policy == "age":
         return simulate_line(policy, claimed)
     if isinstance(planned_age, AgeMix):

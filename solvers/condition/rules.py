@@ -76,15 +76,15 @@ class Rules:
         chances = self._next_conditions(state).items()
         return {self._state(state.technology, name, state.age + 1): chance for name, chance in chances if chance > 0}
 
-    def paid_for(self, price: Curve, state: State, stage: int) -> float:
+    def paid_for(self, curve: Curve, state: State, stage: int) -> float:
         """The present value of a decision's price, or a test's, in a stage counted from 0."""
-        return self._discount(stage if self.problem.pay_at == "start" else stage + 1) * self._cost(price, state, stage)
+        return self._discount(stage if self.problem.pay_at == "start" else stage + 1) * self.price(curve, state, stage)
 
     def paid_on_ending_in(self, state: State, stage: int) -> float:
         technology = self.problem.technologies[state.technology]
-        cost = self._cost(technology.costs.get(state.condition), state, stage)
+        cost = self.price(technology.costs.get(state.condition), state, stage)
         if stage + 1 == self.problem.stages:
-            cost -= self._cost(technology.terminal_value, state, stage)
+            cost -= self.price(technology.terminal_value, state, stage)
         return self._discount(stage + 1) * cost
 
     def _discount(self, periods: int) -> float:
@@ -93,7 +93,7 @@ class Rules:
     def _age(self, periods: int) -> float:
         return min(periods * self.problem.period, self.problem.max_age or math.inf)
 
-    def _cost(self, curve: Curve | None, state: State, stage: int) -> float:
+    def price(self, curve: Curve | None, state: State, stage: int) -> float:
         if curve is None:
             return 0.0
         return self._value(curve, state.age if curve.uses - {"year"} else 0, stage if "year" in curve.uses else 0)

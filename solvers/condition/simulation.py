@@ -5,19 +5,23 @@ The chain is used only to look up the plan's decisions, which are listed in its 
 
 from collections import defaultdict
 from collections.abc import Iterator
-from functools import cache
+from dataclasses import replace
+from functools import cache, partial
 
 import numpy as np
 
 from ...models.condition.problem import Condition
+from ...models.core import tolerances
+from ...models.core.arrays import Array
 from ...models.mdp.flows import flows_under
 from ...models.mdp.layer import Policy
-from ..core.checks import Check, Recosting
+from ..core.checks import Check, LimitUse, Recosting
 from ..mdp.reward_process import Branch, RewardProcess
 from .rules import Rules, State
 
 _RARELY_REACHED = 1e-12
 _EFFORT_OF_A_STATE = 5  # in simulated lives
+_INTEGRATION_ERROR = 1e-5  # as a share of a use
 
 
 def simulation(problem: Condition, plan: Policy, cost: float) -> Check:
@@ -26,10 +30,28 @@ def simulation(problem: Condition, plan: Policy, cost: float) -> Check:
     process = RewardProcess({(0, state): size for state, size in rules.at_start().items()}, assets.branches)
     if problem.long_run:
         return Recosting(process.long_run_cost() / problem.period)
-    in_use = sum(int((flow > _RARELY_REACHED).sum()) for flow in flows_under(problem.mdp, plan))
-    return process.simulation(
-        rules.stages, rules.discount_if_repeated, _EFFORT_OF_A_STATE * rules.stages / len(plan) * in_use
-    )
+    flows = flows_under(problem.mdp, plan)
+    in_use = sum(int((flow > _RARELY_REACHED).sum()) for flow in flows)
+    work = _EFFORT_OF_A_STATE * rules.stages / len(plan) * in_use
+    check = process.simulation(rules.stages, rules.discount_if_repeated, work)
+    return replace(check, limits=partial(_limit_uses, problem, process, flows))
+
+
+def _limit_uses(problem: Condition, process: RewardProcess, flows: list[Array]) -> Iterator[LimitUse]:
+    """The caps are in the order of each branch's uses. `flows` gives only the methods' claim."""
+    if not problem.capped:
+        return
+    caps = {f"max_probability.{condition}": most for condition, most in problem.max_probability.items()}
+    uses = process.expected_uses(len(flows), len(caps) + 1)
+    uses[:, :-1] /= problem.starts.size.sum()
+    for (key, most), used in zip([*caps.items(), ("max_spend", problem.max_spend)], uses.T, strict=True):
+        if most is None:
+            continue
+        claimed = problem.mdp.caps[key]
+        room = claimed.most - [flow @ use for flow, use in zip(flows, claimed.uses, strict=True)]
+        rounding = 2 * tolerances.SOLVER_SLACK * np.array([np.abs(use).max() for use in claimed.uses])
+        error = rounding + _INTEGRATION_ERROR * np.abs(used)
+        yield LimitUse(key, used, np.array(most), error, lambda stage: f"in stage {stage + 1},", room)
 
 
 class _Assets:
@@ -49,8 +71,13 @@ class _Assets:
         for position, weight in self._decisions(stage)[number]:
             decision = self.problem.decisions[position]
             paid = rules.paid_for(decision.cost, state, stage)
+            spend = rules.price(decision.cost, state, stage)
             for following, chance in rules.after_a_period(rules.after_decision(state, decision)).items():
-                yield Branch(weight * chance, paid + rules.paid_on_ending_in(following, stage), (next_stage, following))
+                cost = paid + rules.paid_on_ending_in(following, stage)
+                ends_in = [following.condition == condition for condition in self.problem.max_probability]
+                yield Branch(
+                    weight * chance, cost, (next_stage, following), [*ends_in, spend] if self.problem.capped else ()
+                )
 
     def _decisions(self, stage: int) -> dict[int, list[tuple[int, float]]]:
         """By a state's number: the position and the chance of each decision that the plan takes there."""

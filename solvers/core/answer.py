@@ -34,7 +34,7 @@ VerificationStatus = Literal["agrees", "disagrees", "inconclusive", "skipped"]
 
 @dataclass(frozen=True)
 class Verification:
-    """The chosen plan's cost again, from the problem's raw definition and with none of the methods' cost code."""
+    """The chosen plan's cost and its use of the limits again, from the raw inputs and by none of the methods' code."""
 
     method: Literal["simulation", "recosting"] | None
     """None if neither could be carried out."""
@@ -45,6 +45,10 @@ class Verification:
     note: str | None = None
     """Why it is inconclusive, or was skipped."""
     seconds: float = 0.0
+    limits: tuple[str, ...] = ()
+    """The keys of the limits whose use was counted again."""
+    limit_faults: tuple[str, ...] = ()
+    """For each that the plan breaks, or that the methods counted otherwise: where, and by how much."""
 
 
 @dataclass(frozen=True)
@@ -94,7 +98,7 @@ class Answer(Generic[Plan, SolutionT]):
 
     @property
     def agrees(self) -> bool:
-        """Whether no run contradicts another, and the verification does not contradict the cost."""
+        """Whether no run contradicts another, and the verification finds no fault."""
         refuted = self.verification is not None and self.verification.status == "disagrees"
         return all(run.agrees for run in self.runs) and not refuted
 

@@ -11,55 +11,21 @@ import numpy as np
 
 from ...models.core import tolerances
 from ...models.core.arrays import Array, alike
-from ...models.fleet.equipment import Equipment
 from ...models.fleet.inputs import FleetPlan
 from ...models.fleet.problem import Fleet
 from ..core.checks import Simulation
-from ..verification.cycles import Cycles, Levels, Line, ReplaceAtAge, draw_levels, fixed, typical_levels
-from ..verification.lives import Competing, Life, OwnLife, life_of
+from ..verification.cycles import Cycles, Levels, Line, draw_levels, typical_levels
+from .limit_uses import limit_uses
+from .units import Units
 
 _APPROXIMATE = 0.01  # of what a delayed line of successors costs in all, as it is worked out on steps of time
-
-
-@dataclass(frozen=True)
-class _Units:
-    """One for each of some assets. Arrays are [asset, 1] or [asset, draw]."""
-
-    life: Life
-    is_repaired: bool
-    preventive_cost: Array
-    failure_cost: Array
-    rate: float
-
-    @classmethod
-    def of(cls, equipment: Equipment, rate: float) -> "_Units":
-        hazards = equipment.hazards
-        [(law, _)] = hazards.by_law()
-        lives = []
-        for mode, lifetime in enumerate(law.modes):
-            own = OwnLife(life_of(lifetime), hazards.factor[:, [mode]], hazards.pace[:, [mode]], hazards.offset)
-            is_usual = np.all(own.factor == 1) and np.all(own.pace == 1) and not np.any(own.offset)
-            lives.append(own.usual if is_usual else own)
-        life = lives[0] if len(lives) == 1 else Competing(lives)
-        return cls(life, law.is_repaired, equipment.preventive_cost[:, None], equipment.failure_cost[:, None], rate)
-
-    def serve(self, random: np.random.Generator, levels: Levels, ages: Array | float, times: Array) -> Cycles:
-        """From these ages until a failure ends them, or else until a job after these times."""
-        if not self.is_repaired:
-            costs = fixed(self.preventive_cost), fixed(self.failure_cost)
-            return ReplaceAtAge(self.life, *costs, ages + times, self.rate, age_now=ages).cycles(random, levels)
-        # Discounting is the same as stopping at a random time, up to which the level counts the repairs.
-        counted = np.minimum(levels.values / self.rate, times)
-        repairs = levels.weights * (self.life.level(ages + counted) - self.life.level(ages))
-        cost = self.failure_cost * repairs + self.preventive_cost * np.exp(-self.rate * times)
-        return Cycles(cost, np.broadcast_to(times, cost.shape), 1.0)
 
 
 @dataclass(frozen=True)
 class _Successors:
     """Arrays are [asset, 1]."""
 
-    units: _Units
+    units: Units
     best_age: Array
     delayed_age: Array
     """At which they are replaced within the horizon. One that is overdue at the horizon is replaced then."""
@@ -97,7 +63,7 @@ class _Successors:
 class _Assets:
     """Some whose units fail by the same laws. Arrays are [asset, 1]."""
 
-    units: _Units
+    units: Units
     ages: Array
     refurbished_at: Array
     """0, at no price and to no effect, for an asset that is not."""
@@ -153,7 +119,12 @@ def simulation(fleet: Fleet, plan: FleetPlan, cost: float) -> Simulation:
 
     is_delayed = options.choices.delay[plan] > 0
     allowance = _APPROXIMATE * float(options.new_units.value[group[is_delayed]].sum())
-    return Simulation(draw, work=sum(part.work for part in parts), allowance=min(allowance, _APPROXIMATE * cost))
+    return Simulation(
+        draw,
+        work=sum(part.work for part in parts),
+        allowance=min(allowance, _APPROXIMATE * cost),
+        limits=partial(limit_uses, fleet, plan),
+    )
 
 
 def _assets(fleet: Fleet, plan: FleetPlan, rows: Array) -> _Assets:
@@ -170,14 +141,14 @@ def _assets(fleet: Fleet, plan: FleetPlan, rows: Array) -> _Assets:
     best_age = options.successor_age[group]
     delayed_age = np.where(choices.delay[plan] > 0, options.delayed_ages[group, choices.delay[plan]], best_age)
     return _Assets(
-        units=_Units.of(groups.present, fleet.rate),
+        units=Units.of(groups.present, fleet.rate),
         ages=groups.age[:, None],
         refurbished_at=np.where(is_refurbished, choices.refurbishment_year[plan], 0)[:, None],
         refurbishment_price=np.where(is_refurbished, groups.refurbishment_price, 0)[:, None],
         age_reduction=np.where(is_refurbished, groups.age_reduction, 0)[:, None],
         replaced_at=replaced_at[:, None],
         successors=_Successors(
-            units=_Units.of(groups.new, fleet.rate),
+            units=Units.of(groups.new, fleet.rate),
             best_age=best_age[:, None],
             delayed_age=delayed_age[:, None],
             claimed=options.new_units.value[group, None],

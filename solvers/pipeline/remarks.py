@@ -8,7 +8,9 @@ from ..core.kind import Kind
 def remarks(kind: Kind, problem: Problem, answer: Answer, check: bool) -> list[str]:
     found = [f"Methods disagree: {run.method}: {run.note}." for run in answer.runs if not run.agrees]
     verification = answer.verification
-    if verification and verification.status == "disagrees":
+    if verification and verification.limit_faults:
+        found += [f"Methods disagree: counted from the raw inputs, {fault}." for fault in verification.limit_faults]
+    elif verification and verification.status == "disagrees":
         error = f" ± {verification.standard_error:.2g}" if verification.standard_error else ""
         found.append(
             f"Methods disagree: {verification.method}: from the problem's raw definition the plan costs "

@@ -1,34 +1,79 @@
 """A `population` schedule, simulated. Each draw follows a great many pieces of cable, counted by their state."""
 
+from collections.abc import Iterator
+from functools import partial
+from typing import NamedTuple
+
 import numpy as np
 
-from ...models.core.arrays import Array
+from ...models.core.arrays import Array, Numbers
 from ...models.lifetimes.lifetime import Lifetime
 from ...models.population.cable import CableType
 from ...models.population.problem import Population, Schedule
-from ..core.checks import Simulation
+from ..core.checks import LimitUse, Simulation
 from ..verification.lives import life_of
 
 _PIECES = 10**10  # so many that even a very rare run of failures happens in every draw
 _DRAWS = 32
+_HAZARD_ERROR = 1e-5  # as a share of a use: what two ways of working out a hazard may differ by
+
+
+class _Means:
+    """Stands in for a source of random numbers, and gives each draw's mean."""
+
+    def multinomial(self, count: int, chances: Array, draws: int) -> Array:
+        return np.tile(count * chances, (draws, 1))
+
+    def binomial(self, counts: Array, chances: Numbers) -> Array:
+        return counts * chances
+
+
+class _Run(NamedTuple):
+    present_value: Array
+    """[draw]"""
+    spend: Array
+    """[year, draw]"""
+    failures: Array
+    """[year, draw]"""
 
 
 def simulation(problem: Population, plan: Schedule, cost: float) -> Simulation:
     def draw(random: np.random.Generator, count: int) -> Array:
-        pairs = zip(problem.cables, plan, strict=True)
-        return np.sum([_of_type(problem, cable, shares, random, count) for cable, shares in pairs], axis=0)
+        return _of_all_types(problem, plan, random, count).present_value
 
-    return Simulation(draw, work=sum(shares.size for shares in plan) / 2, most_draws=_DRAWS)
+    work = sum(shares.size for shares in plan) / 2
+    return Simulation(draw, work, most_draws=_DRAWS, limits=partial(_limit_uses, problem, plan))
 
 
-def _of_type(problem: Population, cable: CableType, shares: Array, random: np.random.Generator, count: int) -> Array:
-    """[draw]: the present value. `pieces` is [draw, cohort, past failures]."""
+def _limit_uses(problem: Population, plan: Schedule) -> Iterator[LimitUse]:
+    if problem.budget is None and problem.max_yearly_failures is None:
+        return
+    expected = _of_all_types(problem, plan, _Means(), 1)
+    claimed_room = problem.caps - np.sum([flow.use for flow in problem.flows(plan)], axis=0)
+    uses = {"budget": expected.spend[:, 0], "max_yearly_failures": expected.failures[:, 0]}
+    for (key, used), slack, room in zip(uses.items(), problem.slack.T, claimed_room.T, strict=True):
+        if (most := getattr(problem, key)) is not None:
+            error = slack + _HAZARD_ERROR * used
+            yield LimitUse(key, used, np.array(most), error, lambda year: f"in year {year},", room)
+
+
+def _of_all_types(problem: Population, plan: Schedule, random: np.random.Generator | _Means, count: int) -> _Run:
+    runs = [_of_type(problem, cable, shares, random, count) for cable, shares in zip(problem.cables, plan, strict=True)]
+    return _Run(*(np.sum(parts, axis=0) for parts in zip(*runs, strict=True)))
+
+
+def _of_type(
+    problem: Population, cable: CableType, shares: Array, random: np.random.Generator | _Means, count: int
+) -> _Run:
+    """`pieces` is [draw, cohort, past failures]."""
     _, cohorts, counts = shares.shape
     old_ages, lengths = _inventory(problem, cable, cohorts, counts)
     pieces = random.multinomial(_PIECES, lengths.ravel() / lengths.sum(), count).reshape(count, cohorts, counts)
     ages = np.append(old_ages, np.zeros(problem.horizon))
     failure_cost = (cable.utility_failure_cost or 0) + cable.customer_failure_cost
     total = np.zeros(count)
+    spend = np.zeros((problem.horizon, count))
+    failures = np.zeros((problem.horizon, count))
     for year in range(problem.horizon):
         new = len(old_ages) + year
         replaced = random.binomial(pieces, shares[year])
@@ -36,9 +81,9 @@ def _of_type(problem: Population, cable: CableType, shares: Array, random: np.ra
         pieces[:, new, 0] += replaced.sum((1, 2))
 
         hazards = _hazards(cable, ages, len(old_ages), counts)
-        failures = (1 + cable.repeat_failure_rate) * (pieces * hazards).sum((1, 2))
-        cash_flow = (cable.replacement_cost or 0) * replaced.sum((1, 2)) + failure_cost * failures
-        total += np.exp(-problem.rate * year) * cash_flow
+        failures[year] = (1 + cable.repeat_failure_rate) * (pieces * hazards).sum((1, 2))
+        spend[year] = (cable.replacement_cost or 0) * replaced.sum((1, 2))
+        total += np.exp(-problem.rate * year) * (spend[year] + failure_cost * failures[year])
 
         failed = random.binomial(pieces, np.minimum(np.nan_to_num(hazards) * (cable.segment_length or 0), 1))
         failed_twice = random.binomial(failed, cable.repeat_failure_rate)
@@ -50,7 +95,8 @@ def _of_type(problem: Population, cable: CableType, shares: Array, random: np.ra
     if cable.terminal_value:
         worth = cable.terminal_value(ages[:, None], failures=np.arange(counts))
         total -= np.exp(-problem.rate * problem.horizon) * (pieces * worth).sum((1, 2))
-    return total * lengths.sum() / _PIECES
+    piece = lengths.sum() / _PIECES
+    return _Run(piece * total, piece * spend, piece * failures)
 
 
 def _inventory(problem: Population, cable: CableType, cohorts: int, counts: int) -> tuple[Array, Array]:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -12,13 +13,14 @@ from ...models.upgrade.system import System
 from ...models.upgrade.timeline import Timeline
 from ..core.checks import Recosting
 from ..verification.simpson import integrals_between
+from .limit_uses import limit_uses
 
 _SAME_TIME = 1e-11  # as a share of the horizon
 _NEARLY_NEW = 1e-15  # likewise; it stands in for age 0, where a curve may be undefined
 
 
 def recosting(problem: Upgrade, plan: UpgradePlan, cost: float) -> Recosting:
-    return expected_cost(problem, [problem], [plan])
+    return replace(expected_cost(problem, [problem], [plan]), limits=partial(limit_uses, problem, problem, plan))
 
 
 def expected_cost(timeline: Timeline, systems: Sequence[System], plans: Sequence[UpgradePlan]) -> Recosting:

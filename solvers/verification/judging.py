@@ -1,4 +1,4 @@
-"""Whether a simulation or a re-costing bears out a plan's cost."""
+"""Whether a simulation or a re-costing bears out a plan's cost, and the plan keeps its limits."""
 
 import math
 from collections.abc import Callable
@@ -11,6 +11,7 @@ from ...models.core.clock import Clock
 from ..core.answer import Verification, VerificationStatus
 from ..core.checks import Check, Recosting, Simulation, Unverifiable
 from ..core.methods import Settings
+from .limits import fault_in
 
 _SEED = 0
 _INTEGRATION_ERROR = 1e-5  # as a share of the cost: what numerical integrals on either side may lose
@@ -33,23 +34,32 @@ _FALSE_ALARMS = 1e-6
 def verify(
     make_check: Callable[[], Check], cost: float, scale: float, settings: Settings, always: bool
 ) -> Verification:
-    """Judge a plan's cost.
+    """Judge a plan's cost, and its use of the limits.
 
     Args:
         scale: What tolerances are relative to.
         always: Whether to simulate even where that takes more than about a second.
     """
     stopwatch = Clock()
-    try:
-        with np.errstate(all="ignore"):
+    limits = []
+    with np.errstate(all="ignore"):
+        try:
             check = make_check()
+            limits = list(check.limits())
             if isinstance(check, Recosting):
                 verification = _by_recosting(check, cost, scale)
             else:
                 verification = _by_simulation(check, cost, scale, settings, always)
-    except Unverifiable as error:
-        verification = Verification(None, "inconclusive", note=str(error))
-    return replace(verification, seconds=stopwatch.elapsed())
+        except Unverifiable as error:
+            verification = Verification(None, "inconclusive", note=str(error))
+        faults = {limit.key: fault for limit in limits if (fault := fault_in(limit))}
+    return replace(
+        verification,
+        status="disagrees" if faults else verification.status,
+        seconds=stopwatch.elapsed(),
+        limits=tuple(dict.fromkeys(limit.key for limit in limits)),
+        limit_faults=tuple(faults.values()),
+    )
 
 
 def _by_recosting(recosting: Recosting, cost: float, scale: float) -> Verification:
@@ -64,7 +74,8 @@ def _by_simulation(simulation: Simulation, cost: float, scale: float, settings: 
         return Verification("simulation", "inconclusive", note=simulation.doubt)
     least_seconds = _FEWEST_DRAWS * simulation.work / _WORK_IN_A_SECOND
     if least_seconds > settings.remaining():
-        note = f"it would take about {least_seconds:,.0f} s; use --verify with a longer time limit"
+        longer = "a later deadline" if least_seconds > settings.deadline.remaining() else "a longer time limit"
+        note = f"it would take about {max(least_seconds, 1):,.0f} s; use --verify with {longer}"
         return Verification("simulation", "skipped", note=note)
     if least_seconds > 1 and not always:
         return Verification("simulation", "skipped", note="it would take over a second; --verify runs it")

@@ -75,5 +75,5 @@ def _children(chain: Chain, stage: Stage, parent: _Node) -> Iterator[_Node]:
             position=layer.transitions.target[edge],
             age=chain.inputs.period + decision.age_after(parent.age),
             probability=stage.weights[pair] * layer.transitions.chance[edge],
-            paid=paid_now + float(layer.arrival_cost[layer.transitions.target[edge]]),
+            paid=float(paid_now + layer.arrival_cost[layer.transitions.target[edge]]),
         )
