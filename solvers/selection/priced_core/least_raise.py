@@ -44,12 +44,12 @@ def least_raise(selection: Selection, direction: Array, settings: Settings) -> L
     if not _open_choices(selection, direction).any(1).all():
         return LeastRaise(np.inf)
     with settings.clock.part(_TIME_TO_PRICE).running():
-        pricing = price(with_caps_relaxed(selection, direction))
+        pricing = price(_with_caps_relaxed(selection, direction))
     with settings.clock.running():
         return _by_solver(selection, direction, _by_local_search(selection, direction, pricing), settings)
 
 
-def with_caps_relaxed(selection: Selection, direction: Array) -> Relaxation:
+def _with_caps_relaxed(selection: Selection, direction: Array) -> Relaxation:
     """The relaxation in which only the rise counts."""
     reach = _one_item(selection, direction) * len(selection.groups.of_item)
     global_direction = np.where(selection.limits.is_local, 0, direction)
