@@ -185,7 +185,7 @@ def hazard_fit() -> Contest:
     problem = wearout.generate("hazard-fit", 10_000)
 
     def compare(theirs: np.ndarray, ours: wearout.Result) -> str:
-        # Its first segment may slope, and ours is level.
+        # Its first segment may slope, and ours is flat.
         np.testing.assert_allclose(ours.plan.onset, theirs[1], rtol=0.02)
         return f"onsets {ours.plan.onset:.2f} and {theirs[1]:.2f}"
 

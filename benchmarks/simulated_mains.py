@@ -35,11 +35,13 @@ def write_exports(folder: Path, pipes: int, seed: int = 0, with_faults: bool = T
     factors *= lengths * RATIO_PER_MM ** (diameters - 200.0)
     factors *= random.gamma(1 / FRAILTY_VARIANCE, FRAILTY_VARIANCE, pipes)
 
-    def level(day: np.datetime64) -> np.ndarray:
+    def cumulative_hazard(day: np.datetime64) -> np.ndarray:
         return (np.maximum((day - installed).astype(float), 0) / _DAYS_IN_YEAR / SCALE) ** SHAPE
 
-    pipe = np.repeat(np.arange(pipes), random.poisson(factors * (level(LAST_DAY) - level(FIRST_DAY))))
-    ages = SCALE * random.uniform(level(FIRST_DAY)[pipe], level(LAST_DAY)[pipe]) ** (1 / SHAPE)
+    pipe = np.repeat(
+        np.arange(pipes), random.poisson(factors * (cumulative_hazard(LAST_DAY) - cumulative_hazard(FIRST_DAY)))
+    )
+    ages = SCALE * random.uniform(cumulative_hazard(FIRST_DAY)[pipe], cumulative_hazard(LAST_DAY)[pipe]) ** (1 / SHAPE)
     days = installed[pipe] + np.ceil(ages * _DAYS_IN_YEAR).astype(int)
     register = {
         "MAINID": ids,

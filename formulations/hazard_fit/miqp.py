@@ -82,4 +82,4 @@ def _most_rise(problem: HazardFit, onsets: Array, span: float) -> Array:
 
 def _scatter(problem: HazardFit) -> float:
     between_ages = problem.points.weights @ (problem.points.rates - problem.flat.steady_rate) ** 2
-    return float(max(problem.flat_misfit - between_ages, 0))
+    return float(max(problem.flat_deviance - between_ages, 0))

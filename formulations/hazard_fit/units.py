@@ -11,11 +11,11 @@ from ...models.hazard_fit.hinge import Hinge
 from ...models.hazard_fit.problem import HazardFit
 from ..core.pyomo_types import PyomoModel
 
-_LEAST_SPREAD = 1e-4  # as a share of the mean rate, for data that are level
+_LEAST_SPREAD = 1e-4  # as a share of the mean rate, for data that are constant
 
 
 def rate_unit(problem: HazardFit) -> float:
-    spread = np.sqrt(problem.flat_misfit / problem.row_weights.sum())
+    spread = np.sqrt(problem.flat_deviance / problem.row_weights.sum())
     return float(max(spread, _LEAST_SPREAD * problem.flat.steady_rate)) or 1.0
 
 

@@ -12,7 +12,7 @@ from .system import Network
 def compact(block: PyomoModel, network: Network) -> None:
     """in_use[i, j] is 1 if the version from node i serves at least up to node j.
 
-    Each such stretch is charged the rise in the cycle cost over it, so the curve may have any shape.
+    Each such interval is charged the rise in the cycle cost over it, so the curve may have any shape.
     """
     links = network.links
     usable = np.isfinite(links)

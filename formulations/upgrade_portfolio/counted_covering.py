@@ -1,6 +1,6 @@
 """The covering model of life-limited parts, with a running count of the stops as its only integers.
 
-Once the stops are whole, each part's rows cover stretches of moments, so its LP has a whole optimum. That holds only
+Once the stops are whole, each part's rows cover consecutive moments, so its LP has a whole optimum. That holds only
 while the parts share nothing but the stops. To branch on a count moves whole stops, where a binary moves one moment.
 """
 

@@ -30,7 +30,7 @@ from .solution import AgeReplacementSolution
 
 AgePlan = SingleAge | Array
 
-_CHECKED_LEVELS = np.geomspace(1e-6, 40, 200)  # cumulative hazards at whose ages a cost curve is checked
+_CHECKED_CUMULATIVE_HAZARDS = np.geomspace(1e-6, 40, 200)  # cumulative hazards at whose ages a cost curve is checked
 _AGE_ROUNDING = 1e-9  # how far past the latest allowed age a plan may be, as a share of it
 _ROWS_IN_QUICK_BATCH = 4096
 _ROWS_IN_BATCH = 512  # each of these has its own table of integrals
@@ -122,7 +122,7 @@ class AgeReplacement(Discounted[AgePlan, AgeReplacementSolution]):
                 continue
             ages = np.ones(1)
             if cost.uses:
-                ages = np.nan_to_num(self.lifetime.age_among_failures(_CHECKED_LEVELS), nan=1.0)
+                ages = np.nan_to_num(self.lifetime.age_among_failures(_CHECKED_CUMULATIVE_HAZARDS), nan=1.0)
             least = cost.checked(key, ages).min()
             if key == "preventive_cost" and least <= 0:
                 raise ValueError(f"{key}: should be above 0, but reaches {least:g}")

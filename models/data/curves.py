@@ -25,7 +25,7 @@ _FORMS = "should be a number, a formula in quotes, or points such as [[0, 1.5], 
 class Curve:
     """A function of one or more variables, evaluated on arrays.
 
-    Points are joined by straight lines in the first variable and held level outside their range.
+    Points are joined by straight lines in the first variable and held constant outside their range.
     Two points at one position make a step, which has the later value from that position on.
     """
 

@@ -26,7 +26,7 @@ def crossing(function: WholeArrayFunction, low: Array, high: Array, accuracy: fl
 
     def never_zero(points: Array) -> Array:
         values = function(points)
-        return np.where(values == 0, -tolerances.TINY, values)  # SciPy would stop anywhere on a level stretch at 0
+        return np.where(values == 0, -tolerances.TINY, values)  # SciPy would stop anywhere in an interval of zeros
 
     on_active, places = _on_active(never_zero, low)
     stop = {"xatol": accuracy, "fatol": 0.0}

@@ -62,7 +62,7 @@ def backward_sums(terms: Array, decay: Array) -> Array:
 
 
 class Integral:
-    """T ↦ ∫ from 0 to T, held level beyond the last knot.
+    """T ↦ ∫ from 0 to T, held constant beyond the last knot.
 
     Below the first knot the integrand is taken as a power of age, which is what makes an
     integrable singularity at 0 exact. One that is not integrable gives infinity.

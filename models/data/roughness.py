@@ -38,8 +38,8 @@ def scan(curve: Callable[[Array], Array], end: float) -> Roughness:
     def is_rough(low: Array, high: Array) -> Array:
         values = curve(low[..., None] + (high - low)[..., None] * _NODES)
         with np.errstate(invalid="ignore"):
-            misfit = np.abs(values @ _TOP_TERMS).sum(-1)
-        return misfit > _FITS * (np.abs(values).max(-1) + typical)
+            error = np.abs(values @ _TOP_TERMS).sum(-1)
+        return error > _FITS * (np.abs(values).max(-1) + typical)
 
     rough = is_rough(first_edges[:-1], first_edges[1:])
     low = first_edges[:-1][rough]

@@ -13,7 +13,7 @@ from ..data.conversion import YEARS_AS_AGES, like_calendar_years
 from ..data.table import check_rows
 from ..lifetime_fit.settings import FitSettings
 from ..lifetimes.field import is_fitted
-from .discounted_life import GREATEST_LEVEL, MOST_REPAIRS
+from .discounted_life import IMPOSSIBLE_CUMULATIVE_HAZARD, MOST_REPAIRS
 from .equipment import Stock
 from .exports import not_in_service
 from .inputs import FleetInputs
@@ -91,13 +91,14 @@ def _check_ages(fleet: FleetInputs) -> None:
 def _check_hazards(fleet: FleetInputs) -> None:
     column = "installed" if fleet.register.age is None else "age"
     present = fleet.present_stock.own_hazards.under()
-    is_possible = present.level(fleet.ages[:, None])[:, 0] < GREATEST_LEVEL
+    is_possible = present.cumulative_hazard(fleet.ages[:, None])[:, 0] < IMPOSSIBLE_CUMULATIVE_HAZARD
     why = "under its lifetime no asset lasts this long; mend the age or the lifetime"
     fleet.register.refuse(~is_possible, column, why, may_skip=False)
 
     new = fleet.new_stock.own_hazards.under()
     for hazards, ages in [(present, fleet.ages), (new, np.zeros(len(new)))]:
-        is_endless = hazards.is_repaired & (hazards.level(ages[:, None] + fleet.horizon + 1)[:, 0] >= MOST_REPAIRS)
+        [by_the_horizon] = hazards.cumulative_hazard(ages[:, None] + fleet.horizon + 1).T
+        is_endless = hazards.is_repaired & (by_the_horizon >= MOST_REPAIRS)
         why = f"it would need over {MOST_REPAIRS:,.0f} repairs by the horizon; mend the lifetime, or the size's unit"
         fleet.register.refuse(is_endless, column, why, may_skip=False)
 

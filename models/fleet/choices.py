@@ -13,25 +13,25 @@ DELAYS = (1.0, 1.2, 1.45, 1.8, np.inf)
 
 @dataclass(frozen=True)
 class Choices:
-    """Each is a course until the replacement, a year for that, and a delay for the successors.
+    """Each is a treatment until the replacement, a year for that, and a delay for the successors.
 
-    Course 0 leaves the asset as it is, and course r + 1 refurbishes it in year r. The year `horizon` is "later".
-    Arrays are [choice]. The first choices are course 0 with no delay, so their positions are their years.
+    Treatment 0 leaves the asset as it is, and treatment r + 1 refurbishes it in year r. The year `horizon` is "later".
+    Arrays are [choice]. The first choices are treatment 0 with no delay, so their positions are their years.
     """
 
     horizon: int
-    courses: int
+    treatments: int
     delays: int
 
     @property
     def grid_shape(self) -> tuple[int, int, int]:
-        """[delay, course, year]. Some cells are no choice, since a refurbishment comes before the replacement."""
-        return self.delays, self.courses, self.horizon + 1
+        """[delay, treatment, year]. Some cells are no choice, since a refurbishment comes before the replacement."""
+        return self.delays, self.treatments, self.horizon + 1
 
     @cached_property
     def _cells(self) -> Array:
-        _, course, year = np.indices(self.grid_shape)
-        return np.flatnonzero(year >= course)
+        _, treatment, year = np.indices(self.grid_shape)
+        return np.flatnonzero(year >= treatment)
 
     def __len__(self) -> int:
         return len(self._cells)
@@ -42,7 +42,7 @@ class Choices:
         return np.unravel_index(self._cells, self.grid_shape)[0]
 
     @cached_property
-    def course(self) -> Array:
+    def treatment(self) -> Array:
         return np.unravel_index(self._cells, self.grid_shape)[1]
 
     @cached_property
@@ -53,7 +53,7 @@ class Choices:
     @cached_property
     def refurbishment_year(self) -> Array:
         """`horizon` for none."""
-        return np.where(self.course > 0, self.course - 1, self.horizon)
+        return np.where(self.treatment > 0, self.treatment - 1, self.horizon)
 
     @cached_property
     def jobs(self) -> Array:
@@ -64,19 +64,19 @@ class Choices:
     @cached_property
     def has_any_job(self) -> Array:
         """Within the horizon."""
-        return (self.year < self.horizon) | (self.course > 0)
+        return (self.year < self.horizon) | (self.treatment > 0)
 
-    def find(self, year: Array | int, course: Array | int = 0, delay: Array | int = 0) -> Array:
-        return np.searchsorted(self._cells, np.ravel_multi_index((delay, course, year), self.grid_shape))
+    def find(self, year: Array | int, treatment: Array | int = 0, delay: Array | int = 0) -> Array:
+        return np.searchsorted(self._cells, np.ravel_multi_index((delay, treatment, year), self.grid_shape))
 
     def from_grid(self, grid: Array) -> Array:
-        """[group, choice], from [group, delay, course, year], in which any axis but the first may have length 1."""
+        """[group, choice], from [group, delay, treatment, year], in which any axis but the first may have length 1."""
         whole = np.broadcast_to(grid, (len(grid), *self.grid_shape)).reshape(len(grid), -1)
-        return whole if self.courses == 1 else whole.take(self._cells, 1)
+        return whole if self.treatments == 1 else whole.take(self._cells, 1)
 
     def to_grid(self, values: Array) -> Array:
         """The reverse, with 0 in the cells that are no choice."""
-        if self.courses == 1:
+        if self.treatments == 1:
             return values.reshape(len(values), *self.grid_shape)
         grid = np.zeros((len(values), np.prod(self.grid_shape)))
         grid[:, self._cells] = values

@@ -1,4 +1,4 @@
-"""What each course and year of replacement costs each group, if its successors are replaced at their best age."""
+"""What each treatment and year of replacement costs each group, if its successors are replaced at their best age."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -24,15 +24,15 @@ class NewUnits:
 
 
 @dataclass(frozen=True)
-class CourseCosts:
+class TreatmentCosts:
     """Years run from 0 to the horizon, which stands for "later". Money is the present value of all that follows."""
 
     cost: Array
-    """[group, course, year], money; infinite for a replacement that would not come after the refurbishment."""
+    """[group, treatment, year], money; infinite for a replacement that would not come after the refurbishment."""
     later: Array
-    """[group, course], years from now: the best time to replace from the horizon on; infinite for never."""
+    """[group, treatment], years from now: the best time to replace from the horizon on; infinite for never."""
     cost_at_horizon: Array
-    """[group, course], money: the cost of replacing at the horizon itself."""
+    """[group, treatment], money: the cost of replacing at the horizon itself."""
     run_to_failure_cost: Array
     """[group], money: the cost if neither the asset nor a successor is ever replaced early."""
 
@@ -65,11 +65,11 @@ def refurbished_ages(groups: Groups, year: int | Array) -> Array:
     return np.maximum(groups.age + year - groups.age_reduction, 0)
 
 
-def course_costs(groups: Groups, new: NewUnits, horizon: int, courses: int, rate: float) -> CourseCosts:
-    costs = CourseCosts(
-        cost=np.full((len(groups), courses, horizon + 1), np.inf),
-        later=np.empty((len(groups), courses)),
-        cost_at_horizon=np.empty((len(groups), courses)),
+def treatment_costs(groups: Groups, new: NewUnits, horizon: int, treatments: int, rate: float) -> TreatmentCosts:
+    costs = TreatmentCosts(
+        cost=np.full((len(groups), treatments, horizon + 1), np.inf),
+        later=np.empty((len(groups), treatments)),
+        cost_at_horizon=np.empty((len(groups), treatments)),
         run_to_failure_cost=np.empty(len(groups)),
     )
     for rows, life in lives_of(groups.present.hazards, groups.age + horizon + 1, rate):
@@ -78,8 +78,8 @@ def course_costs(groups: Groups, new: NewUnits, horizon: int, courses: int, rate
         prices = some.preventive_cost[:, None], some.present.failure_cost[:, None]
         stakes = life.stakes(*prices, new.value[rows, None])
         failures = life.discounted_failures(ages)
-        for course in range(courses):
-            _fill(costs, rows, course, some, life, stakes, stakes.if_failed * failures)
+        for treatment in range(treatments):
+            _fill(costs, rows, treatment, some, life, stakes, stakes.if_failed * failures)
         with np.errstate(invalid="ignore"):  # a line beyond counting, of which no part is reached
             left_alone = life.stakes(*prices, new.run_to_failure_cost[rows, None]).if_failed * failures
         costs.run_to_failure_cost[rows] = np.where(life.is_beyond_counting(ages), np.inf, left_alone)[:, 0]
@@ -87,9 +87,9 @@ def course_costs(groups: Groups, new: NewUnits, horizon: int, courses: int, rate
 
 
 def _fill(
-    costs: CourseCosts,
+    costs: TreatmentCosts,
     rows: Array,
-    course: int,
+    treatment: int,
     groups: Groups,
     life: DiscountedLife,
     stakes: Stakes,
@@ -97,21 +97,21 @@ def _fill(
 ) -> None:
     """Each cost is that of leaving the asset alone, plus what each job adds to that if the asset is there for it."""
     horizon = costs.cost.shape[-1] - 1
-    start = max(course - 1, 0)
+    start = max(treatment - 1, 0)
     ages = groups.age[:, None]
     reached = life.reached(ages, np.array([[start]], float))
     until_replaced = left_alone
-    if course:
+    if treatment:
         younger = refurbished_ages(groups, start)[:, None]
         averted = life.discounted_failures(ages + start) - life.discounted_failures(younger)
         price = np.nan_to_num(groups.refurbishment_price[:, None], posinf=0)
         until_replaced = left_alone + reached * (price - stakes.if_failed * averted)
         ages = younger
 
-    times = np.arange(course, horizon + 1.0)[None] - start
+    times = np.arange(treatment, horizon + 1.0)[None] - start
     by_year = until_replaced + reached * life.extra_cost(ages, times, stakes)
     later = life.best_time(ages, horizon - start, stakes)
-    costs.cost[rows, course, course:-1] = by_year[:, :-1]
-    costs.cost[rows, course, -1] = (until_replaced + reached * later.extra_cost)[:, 0]
-    costs.cost_at_horizon[rows, course] = by_year[:, -1]
-    costs.later[rows, course] = start + later.time[:, 0]
+    costs.cost[rows, treatment, treatment:-1] = by_year[:, :-1]
+    costs.cost[rows, treatment, -1] = (until_replaced + reached * later.extra_cost)[:, 0]
+    costs.cost_at_horizon[rows, treatment] = by_year[:, -1]
+    costs.later[rows, treatment] = start + later.time[:, 0]

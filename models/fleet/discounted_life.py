@@ -13,19 +13,19 @@ from ..lifetimes.knots import merge_knots
 from ..lifetimes.lifetime import NONE_LEFT
 from .hazards import Hazards, Law
 
-GREATEST_LEVEL = 1e9
+IMPOSSIBLE_CUMULATIVE_HAZARD = 1e9
 """The cumulative hazard up to which an asset's age can be worked with."""
 MOST_REPAIRS = 1e6
 """Likewise for an asset that is repaired, up to the horizon."""
 
 _REPAIRS_COUNTED = 1e7  # later ones are left out, or the near future would be lost in their rounding
 _MOST_LOG_CORRECTION = 5  # a Gauss node beyond the end of a lifetime must not blow up
-_STEP_RISE = 1e-12  # a hazard that gains less than this share between two knots is level
+_STEP_RISE = 1e-12  # a hazard that gains less than this share between two knots is constant
 _WHOLE_RISE = 1e-7  # and a rise that gains less than this in all is rounding error
 _SAME_COST = 1e-11  # as a share of the cost
 _MOST_ITERATIONS = 100
 
-# How many knots lie in each of a life's stretches. There are fewer the more hazards differ.
+# How many knots lie in each of a life's phases. There are fewer the more hazards differ.
 _KNOTS_FOR_ALL = 50_000
 _YOUNGEST = 1e-12  # the first, as a share of the last
 _FEWEST_KNOTS = 40
@@ -54,7 +54,7 @@ class Stakes(NamedTuple):
 
 
 class _Rise(NamedTuple):
-    """A stretch of ages over which the hazard rises."""
+    """An interval of ages over which the hazard rises."""
 
     hazards: Array
     """[hazard, knot]"""
@@ -79,8 +79,10 @@ class DiscountedLife:
         self._row_of = row_of[:, None]
         self._knots = _knots_up_to(oldest, law, distinct, rate)
         knots = self._knots[None]
-        self._levels = self._level(distinct, knots)
-        failures, reached = self._span(distinct, knots[:, :-1], self._levels[:, :-1], knots[:, 1:], self._levels[:, 1:])
+        self._cumulative_hazards = self._cumulative_hazard(distinct, knots)
+        failures, reached = self._span(
+            distinct, knots[:, :-1], self._cumulative_hazards[:, :-1], knots[:, 1:], self._cumulative_hazards[:, 1:]
+        )
         rates = np.minimum(distinct.hazard(knots), tolerances.HUGE)
         beyond_last = np.zeros((len(first), 1)) if self.is_repaired else rates[:, -1:] / (rate + rates[:, -1:])
         self._failures = backward_sums(np.hstack([failures, beyond_last]), np.hstack([reached, 0 * beyond_last]))
@@ -93,36 +95,34 @@ class DiscountedLife:
         other._row_of = np.full((len(hazards), 1), self._row_of[0])
         return other
 
-    def _level(self, hazards: Hazards, ages: Array) -> Array:
-        levels = hazards.level(ages)
-        return np.minimum(levels, _REPAIRS_COUNTED) if self.is_repaired else levels
+    def _cumulative_hazard(self, hazards: Hazards, ages: Array) -> Array:
+        cumulative_hazards = hazards.cumulative_hazard(ages)
+        return np.minimum(cumulative_hazards, _REPAIRS_COUNTED) if self.is_repaired else cumulative_hazards
 
     def _decay(self, gained: Array | float, times: Array) -> Array:
-        """−log of the discounted chance that a unit is still in service, once its level has gained this much."""
+        """−log of the discounted chance that a unit is still in service, once its cumulative hazard gains this much."""
         return self.rate * times + (0 if self.is_repaired else gained)
 
-    def _span(
-        self, hazards: Hazards, start: Array, start_level: Array, end: Array, end_level: Array
-    ) -> tuple[Array, Array]:
+    def _span(self, hazards: Hazards, start: Array, at_start: Array, end: Array, at_end: Array) -> tuple[Array, Array]:
         """The discounted failures from `start` to `end`, and the discounted chance of still being in service.
 
         The Gauss nodes follow the exponential through the two ends, so even a very high hazard is integrated well.
         """
         length = end - start
-        fall = np.maximum(self._decay(end_level - start_level, length), tolerances.TINY)
+        fall = np.maximum(self._decay(at_end - at_start, length), tolerances.TINY)
         lost = -np.expm1(-fall)
         mean = 0.0
         for node, weight in zip(*gauss(3), strict=True):
             fallen = -np.log1p(-node * lost)
             time = length * fallen / fall
-            gained = self._level(hazards, start + time) - start_level
+            gained = self._cumulative_hazard(hazards, start + time) - at_start
             if self.is_repaired:
                 mean = mean + weight * gained
             else:
                 mean = mean + weight * np.exp(np.minimum(fallen - self._decay(gained, time), _MOST_LOG_CORRECTION))
-        # Both are integrals by parts: of the level, and of the survival.
+        # Both are integrals by parts: of the cumulative hazard, and of the survival.
         if self.is_repaired:
-            failures = (1 - lost) * (end_level - start_level) + lost * mean
+            failures = (1 - lost) * (at_end - at_start) + lost * mean
             return failures, np.broadcast_to(1 - lost, failures.shape)
         return lost - self.rate * length * lost / fall * mean, 1 - lost
 
@@ -130,8 +130,10 @@ class DiscountedLife:
         """W(a). For a unit that a failure ends, it is the expected discount factor at that moment."""
         ages = np.minimum(ages, self._knots[-1])
         knot = np.searchsorted(self._knots, ages)
-        level = self._level(self.hazards, ages)
-        failures, reached = self._span(self.hazards, ages, level, self._knots[knot], self._levels[self._row_of, knot])
+        cumulative_hazard = self._cumulative_hazard(self.hazards, ages)
+        failures, reached = self._span(
+            self.hazards, ages, cumulative_hazard, self._knots[knot], self._cumulative_hazards[self._row_of, knot]
+        )
         return failures + reached * self._failures[self._row_of, knot]
 
     def reached(self, ages: Array, times: Array) -> Array:
@@ -140,7 +142,7 @@ class DiscountedLife:
 
     def is_beyond_counting(self, ages: Array) -> Array:
         """Whether W leaves out repairs that matter, as it does where the hazard outgrows the discounting."""
-        cut_at = np.where(self.is_repaired & (self._levels >= _REPAIRS_COUNTED), self._knots, np.inf).min(1)
+        cut_at = np.where(self.is_repaired & (self._cumulative_hazards >= _REPAIRS_COUNTED), self._knots, np.inf).min(1)
         return self.rate * (cut_at[self._row_of] - ages) < np.log(_REPAIRS_COUNTED)
 
     def stakes(self, preventive_cost: Array, failure_cost: Array, successors: Array) -> Stakes:
@@ -156,7 +158,7 @@ class DiscountedLife:
         """The best time to replace, from `earliest` on.
 
         Waiting pays while the hazard is below the interest on the planned cost over the loss by a failure. So besides
-        `earliest` the only candidates are the ages at which it rises through that level.
+        `earliest` the only candidates are the ages at which it rises through that rate.
         """
         loss = stakes.if_failed - (0 if self.is_repaired else stakes.if_planned)
         with np.errstate(divide="ignore"):
@@ -229,17 +231,18 @@ class DiscountedLife:
 def _knots_up_to(oldest: float, law: Law, hazards: Hazards, rate: float) -> Array:
     """From 0 to where nothing is left of a unit that works at the oldest age."""
 
-    def last_age_at(levels: Array | float) -> float:
-        """By then each unit's level has reached its value, in one mode alone."""
+    def last_age_at(values: Array | float) -> float:
+        """By then each unit's cumulative hazard has reached its value, in one mode alone."""
         by_mode = [
-            (lifetime.age_at(levels / hazards.factor[:, mode]) - hazards.offset[:, 0]) / hazards.pace[:, mode]
+            (lifetime.age_at(values / hazards.factor[:, mode]) - hazards.offset[:, 0]) / hazards.pace[:, mode]
             for mode, lifetime in enumerate(law.modes)
         ]
         return float(np.min(by_mode, 0).max())
 
-    near = min(oldest, last_age_at(GREATEST_LEVEL))
-    last_levels = _REPAIRS_COUNTED if law.is_repaired else hazards.level(np.array([[near]]))[:, 0] + NONE_LEFT
-    far = max(min(last_age_at(last_levels), near + NONE_LEFT / rate), near)
+    near = min(oldest, last_age_at(IMPOSSIBLE_CUMULATIVE_HAZARD))
+    [at_near] = hazards.cumulative_hazard(np.array([[near]])).T
+    at_the_last = _REPAIRS_COUNTED if law.is_repaired else at_near + NONE_LEFT
+    far = max(min(last_age_at(at_the_last), near + NONE_LEFT / rate), near)
 
     count = int(np.clip(_KNOTS_FOR_ALL // len(hazards), _FEWEST_KNOTS, _MOST_KNOTS))
     young = far * np.geomspace(_YOUNGEST, 1, count // 4)
@@ -253,7 +256,7 @@ def _knots_up_to(oldest: float, law: Law, hazards: Hazards, rate: float) -> Arra
 
 
 def _rises(hazards: Array, knots: Array) -> list[_Rise]:
-    """Where any of the hazards, given as [hazard, knot], rises. One that falls there is taken as level."""
+    """Where any of the hazards, given as [hazard, knot], rises. One that falls there is taken as constant."""
     rises = []
     is_rising = np.diff(hazards) > _STEP_RISE * hazards[:, :-1]
     for first, last in runs_of(np.logical_or.reduce(is_rising)):

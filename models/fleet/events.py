@@ -1,4 +1,4 @@
-"""When each group's present asset is expected to fail on each course, and so when its line of successors starts."""
+"""When each group's present asset is expected to fail on each treatment, and so when its line of successors starts."""
 
 import math
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ from .groups import Groups
 
 _STEPS_IN_A_LIFE = 60
 _MOST_STEPS = 4000  # in the horizon
-_MOST_CELLS = 20_000_000  # groups × courses × steps, unless one step in a year is already more
+_MOST_CELLS = 20_000_000  # groups × treatments × steps, unless one step in a year is already more
 
 
 class Starts(NamedTuple):
@@ -32,16 +32,18 @@ class Events:
     steps: int
     """In a year."""
     failures: Array
-    """[group, course, year, step]: expected, as long as the asset is not replaced."""
+    """[group, treatment, year, step]: expected, as long as the asset is not replaced."""
     in_service: Array
-    """[group, course, year]: the chance that no failure has ended it by the year's start, the horizon's included."""
+    """[group, treatment, year]: the chance that no failure has ended it by the year's start, the horizon's included."""
 
     def of(self, groups: Array, choices: Array) -> tuple[Array, Array]:
         """For these pairs: the failures as [pair, step], and the chance of being there for the replacement."""
-        course = self.choices.course[choices]
+        treatment = self.choices.treatment[choices]
         year = self.choices.year[choices]
-        failures = self.failures[groups, course] * (np.arange(self.choices.horizon) < year[:, None])[..., None]
-        return failures.reshape(len(groups), self.choices.horizon * self.steps), self.in_service[groups, course, year]
+        failures = self.failures[groups, treatment] * (np.arange(self.choices.horizon) < year[:, None])[..., None]
+        return failures.reshape(len(groups), self.choices.horizon * self.steps), self.in_service[
+            groups, treatment, year
+        ]
 
     def mixed(self, shares: Array, rows: Some) -> Starts:
         """[group, delay, step], if these shares of the groups take each choice."""
@@ -58,7 +60,7 @@ class Events:
         """[group, choice], from what each event is worth, as [group, delay, step]. The delay's axis may be of 1."""
         groups, delays, _ = worth.failures.shape
         by_year = worth.failures.reshape(groups, delays, self.choices.horizon, self.steps)
-        grid = np.zeros((groups, delays, self.choices.courses, self.choices.horizon + 1))
+        grid = np.zeros((groups, delays, self.choices.treatments, self.choices.horizon + 1))
         np.cumsum(np.einsum("gcys,gdys->gdcy", self.failures[rows], by_year), -1, out=grid[..., 1:])
         grid[..., :-1] += self.in_service[rows, None, :, :-1] * worth.jobs[:, :, None, :: self.steps]
         return self.choices.from_grid(grid)
@@ -73,7 +75,7 @@ def steps_for(groups: Groups, successor_ages: Array, choices: Choices) -> int:
             median = lifetime.age_among_failures(math.log(2) / hazards.factor[units, mode].max())
             shortest = min(shortest, float(median) / hazards.pace[units, mode].max())
     wanted = max(min(math.ceil(_STEPS_IN_A_LIFE / shortest), _MOST_STEPS // choices.horizon), 2)
-    return max(min(wanted, _MOST_CELLS // (len(groups) * choices.courses * choices.horizon)), 1)
+    return max(min(wanted, _MOST_CELLS // (len(groups) * choices.treatments * choices.horizon)), 1)
 
 
 def events_of(groups: Groups, choices: Choices, steps: int) -> Events:
@@ -81,8 +83,8 @@ def events_of(groups: Groups, choices: Choices, steps: int) -> Events:
     events = Events(
         choices,
         steps,
-        failures=np.empty((len(groups), choices.courses, horizon, steps)),
-        in_service=np.empty((len(groups), choices.courses, horizon + 1)),
+        failures=np.empty((len(groups), choices.treatments, horizon, steps)),
+        in_service=np.empty((len(groups), choices.treatments, horizon + 1)),
     )
     edges = np.arange(horizon * steps + 1)[None] / steps
     for rows in chunks(len(groups)):
@@ -90,14 +92,16 @@ def events_of(groups: Groups, choices: Choices, steps: int) -> Events:
         hazards = some.present.hazards
         is_repaired = hazards.is_repaired[:, None]
         left_alone = hazards.gained(some.age[:, None], edges)
-        for course in range(choices.courses):
+        for treatment in range(choices.treatments):
             gained = left_alone
-            if course:
-                first = (course - 1) * steps
-                afterwards = hazards.gained(refurbished_ages(some, course - 1)[:, None], edges[:, : edges.size - first])
+            if treatment:
+                first = (treatment - 1) * steps
+                afterwards = hazards.gained(
+                    refurbished_ages(some, treatment - 1)[:, None], edges[:, : edges.size - first]
+                )
                 gained = np.hstack([left_alone[:, :first], left_alone[:, first, None] + afterwards])
             in_service = np.where(is_repaired, 1, np.exp(-gained))
             failures = np.where(is_repaired, np.diff(gained), in_service[:, :-1] * -np.expm1(-np.diff(gained)))
-            events.failures[rows, course] = failures.reshape(-1, horizon, steps)
-            events.in_service[rows, course] = in_service[:, ::steps]
+            events.failures[rows, treatment] = failures.reshape(-1, horizon, steps)
+            events.in_service[rows, treatment] = in_service[:, ::steps]
     return events

@@ -8,7 +8,7 @@ import numpy as np
 from ..core.arrays import Array, sums_by
 from ..selection.groups import Some
 from .events import Events, Starts
-from .lines import Lines, Sequel
+from .lines import ImpulseResponse, Lines
 from .series import all_effects, convolved, correlated
 
 
@@ -20,7 +20,7 @@ class Flow:
     lines: Lines
     is_renewed: Array
     """[group]: 1 if a failure of the present asset starts its line of successors, and 0 if it is repaired."""
-    sequel: Sequel
+    response: ImpulseResponse
     """The successors' events."""
     amounts: Array
     """[group]: for each of those."""
@@ -38,17 +38,19 @@ class Flow:
     def of(self, groups: Array, choices: Array) -> Array:
         failures, in_service = self.events.of(groups, choices)
         lines = self.lines.pool_of[groups], self.events.choices.delay[choices]
-        after_failure = self._yearly(convolved(failures, self.sequel.after_failure[lines]))
+        after_failure = self._yearly(convolved(failures, self.response.after_failure[lines]))
         # A planned job is at the start of a year, so what follows it needs only to be moved by whole years.
         lags = np.arange(self.events.choices.horizon) - self.events.choices.year[choices, None]
-        after_job = np.take_along_axis(self._yearly(self.sequel.after_job[lines]), np.maximum(lags, 0), 1) * (lags >= 0)
+        after_job = np.take_along_axis(self._yearly(self.response.after_job[lines]), np.maximum(lags, 0), 1) * (
+            lags >= 0
+        )
         successors = self.is_renewed[groups, None] * after_failure + in_service[:, None] * after_job
         return self.own_amounts[groups, None] * self._yearly(failures) + self.amounts[groups, None] * successors
 
     def charges(self, prices: Array, rows: Some) -> Array:
         by_step = np.repeat(prices[0], self.events.steps)
         pools, pool_of = np.unique(self.lines.pool_of[rows], return_inverse=True)
-        after_failure, after_job = (correlated(by_step, effects[pools])[pool_of] for effects in self.sequel)
+        after_failure, after_job = (correlated(by_step, effects[pools])[pool_of] for effects in self.response)
         amounts = self.amounts[rows, None, None]
         after_failure *= amounts * self.is_renewed[rows, None, None]
         after_failure += self.own_amounts[rows, None, None] * by_step
@@ -64,6 +66,6 @@ class Flow:
         pools, pool_of = np.unique(self.lines.pool_of[rows], return_inverse=True)
         amounts = self.amounts[rows, None, None]
         starts = Starts(failures * (amounts * self.is_renewed[rows, None, None]), jobs * amounts)
-        for causes, effects in zip(starts, self.sequel, strict=True):
+        for causes, effects in zip(starts, self.response, strict=True):
             by_step += all_effects(sums_by(pool_of, causes, len(pools)), effects[pools])
         return by_step

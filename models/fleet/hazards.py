@@ -9,7 +9,7 @@ import numpy as np
 from ..core.arrays import Array
 from ..lifetimes.lifetime import Lifetime
 
-HIGHEST_LEVEL = 1e12
+MOST_CUMULATIVE_HAZARD = 1e12
 """Stands in for the infinite cumulative hazard beyond the end of a lifetime."""
 
 
@@ -23,7 +23,7 @@ class Law(NamedTuple):
 
 @dataclass(frozen=True)
 class Hazards:
-    """A unit's cumulative hazard, or level, is Σ factor · H(offset + pace · age) over its modes.
+    """A unit's cumulative hazard is Σ factor · H(offset + pace · age) over its modes.
 
     Methods take ages as [unit, any number].
     """
@@ -59,17 +59,17 @@ class Hazards:
         for position in np.flatnonzero(np.bincount(self.law_of)):
             yield self.laws[position], np.flatnonzero(self.law_of == position)
 
-    def level(self, ages: Array) -> Array:
+    def cumulative_hazard(self, ages: Array) -> Array:
         """The cumulative hazard: for a unit that is repaired, its expected failures."""
-        levels = self._summed(ages, self.factor, lambda lifetime: lifetime.cumulative_hazard)
-        return np.minimum(levels, HIGHEST_LEVEL)
+        cumulative_hazards = self._summed(ages, self.factor, lambda lifetime: lifetime.cumulative_hazard)
+        return np.minimum(cumulative_hazards, MOST_CUMULATIVE_HAZARD)
 
     def hazard(self, ages: Array) -> Array:
         return self._summed(ages, self.factor * self.pace, lambda lifetime: lifetime.hazard)
 
     def gained(self, ages: Array, times: Array) -> Array:
-        """The rise in level from these ages, over these times. A unit beyond the end of its lifetime gains none."""
-        return self.level(ages + times) - self.level(ages)
+        """The cumulative hazard of these times, from these ages. A unit beyond the end of its lifetime gains none."""
+        return self.cumulative_hazard(ages + times) - self.cumulative_hazard(ages)
 
     def _summed(self, ages: Array, weights: Array, figure: Callable[[Lifetime], Callable[[Array], Array]]) -> Array:
         def of_law(law: Law, units: Array | slice) -> Array:

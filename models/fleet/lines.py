@@ -22,7 +22,7 @@ _FINEST_POOL = 1e-3  # in the logarithm of each trait
 _COARSER = 1.25
 
 
-class Sequel(NamedTuple):
+class ImpulseResponse(NamedTuple):
     """Some figure of a line, by how it starts. Each is [pool, delay, step]."""
 
     after_failure: Array
@@ -35,11 +35,11 @@ class Sequel(NamedTuple):
 class Lines:
     pool_of: Array
     """[group]"""
-    failures: Sequel
+    failures: ImpulseResponse
     """By the steps since the line started."""
-    replacements: Sequel
+    replacements: ImpulseResponse
     """Likewise, the planned ones."""
-    delay_cost: Sequel
+    delay_cost: ImpulseResponse
     """By the step in which it starts: what the delay adds to the present cost, as a share of the preventive cost."""
 
 
@@ -57,15 +57,15 @@ def lines_of(new: Equipment, best: NewUnits, horizon: int, steps: int, delays: i
     new = new.take(typical)
     edges = np.arange(horizon * steps + 1) / steps
     renewals = [_renewal(new, ages[:, None], edges) for ages in planned_ages[typical].T]
-    starts, failures, blurred, exact = (np.stack(figure, 1) for figure in zip(*renewals, strict=True))
+    starts, failures, smoothed, exact = (np.stack(figure, 1) for figure in zip(*renewals, strict=True))
 
     each_unit = _cost_of_delay(new, best.age[typical], best.value[typical], planned_ages[typical], edges, rate)
     whole_line = correlated(each_unit, starts)
     return Lines(
         pool_of=pool_of,
-        failures=Sequel(_from_within_a_step(failures), failures),
-        replacements=Sequel(_from_within_a_step(blurred), exact),
-        delay_cost=Sequel((whole_line[..., :-1] + whole_line[..., 1:]) / 2, whole_line[..., :-1]),
+        failures=ImpulseResponse(_from_within_a_step(failures), failures),
+        replacements=ImpulseResponse(_from_within_a_step(smoothed), exact),
+        delay_cost=ImpulseResponse((whole_line[..., :-1] + whole_line[..., 1:]) / 2, whole_line[..., :-1]),
     )
 
 
@@ -97,7 +97,7 @@ class _Renewal(NamedTuple):
     """[pool, edge]: of all its units. Those within a step are shared between its edges, which keeps their mean time."""
     failures: Array
     """[pool, step]"""
-    blurred_replacements: Array
+    smoothed_replacements: Array
     """[pool, step]: each shared between the two nearest steps."""
     replacements: Array
     """[pool, step]: the same, but on their exact dates as long as no unit of the line has failed."""
@@ -106,9 +106,9 @@ class _Renewal(NamedTuple):
 def _renewal(new: Equipment, planned_ages: Array, edges: Array) -> _Renewal:
     is_repaired = new.hazards.is_repaired[:, None]
     step = edges[1]
-    levels = new.hazards.level(np.minimum(np.append(edges, edges[-1] + step), planned_ages))
-    fails = np.diff(np.where(is_repaired, levels, -np.expm1(-levels)))
-    lasts = np.where(is_repaired, 1, np.exp(-levels[:, -1:]))
+    cumulative_hazards = new.hazards.cumulative_hazard(np.minimum(np.append(edges, edges[-1] + step), planned_ages))
+    fails = np.diff(np.where(is_repaired, cumulative_hazards, -np.expm1(-cumulative_hazards)))
+    lasts = np.where(is_repaired, 1, np.exp(-cumulative_hazards[:, -1:]))
 
     lags = np.arange(len(edges))
     due = planned_ages / step
@@ -118,15 +118,15 @@ def _renewal(new: Equipment, planned_ages: Array, edges: Array) -> _Renewal:
 
     first = lags == 0
     starts = reciprocal(first - due_at_edge - np.where(is_repaired, 0, _from_within_a_step(fails)))
-    blurred = convolved(starts, due_in_step)
-    # Replacements with no failure between them fall on exact dates, which must not blur across a year's end.
-    # So they are taken out of the blurred count, and put back exactly.
+    smoothed = convolved(starts, due_in_step)
+    # Replacements with no failure between them fall on exact dates, which must not be smoothed across a year's end.
+    # So they are taken out of the smoothed count, and put back exactly.
     unbroken = convolved(reciprocal(first - due_at_edge), due_in_step)
     times_due = np.maximum(np.ceil(lags / due) - 1, 0)
     # A line that is due n times before an edge makes lasts + lasts² + … + lastsⁿ replacements by then.
     geometric_sum = np.where(lasts < 1, (1 - lasts**times_due) / np.maximum(1 - lasts, tolerances.TINY), times_due)
-    exact = np.maximum(blurred - unbroken, 0)[:, :-1] + np.diff(lasts * geometric_sum)
-    return _Renewal(starts, convolved(starts, fails)[:, :-1], blurred[:, :-1], exact)
+    exact = np.maximum(smoothed - unbroken, 0)[:, :-1] + np.diff(lasts * geometric_sum)
+    return _Renewal(starts, convolved(starts, fails)[:, :-1], smoothed[:, :-1], exact)
 
 
 def _from_within_a_step(by_lag: Array) -> Array:

@@ -10,7 +10,7 @@ from ..core.arrays import Array, chunks
 from ..selection.groups import Pairs, as_tables
 from ..selection.uses import DirectUse, Measure
 from .choices import DELAYS, Choices
-from .costs import CourseCosts, NewUnits, course_costs, new_units
+from .costs import NewUnits, TreatmentCosts, new_units, treatment_costs
 from .events import Events, Starts, events_of, steps_for
 from .flows import Flow
 from .groups import Groups
@@ -28,7 +28,7 @@ class Options:
     """[group, choice], money; infinite for a choice that the group does not have."""
     allowed_cost: Array
     """The same, but also infinite where a requirement forbids the choice."""
-    by_course: CourseCosts
+    by_treatment: TreatmentCosts
     new_units: NewUnits
     events: Events
     lines: Lines
@@ -36,7 +36,7 @@ class Options:
     @property
     def later(self) -> Array:
         """[group], years from now: the best time from the horizon on, if it is not refurbished; infinite for never."""
-        return self.by_course.later[:, 0]
+        return self.by_treatment.later[:, 0]
 
     @property
     def successor_age(self) -> Array:
@@ -61,13 +61,13 @@ class Options:
     def job_measure(self, replacement: Array | float, refurbishment: Array | float, expected: bool = False) -> Measure:
         """An amount for each job of either kind, as a number or as [group]. If `expected`, a job may lapse."""
         kinds = [(self.choices.year, replacement)]
-        if self.choices.courses > 1 and np.any(refurbishment):
+        if self.choices.treatments > 1 and np.any(refurbishment):
             kinds.append((self.choices.refurbishment_year, refurbishment))
         terms = []
         for years, each in kinds:
             amounts = np.broadcast_to(each, len(self.groups))[:, None]
             if expected:
-                amounts = amounts * self.events.in_service[:, self.choices.course, years]
+                amounts = amounts * self.events.in_service[:, self.choices.treatment, years]
             terms.append(DirectUse(years, amounts, self.choices.horizon))
         return terms
 
@@ -114,26 +114,26 @@ def options_of(fleet: FleetInputs, groups: Groups, choices: Choices | None = Non
     choices = choices or _choices_for(fleet, groups, new)
     cells = len(groups) * len(choices)
     limits.require_at_most(cells, limits.ARRAY_CELLS, "choices in all", "split the register, or shorten the horizon")
-    by_course = course_costs(groups, new, fleet.horizon, choices.courses, fleet.rate)
+    by_treatment = treatment_costs(groups, new, fleet.horizon, choices.treatments, fleet.rate)
     steps = steps_for(groups, new.age, choices)
     events = events_of(groups, choices, steps)
     lines = lines_of(groups.new, new, fleet.horizon, steps, choices.delays, fleet.rate)
 
-    cost = choices.from_grid(by_course.cost[:, None])
+    cost = choices.from_grid(by_treatment.cost[:, None])
     if choices.delays > 1:
         cost = cost + _delay_costs(groups, events, lines)
-    lacks_course = np.isinf(groups.refurbishment_price)[:, None] & (choices.course > 0)
+    lacks_treatment = np.isinf(groups.refurbishment_price)[:, None] & (choices.treatment > 0)
     lacks_delay = choices.delay > _longest_delays(delayed_ages(new.age, fleet.horizon, choices.delays))[:, None]
-    if (lacks := lacks_course | lacks_delay).any():
+    if (lacks := lacks_treatment | lacks_delay).any():
         cost = np.where(lacks, np.inf, cost)
-    return Options(groups, choices, cost, _allowed_cost(fleet, groups, choices, cost), by_course, new, events, lines)
+    return Options(groups, choices, cost, _allowed_cost(fleet, groups, choices, cost), by_treatment, new, events, lines)
 
 
 def _choices_for(fleet: FleetInputs, groups: Groups, new: NewUnits) -> Choices:
     may_refurbish = np.isfinite(groups.refurbishment_price).any()
     may_delay = fleet.is_firm and new.age.min() < fleet.horizon
     return Choices(
-        fleet.horizon, courses=fleet.horizon + 1 if may_refurbish else 1, delays=len(DELAYS) if may_delay else 1
+        fleet.horizon, treatments=fleet.horizon + 1 if may_refurbish else 1, delays=len(DELAYS) if may_delay else 1
     )
 
 

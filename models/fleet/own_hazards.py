@@ -9,7 +9,7 @@ import numpy as np
 from ..core.arrays import Array
 from ..core.messages import listing
 from ..lifetime_fit.joining import positions_among
-from ..lifetime_fit.prediction import Level, PartPrediction, Prediction, Slope
+from ..lifetime_fit.prediction import CategoryEffect, PartPrediction, Prediction, Slope
 from ..lifetimes.composite import InSeries
 from ..lifetimes.health_index import SCORE_WHEN_NEW, WORST_SCORE, HealthIndex
 from ..lifetimes.lifetime import Lifetime
@@ -153,15 +153,15 @@ class OwnHazards:
         return np.array([known.get(label.casefold()) for label in labels.names], object)[labels.of_asset]
 
     def _mode(self, lifetime: Lifetime, part: PartPrediction, categories: dict[str, Array], flags: Array) -> _Mode:
-        def has(level: Level) -> Array:
-            return categories[level.covariate][flags] == level.category
+        def has(effect: CategoryEffect) -> Array:
+            return categories[effect.covariate][flags] == effect.category
 
         terms = np.zeros((len(part.terms), flags.sum()))
         for values, term in zip(terms, part.terms, strict=True):
             values[:] = self._above_reference(term, flags) if isinstance(term, Slope) else has(term)
         factor = np.ones(flags.sum())
-        for level, ratio in part.unfailed.items():
-            factor[has(level)] *= ratio
+        for effect, ratio in part.unfailed.items():
+            factor[has(effect)] *= ratio
         if self._ages is not None and part.ids is not None and part.history_factors is not None:
             positions = positions_among(self._columns.register.id[flags], part.ids)
             factor *= np.where(positions < 0, 1.0, part.history_factors[positions])

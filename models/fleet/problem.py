@@ -56,7 +56,7 @@ class Fleet(FleetInputs):
         choices = self.options.choices
         return Rows(
             year=or_none(choices.year, choices.year < self.horizon),
-            refurbishment_year=or_none(choices.refurbishment_year, choices.course > 0),
+            refurbishment_year=or_none(choices.refurbishment_year, choices.treatment > 0),
             successor_delay=np.array(DELAYS)[choices.delay],
         )
 

@@ -121,14 +121,14 @@ class HazardFit(HazardSettings, Problem[Hinge, HazardFitSolution]):
         return Hinge(steady_rate=mean_rate, slope=0.0, onset=0.0)
 
     @cached_property
-    def flat_misfit(self) -> float:
-        return self.misfit(self.flat)
+    def flat_deviance(self) -> float:
+        return self.deviance(self.flat)
 
     @cached_property
-    def _misfit_of_double(self) -> float:
-        return self.misfit(self.flat._replace(steady_rate=2 * self.flat.steady_rate))
+    def _deviance_of_double(self) -> float:
+        return self.deviance(self.flat._replace(steady_rate=2 * self.flat.steady_rate))
 
-    def misfit(self, hinge: Hinge) -> float:
+    def deviance(self, hinge: Hinge) -> float:
         """The weighted sum of squared errors or, for a Poisson fit, the deviance."""
         rates = self.data.rates
         fitted = hinge.at(self.data.age)
@@ -137,6 +137,13 @@ class HazardFit(HazardSettings, Problem[Hinge, HazardFitSolution]):
         with np.errstate(all="ignore"):
             log_ratios = np.where(rates > 0, rates * np.log(rates / fitted), 0)
         return float(2 * np.sum(self.row_weights * (log_ratios - rates + fitted)))
+
+    misfit = deviance
+
+    @property
+    def flat_misfit(self) -> float:
+        """`flat_deviance`, as `misfit` is `deviance`."""
+        return self.flat_deviance
 
     def cost(self, plan: Hinge) -> float:
         hinge = Hinge(*plan)
@@ -150,7 +157,7 @@ class HazardFit(HazardSettings, Problem[Hinge, HazardFitSolution]):
             mismatch = abs(hinge.slope * self.doubling_time - hinge.steady_rate)
             if mismatch > tolerances.SOLVER_SLACK * hinge.steady_rate:
                 raise InfeasiblePlan("the slope does not match doubling_time")
-        return self.misfit(hinge)
+        return self.deviance(hinge)
 
     def cost_scale(self) -> float:
-        return _SMALL_BESIDE_SPREAD * self.flat_misfit + _SMALL_BESIDE_SIZE * self._misfit_of_double
+        return _SMALL_BESIDE_SPREAD * self.flat_deviance + _SMALL_BESIDE_SIZE * self._deviance_of_double

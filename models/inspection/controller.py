@@ -63,7 +63,7 @@ class Controller:
         return Controller(steps._replace(successor=np.append(numbers, END)[steps.successor]), numbers[self.first])
 
 
-class Course:
+class InducedChain:
     """The Markov chain of a step and the true condition, whose equations give a policy's cost exactly."""
 
     def __init__(self, process: Process, steps: Steps) -> None:
@@ -123,5 +123,5 @@ def cost_of(process: Process, roots: Roots, controller: Controller) -> float:
     has_the_shape = steps.successor.shape[1:] == (len(process.finding_test), len(process.sights))
     if not has_the_shape or steps.place.max() >= len(process.stage) or steps.decision.max() >= process.cost.shape[1]:
         raise InfeasiblePlan("the policy is for other stages, tests or decisions")
-    course = Course(process, steps)
-    return float((course.visits(controller.first, roots) * course.costs).sum())
+    chain = InducedChain(process, steps)
+    return float((chain.visits(controller.first, roots) * chain.costs).sum())

@@ -22,5 +22,5 @@ def corners_around(chances: Array, resolution: int) -> tuple[Array, Array, Array
     falling = np.column_stack([np.ones(count), np.take_along_axis(parts, order, 1)])
     weights = -np.diff(falling, axis=1)[:, :conditions]
     belief, corner = np.nonzero(weights > 0)
-    levels = below[belief] + (ranks[belief] < corner[:, None])
-    return belief, weights[belief, corner], -np.diff(levels, axis=1, append=0) / resolution
+    tail_sums = below[belief] + (ranks[belief] < corner[:, None])
+    return belief, weights[belief, corner], -np.diff(tail_sums, axis=1, append=0) / resolution

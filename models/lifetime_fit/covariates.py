@@ -30,12 +30,12 @@ class Measured(NamedTuple):
 class Categories(NamedTuple):
     name: str
     codes: Array
-    """[row]: a position in `levels`."""
-    levels: tuple[str, ...]
+    """[row]: a position in `categories`."""
+    categories: tuple[str, ...]
 
     @property
     def texts(self) -> Array:
-        return np.array(self.levels)[self.codes]
+        return np.array(self.categories)[self.codes]
 
 
 Covariate = Measured | Categories
@@ -59,15 +59,15 @@ def read_categories(table: Table, name: str, key: str) -> Categories:
     refuse_cells(table, header, column.faults())
     texts = column.texts()
     spellings: dict[str, str] = {}
-    level_of = {text: spellings.setdefault(text.casefold(), text) for text in dict.fromkeys(texts)}
-    levels = sorted(spellings.values())
-    if len(levels) > _MOST_CATEGORIES:
+    category_of = {text: spellings.setdefault(text.casefold(), text) for text in dict.fromkeys(texts)}
+    categories = sorted(spellings.values())
+    if len(categories) > _MOST_CATEGORIES:
         raise InputError(
-            f"{key}: the column {header!r} has {len(levels):,} categories, such as {listing(levels[:3])}, "
+            f"{key}: the column {header!r} has {len(categories):,} categories, such as {listing(categories[:3])}, "
             f"which is above the limit of {_MOST_CATEGORIES}; group them, or leave the column out"
         )
-    code_of = {text: levels.index(level) for text, level in level_of.items()}
-    return Categories(name, np.fromiter(map(code_of.__getitem__, texts), int, len(texts)), tuple(levels))
+    code_of = {text: categories.index(category) for text, category in category_of.items()}
+    return Categories(name, np.fromiter(map(code_of.__getitem__, texts), int, len(texts)), tuple(categories))
 
 
 def read_covariate(table: Table, name: str) -> Covariate:

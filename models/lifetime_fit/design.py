@@ -23,14 +23,14 @@ class Term(NamedTuple):
     """One fitted effect: of a number, for each unit above the reference, or of one category."""
 
     covariate: Covariate
-    level: int | None = None
+    code: int | None = None
     reference: float = 0.0
 
     @property
     def category(self) -> str | None:
-        if isinstance(self.covariate, Measured) or self.level is None:
+        if isinstance(self.covariate, Measured) or self.code is None:
             return None
-        return self.covariate.levels[self.level] or "(blank)"
+        return self.covariate.categories[self.code] or "(blank)"
 
     @property
     def label(self) -> str:
@@ -39,7 +39,7 @@ class Term(NamedTuple):
     def values(self, rows: Array) -> Array:
         if isinstance(self.covariate, Measured):
             return self.covariate.values[rows] - self.reference
-        return self.covariate.codes[rows] == self.level
+        return self.covariate.codes[rows] == self.code
 
 
 @dataclass
@@ -75,8 +75,8 @@ def design_for(covariates: Sequence[Covariate], histories: Histories, at: Refere
     terms = {}
     for covariate in covariates:
         if isinstance(covariate, Categories):
-            by_level = np.bincount(covariate.codes[histories.rows], failures, len(covariate.levels))
-            terms[covariate.name] = _terms_of_categories(covariate, by_level, at, design)
+            by_category = np.bincount(covariate.codes[histories.rows], failures, len(covariate.categories))
+            terms[covariate.name] = _terms_of_categories(covariate, by_category, at, design)
     informative = design.informative(histories)
     for covariate in covariates:
         if isinstance(covariate, Measured):
@@ -87,28 +87,28 @@ def design_for(covariates: Sequence[Covariate], histories: Histories, at: Refere
     return design
 
 
-def level_at(covariate: Categories, at: ReferenceValues, failures: Array) -> int:
+def category_at(covariate: Categories, at: ReferenceValues, failures: Array) -> int:
     """The category that `at` names or else, of those with these failures, the one with most."""
     if covariate.name not in at:
         return int(failures.argmax())
     wanted = at[covariate.name]
     wanted = wanted if isinstance(wanted, str) else f"{wanted:.15g}"
-    spellings = [level.casefold() for level in covariate.levels]
+    spellings = [category.casefold() for category in covariate.categories]
     if wanted.casefold() not in spellings:
-        raise InputError(f"at: {covariate.name} is never {wanted!r}; {nearest(wanted, covariate.levels)}")
+        raise InputError(f"at: {covariate.name} is never {wanted!r}; {nearest(wanted, covariate.categories)}")
     return spellings.index(wanted.casefold())
 
 
 def _terms_of_categories(covariate: Categories, failures: Array, at: ReferenceValues, design: Design) -> list[Term]:
-    reference = level_at(covariate, at, failures)
+    reference = category_at(covariate, at, failures)
     if not failures[reference]:
         raise InputError(f"at: no unit with {Term(covariate, reference).label} has failed; choose another category")
-    design.reference[covariate.name] = covariate.levels[reference]
+    design.reference[covariate.name] = covariate.categories[reference]
     design.reference_terms.append(Term(covariate, reference))
-    design.unfailed += [Term(covariate, level) for level in np.flatnonzero(failures == 0).tolist()]
-    if len(covariate.levels) == 1:
+    design.unfailed += [Term(covariate, code) for code in np.flatnonzero(failures == 0).tolist()]
+    if len(covariate.categories) == 1:
         design.cautions.append(_constant(covariate))
-    return [Term(covariate, level) for level in np.flatnonzero(failures).tolist() if level != reference]
+    return [Term(covariate, code) for code in np.flatnonzero(failures).tolist() if code != reference]
 
 
 def _terms_of_numbers(covariate: Measured, histories: Histories, at: ReferenceValues, design: Design) -> list[Term]:

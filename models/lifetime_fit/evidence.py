@@ -45,7 +45,7 @@ def read_modes(table: Table, column: str | None, failed: Array) -> Categories:
     present, codes = np.unique(labels.codes[failed], return_inverse=True)
     all_codes = np.zeros(len(failed), int)
     all_codes[failed] = codes
-    return Categories(column, all_codes, tuple(labels.levels[code] for code in present))
+    return Categories(column, all_codes, tuple(labels.categories[code] for code in present))
 
 
 def from_lives(data: Records, modes: str | None) -> Evidence:
@@ -59,7 +59,7 @@ def from_lives(data: Records, modes: str | None) -> Evidence:
         if records.has_intervals or data.truncated_at is not None:
             raise ValueError("modes: these need the age of each failure, and so take no intervals or truncation")
         labels = read_modes(data, modes, flags_at(rows[records.failed], len(data)))
-        evidence = Evidence(of_lives(records, rows, labels.codes[rows]), data, labels.levels)
+        evidence = Evidence(of_lives(records, rows, labels.codes[rows]), data, labels.categories)
 
     histories = evidence.histories
     if data.truncated_at is not None:
@@ -74,8 +74,8 @@ def from_lives(data: Records, modes: str | None) -> Evidence:
 def _names_no_mode(data: Records, modes: str) -> Array:
     """[row]: whether its mode is blank, or a word such as "suspended"."""
     labels = read_categories(data, modes, "modes")
-    events, _ = read_events(labels.levels, yes_means_failed=True)
-    is_a_word = np.array([len(level) > 2 for level in labels.levels])  # C may be the third mode
+    events, _ = read_events(labels.categories, yes_means_failed=True)
+    is_a_word = np.array([len(category) > 2 for category in labels.categories])  # C may be the third mode
     return (is_a_word & (events == 0))[labels.codes] | (labels.texts == "")
 
 
@@ -115,7 +115,7 @@ def from_repairs(data: Records, modes: str | None) -> Evidence:
             f"{open_ended:,} of the assets have no row with event 0, so their observation ends at their last failure. "
             "If they were watched for longer, the failure rate comes out too high: add those rows."
         )
-    return Evidence(histories, data, labels.levels, ids, cautions=cautions)
+    return Evidence(histories, data, labels.categories, ids, cautions=cautions)
 
 
 def _by_asset(extreme: np.ufunc, values: Array, asset: Array) -> Array:

@@ -53,16 +53,16 @@ def from_register(register: Installations, log: FailureLog, repaired: bool, mode
         )
     assets = _Assets(register.installed, _or_never(register.removed_on, len(register)))
     events = _Events(asset, log.date, np.zeros(len(log), int))
-    levels = ()
+    categories = ()
     if modes:
         used = _join(assets, events, log, repaired).event_fates[USED]
-        _, codes, levels = read_modes(log, modes, flags_at(used, len(log)))
+        _, codes, categories = read_modes(log, modes, flags_at(used, len(log)))
         events = events._replace(mode=codes)
 
     joined = _join(assets, events, log, repaired)
     fates = [Fate("register", register, reason, rows) for reason, rows in joined.asset_fates.items()]
     fates += [Fate("failures", log, reason, rows) for reason, rows in joined.event_fates.items()]
-    return Evidence(joined.histories, register, levels, register.id, fates, _cautions(joined, len(log)))
+    return Evidence(joined.histories, register, categories, register.id, fates, _cautions(joined, len(log)))
 
 
 def from_dated_repairs(data: Records, modes: str | None) -> Evidence:
@@ -83,7 +83,7 @@ def from_dated_repairs(data: Records, modes: str | None) -> Evidence:
     joined = _join(_Assets(data.installed[first_rows], removed_on), events, data, repaired=True)
     histories = replace(joined.histories, rows=first_rows[joined.histories.rows])
     fates = [Fate("data", data, reason, np.flatnonzero(failed)[rows]) for reason, rows in joined.event_fates.items()]
-    return Evidence(histories, data, labels.levels, ids, fates)
+    return Evidence(histories, data, labels.categories, ids, fates)
 
 
 def _or_never(dates: Array | None, count: int) -> Array:

@@ -25,7 +25,7 @@ Effect = Literal["hazard", "time"]
 History = Literal["frailty", "multipliers"]
 
 
-class Levels(NamedTuple):
+class CumulativeHazards(NamedTuple):
     """What a lifetime gives each record, before any factor on its hazard."""
 
     watched: Array
@@ -100,10 +100,10 @@ class Likelihood:
     def log_sizes(self) -> Numbers:
         return 0.0 if self.histories.sizes is None else np.log(self.histories.sizes)
 
-    def levels(self, lifetime: Lifetime, time_shifts: Array | None = None) -> Levels:
+    def cumulative_hazards(self, lifetime: Lifetime, time_shifts: Array | None = None) -> CumulativeHazards:
         pace = None if time_shifts is None else np.exp(-time_shifts)
 
-        def level(ages: Array, positions: Array) -> Array:
+        def cumulative_hazard(ages: Array, positions: Array) -> Array:
             if not len(positions):
                 return np.zeros(0)
             return lifetime.cumulative_hazard(ages[positions] if pace is None else ages[positions] * pace[positions])
@@ -112,35 +112,37 @@ class Likelihood:
         failing = self.histories.failures.asset
         with np.errstate(all="ignore"):
             watched = lifetime.cumulative_hazard(lower if pace is None else lower * pace)
-            watched[self.late] -= level(entry, self.late)
+            watched[self.late] -= cumulative_hazard(entry, self.late)
             if pace is None:
                 hazards = lifetime.hazard(self.failure_ages)
             else:
                 hazards = lifetime.hazard(self.failure_ages * pace[failing]) * pace[failing]
             limits = entry if self.histories.truncated_at is None else self.histories.truncated_at
-            return Levels(
+            return CumulativeHazards(
                 watched,
                 np.bincount(failing, np.log(hazards), len(lower)),
-                level(upper, self._in_intervals) - level(lower, self._in_intervals),
-                level(limits, self.truncated) - level(entry, self.truncated),
+                cumulative_hazard(upper, self._in_intervals) - cumulative_hazard(lower, self._in_intervals),
+                cumulative_hazard(limits, self.truncated) - cumulative_hazard(entry, self.truncated),
             )
 
-    def by_record(self, levels: Levels, hazard_shifts: Array | None = None, frailty_variance: float = 0.0) -> Array:
+    def by_record(
+        self, hazards: CumulativeHazards, hazard_shifts: Array | None = None, frailty_variance: float = 0.0
+    ) -> Array:
         """[record]: its part of the negative log-likelihood."""
         log_factors = self.log_sizes if hazard_shifts is None else self.log_sizes + hazard_shifts
         with np.errstate(all="ignore"):
-            factors = np.broadcast_to(np.exp(log_factors), levels.watched.shape)
-            expected = factors * levels.watched
-            misfits = self._under_frailty(expected, frailty_variance) if frailty_variance else expected
-            misfits -= levels.log_hazards
+            factors = np.broadcast_to(np.exp(log_factors), hazards.watched.shape)
+            expected = factors * hazards.watched
+            terms = self._under_frailty(expected, frailty_variance) if frailty_variance else expected
+            terms -= hazards.log_hazards
             if np.ndim(log_factors):
-                misfits -= self.exact_failures * log_factors
-            misfits[self._in_intervals] -= np.log(-np.expm1(-factors[self._in_intervals] * levels.in_intervals))
-            misfits[self.truncated] += np.log(-np.expm1(-factors[self.truncated] * levels.to_limits))
-            misfits *= self.records.counts
+                terms -= self.exact_failures * log_factors
+            terms[self._in_intervals] -= np.log(-np.expm1(-factors[self._in_intervals] * hazards.in_intervals))
+            terms[self.truncated] += np.log(-np.expm1(-factors[self.truncated] * hazards.to_limits))
+            terms *= self.records.counts
             if not self.failures:  # as if there had been one: Λ − log Λ is least where one is expected, and is Λ there
-                misfits[0] -= np.log(misfits.sum())
-        return misfits
+                terms[0] -= np.log(terms.sum())
+        return terms
 
     def _under_frailty(self, expected: Array, variance: float) -> Array:
         """−log E[Zⁿ exp(−Z·expected)], for Z gamma with mean 1."""
@@ -162,8 +164,8 @@ class Likelihood:
         risk = as_risk(plan)
         hazard_shifts, time_shifts = self.shifts(risk)
         with np.errstate(all="ignore"):
-            levels = self.levels(risk.lifetime, time_shifts)
-            total = self.by_record(levels, hazard_shifts, risk.frailty_variance or 0.0).sum()
+            cumulative_hazards = self.cumulative_hazards(risk.lifetime, time_shifts)
+            total = self.by_record(cumulative_hazards, hazard_shifts, risk.frailty_variance or 0.0).sum()
         return float(total) if np.isfinite(total) else np.inf
 
     @cached_property

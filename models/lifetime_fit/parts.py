@@ -62,7 +62,9 @@ class Structure:
         if self.groups is None:
             return {None: histories}
         codes = self.groups.codes[histories.rows]
-        return {self.groups.levels[code]: histories.take(np.flatnonzero(codes == code)) for code in np.unique(codes)}
+        return {
+            self.groups.categories[code]: histories.take(np.flatnonzero(codes == code)) for code in np.unique(codes)
+        }
 
     def _part(self, name: PartName, histories: Histories, mode: int | None) -> Part:
         own = histories if mode is None else histories.of_mode(mode)

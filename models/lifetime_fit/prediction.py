@@ -15,7 +15,7 @@ class Slope(NamedTuple):
     reference: float
 
 
-class Level(NamedTuple):
+class CategoryEffect(NamedTuple):
     """The effect of one category."""
 
     covariate: str
@@ -31,9 +31,9 @@ class PartPrediction:
     draws: Sequence[Risk]
     """Fits that the records also allow, drawn from the estimate's uncertainty; none if that is not known."""
     multiplies_time: bool
-    terms: Sequence[Slope | Level]
+    terms: Sequence[Slope | CategoryEffect]
     """What each of a risk's `log_ratios` is the effect of."""
-    unfailed: Mapping[Level, float]
+    unfailed: Mapping[CategoryEffect, float]
     """The ratio on the hazard of each category without a failure."""
     ids: Array | None = None
     history_factors: Array | None = None

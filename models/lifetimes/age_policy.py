@@ -45,21 +45,21 @@ class AgePolicy(Unit, Renewal):
     def _failure_costs(self) -> Integral:
         return Integral(self._failure_cost_density, self.knots)
 
-    def _up_to(self, ages: Array, level: Array) -> tuple[Array, Array]:
+    def _up_to(self, ages: Array, cumulative_hazard: Array) -> tuple[Array, Array]:
         """The expected cost and length of a cycle, up to these ages and their cumulative hazards."""
         length = self.uptime(ages)
         if isinstance(self.failure_cost, Curve):
             return self._failure_costs(ages), length
         if not self.rate:
-            return self.failure_cost * -np.expm1(-level), length
+            return self.failure_cost * -np.expm1(-cumulative_hazard), length
         # By parts, the discounted chance of failing by T is 1 − S(T) e⁻ʳᵀ − r × length.
-        failed = -np.expm1(-level - self.rate * ages) - self.rate * length
+        failed = -np.expm1(-cumulative_hazard - self.rate * ages) - self.rate * length
         return self.failure_cost * failed, length
 
     def terms(self, ages: Array) -> Terms:
-        level = self.lifetime.cumulative_hazard(ages)
-        cost, length = self._up_to(ages, level)
-        planned = self.discounted(self.preventive_cost, ages) * np.exp(-level)
+        cumulative_hazard = self.lifetime.cumulative_hazard(ages)
+        cost, length = self._up_to(ages, cumulative_hazard)
+        planned = self.discounted(self.preventive_cost, ages) * np.exp(-cumulative_hazard)
         return Terms(cost, length, planned, np.zeros(planned.shape))
 
     @cached_property

@@ -46,15 +46,15 @@ class Mixed(Composite):
         return weights / weights.sum()
 
     def _cumulative_hazard(self, age: Array) -> Array:
-        levels = self._each(lambda component: component.cumulative_hazard(age))
-        failed = -np.expm1(-levels) @ self._weights
-        log_survival = np.logaddexp.reduce(np.log(self._weights) - levels, -1)
+        cumulative_hazards = self._each(lambda component: component.cumulative_hazard(age))
+        failed = -np.expm1(-cumulative_hazards) @ self._weights
+        log_survival = np.logaddexp.reduce(np.log(self._weights) - cumulative_hazards, -1)
         return np.where(failed < 0.5, -np.log1p(-failed), -log_survival)
 
     def _hazard(self, age: Array) -> Array:
-        levels = self._each(lambda component: component.cumulative_hazard(age))
+        cumulative_hazards = self._each(lambda component: component.cumulative_hazard(age))
         hazards = self._each(lambda component: component.hazard(age))
-        survivors = self._weights * np.exp(levels.min(-1, keepdims=True) - levels)
+        survivors = self._weights * np.exp(cumulative_hazards.min(-1, keepdims=True) - cumulative_hazards)
         rate = np.where(survivors > 0, survivors * hazards, 0).sum(-1) / survivors.sum(-1)
         return np.where(np.isnan(rate), np.inf, rate)
 

@@ -42,8 +42,8 @@ class Exponential(Parametric):
     def _hazard(self, age: Array) -> Array:
         return np.ones_like(age) / self.scale
 
-    def _age_at(self, level: Array) -> Array:
-        return level * self.scale
+    def _age_at(self, cumulative_hazard: Array) -> Array:
+        return cumulative_hazard * self.scale
 
     def _mean_life(self) -> Numbers:
         return self.scale
@@ -63,13 +63,13 @@ class Gamma(Parametric):
         from scipy.special import gammainc, gammaincc
 
         shape, x = np.broadcast_arrays(self.shape, age / self.scale)
-        level = np.array(-np.log1p(-gammainc(shape, x)))
-        old = level > 5
-        level[old] = -np.log(gammaincc(shape[old], x[old]))
-        far = (level > _UNDERFLOW) & np.isfinite(x)
+        cumulative_hazard = np.array(-np.log1p(-gammainc(shape, x)))
+        old = cumulative_hazard > 5
+        cumulative_hazard[old] = -np.log(gammaincc(shape[old], x[old]))
+        far = (cumulative_hazard > _UNDERFLOW) & np.isfinite(x)
         if far.any():
-            level[far] = _far_gamma_tail(shape[far], x[far])
-        return level
+            cumulative_hazard[far] = _far_gamma_tail(shape[far], x[far])
+        return cumulative_hazard
 
     def _hazard(self, age: Array) -> Array:
         from scipy.special import gammaln, xlogy
@@ -78,14 +78,14 @@ class Gamma(Parametric):
         log_density = xlogy(self.shape - 1, x) - x - gammaln(self.shape)
         return np.exp(log_density + self._cumulative_hazard(age)) / self.scale
 
-    def _age_at(self, level: Array) -> Array:
+    def _age_at(self, cumulative_hazard: Array) -> Array:
         from scipy.special import gammainccinv, gammaincinv
 
-        if level.max(initial=0) > _UNDERFLOW:
-            return super()._age_at(level)
-        young = gammaincinv(self.shape, -np.expm1(-level))
-        old = gammainccinv(self.shape, np.exp(-level))
-        return self.scale * np.where(level < 1, young, old)
+        if cumulative_hazard.max(initial=0) > _UNDERFLOW:
+            return super()._age_at(cumulative_hazard)
+        young = gammaincinv(self.shape, -np.expm1(-cumulative_hazard))
+        old = gammainccinv(self.shape, np.exp(-cumulative_hazard))
+        return self.scale * np.where(cumulative_hazard < 1, young, old)
 
     def _mean_life(self) -> Numbers:
         return self.shape * self.scale
@@ -118,8 +118,8 @@ class Loglogistic(Parametric):
         x = age / self.scale
         return self.shape / self.scale / (x ** (1 - self.shape) + x)
 
-    def _age_at(self, level: Array) -> Array:
-        return self.scale * np.expm1(level) ** (1 / self.shape)
+    def _age_at(self, cumulative_hazard: Array) -> Array:
+        return self.scale * np.expm1(cumulative_hazard) ** (1 / self.shape)
 
     def _mean_life(self) -> Numbers:
         return np.where(self.shape > 1, self.scale / np.sinc(1 / self.shape), np.inf)[()]
@@ -144,10 +144,10 @@ class Lognormal(Parametric):
         rate = _normal_hazard(np.log(age / self.median) / self.sigma) / (self.sigma * age)
         return np.where(age > 0, rate, 0.0)
 
-    def _age_at(self, level: Array) -> Array:
+    def _age_at(self, cumulative_hazard: Array) -> Array:
         from scipy.special import ndtri_exp
 
-        return self.median * np.exp(-self.sigma * ndtri_exp(-level))
+        return self.median * np.exp(-self.sigma * ndtri_exp(-cumulative_hazard))
 
     def _mean_life(self) -> Numbers:
         return self.median * np.exp(np.minimum(self.sigma**2 / 2, _UNDERFLOW))
@@ -166,17 +166,17 @@ class Normal(Parametric):
     def _cumulative_hazard(self, age: Array) -> Array:
         from scipy.special import log_ndtr
 
-        level = log_ndtr(self.mean / self.sd) - log_ndtr((self.mean - age) / self.sd)
-        return np.where(age < _YOUNG_FOR_HAZARD * self.sd, age * self._hazard(age / 2), level)
+        cumulative_hazard = log_ndtr(self.mean / self.sd) - log_ndtr((self.mean - age) / self.sd)
+        return np.where(age < _YOUNG_FOR_HAZARD * self.sd, age * self._hazard(age / 2), cumulative_hazard)
 
     def _hazard(self, age: Array) -> Array:
         return _normal_hazard((age - self.mean) / self.sd) / self.sd
 
-    def _age_at(self, level: Array) -> Array:
+    def _age_at(self, cumulative_hazard: Array) -> Array:
         from scipy.special import log_ndtr, ndtri_exp
 
-        at_first_hazard = level / self._hazard(np.zeros(()))
-        age = self.mean - self.sd * ndtri_exp(log_ndtr(self.mean / self.sd) - level)
+        at_first_hazard = cumulative_hazard / self._hazard(np.zeros(()))
+        age = self.mean - self.sd * ndtri_exp(log_ndtr(self.mean / self.sd) - cumulative_hazard)
         return np.where(at_first_hazard < _YOUNG_FOR_AGE * self.sd, at_first_hazard, age)
 
     def _mean_life(self) -> Numbers:
@@ -196,8 +196,8 @@ class Gompertz(Parametric):
     def _hazard(self, age: Array) -> Array:
         return self.initial_rate * np.exp(self.growth * age)
 
-    def _age_at(self, level: Array) -> Array:
-        return np.log1p(level * self.growth / self.initial_rate) / self.growth
+    def _age_at(self, cumulative_hazard: Array) -> Array:
+        return np.log1p(cumulative_hazard * self.growth / self.initial_rate) / self.growth
 
 
 class Uniform(Parametric):
@@ -219,8 +219,8 @@ class Uniform(Parametric):
     def _hazard(self, age: Array) -> Array:
         return np.where(age < self.start, 0.0, 1 / np.maximum(self.end - age, 0))
 
-    def _age_at(self, level: Array) -> Array:
-        return self.start - (self.end - self.start) * np.expm1(-level)
+    def _age_at(self, cumulative_hazard: Array) -> Array:
+        return self.start - (self.end - self.start) * np.expm1(-cumulative_hazard)
 
     def density(self, age: ArrayLike) -> Array:
         if not self.is_plain:
@@ -260,17 +260,17 @@ class PiecewiseLinearHazard(Parametric):
         return self.slope
 
     def _cumulative_hazard(self, age: Array) -> Array:
-        level = self.steady_rate * age + self.rise * np.maximum(age - self.onset, 0) ** 2 / 2
-        return np.where(np.isinf(age), np.inf, level)
+        cumulative_hazard = self.steady_rate * age + self.rise * np.maximum(age - self.onset, 0) ** 2 / 2
+        return np.where(np.isinf(age), np.inf, cumulative_hazard)
 
     def _hazard(self, age: Array) -> Array:
         return self.steady_rate + self.rise * np.maximum(age - self.onset, 0)
 
-    def _age_at(self, level: Array) -> Array:
-        after_onset = level - self.steady_rate * self.onset
+    def _age_at(self, cumulative_hazard: Array) -> Array:
+        after_onset = cumulative_hazard - self.steady_rate * self.onset
         hazard_there = np.sqrt(self.steady_rate**2 + 2 * self.rise * after_onset)
         worn_age = self.onset + 2 * after_onset / (self.steady_rate + hazard_there)
-        return np.where(after_onset > 0, worn_age, level / self.steady_rate)
+        return np.where(after_onset > 0, worn_age, cumulative_hazard / self.steady_rate)
 
     def _final_hazard(self) -> Numbers:
         return np.where(self.rise > 0, np.inf, self.steady_rate)[()]

@@ -11,7 +11,7 @@ from .lifetime import Lifetime
 FrozenDistribution = Any
 """Such as `scipy.stats.weibull_min(2.5)`. SciPy has no public class for them."""
 
-_LEVEL_HAZARD = 1.02  # a hazard that changes by less than this factor, far out, is taken to have settled
+_FLAT_HAZARD = 1.02  # a hazard that changes by less than this factor, far out, is taken to have settled
 
 
 class SciPyLifetime(Lifetime):
@@ -32,8 +32,8 @@ class SciPyLifetime(Lifetime):
 
     def _cumulative_hazard(self, age: Array) -> Array:
         failed = self.frozen.cdf(age)
-        level = np.where(failed < 0.5, -np.log1p(-failed), -self.frozen.logsf(age))
-        return np.maximum(level + math.log1p(-self.frozen.cdf(0)), 0)
+        cumulative_hazard = np.where(failed < 0.5, -np.log1p(-failed), -self.frozen.logsf(age))
+        return np.maximum(cumulative_hazard + math.log1p(-self.frozen.cdf(0)), 0)
 
     def _hazard(self, age: Array) -> Array:
         log_survival = self.frozen.logsf(age)
@@ -48,9 +48,9 @@ class SciPyLifetime(Lifetime):
     def final_hazard(self) -> Numbers:
         # SciPy has no limit to offer, so go by the trend as far out as its survival function reaches.
         before, last = self.hazard(self.age_at([300, 600]))
-        if last > _LEVEL_HAZARD * before:
+        if last > _FLAT_HAZARD * before:
             return math.inf
-        if last < before / _LEVEL_HAZARD:
+        if last < before / _FLAT_HAZARD:
             return 0.0
         return float(last)
 

@@ -17,11 +17,11 @@ from .knots import merge_knots
 from .lifetime import NONE_LEFT, Lifetime
 
 _AGES = np.geomspace(1e-12, 1e12, 24 * 32 + 1)  # wide enough for any unit of time
-_HIGHEST_LEVEL = 1e12  # the formula is not asked beyond it, where it may overflow
+_MOST_CUMULATIVE_HAZARD = 1e12  # the formula is not asked beyond it, where it may overflow
 
 
 class _Survey(NamedTuple):
-    level: Integral
+    cumulative_hazard: Integral
     last_age: float
     last_hazard: float
     corners: list[float]
@@ -42,7 +42,7 @@ class HazardFormula(Lifetime):
 
     @model_validator(mode="after")
     def _possible(self) -> Self:
-        if not self._survey.level.total.item() > 0:
+        if not self._survey.cumulative_hazard.total.item() > 0:
             raise ValueError("hazard: it is 0 at every age, so nothing ever fails; mend the formula")
         return self
 
@@ -53,16 +53,16 @@ class HazardFormula(Lifetime):
     @cached_property
     def _survey(self) -> _Survey:
         with np.errstate(all="ignore"):
-            levels = self._integral_over(_AGES)(_AGES[None])[0]
-        if np.isinf(levels[0]):
+            cumulative_hazards = self._integral_over(_AGES)(_AGES[None])[0]
+        if np.isinf(cumulative_hazards[0]):
             raise ValueError("hazard: its integral from age 0 is infinite, so every unit fails at once; mend it")
         hazards = self.formula(_AGES)
-        is_usable = np.logical_and.accumulate((hazards >= 0) & (levels < _HIGHEST_LEVEL))
+        is_usable = np.logical_and.accumulate((hazards >= 0) & (cumulative_hazards < _MOST_CUMULATIVE_HAZARD))
         ages = _AGES[is_usable]
-        if not is_usable.all() and not (levels[is_usable] > NONE_LEFT).any():
+        if not is_usable.all() and not (cumulative_hazards[is_usable] > NONE_LEFT).any():
             age = _AGES[len(ages)]
             raise ValueError(f"hazard: near age {age:.3g} it is negative, undefined or infinite; mend the formula")
-        lived = ages[levels[is_usable] <= NONE_LEFT]
+        lived = ages[cumulative_hazards[is_usable] <= NONE_LEFT]
         rough = scan(self.formula, ages[min(len(lived), len(ages) - 1)])
         knots = np.union1d(ages, rough.edges)
         last_hazard = float(hazards[is_usable][-1])
@@ -72,13 +72,13 @@ class HazardFormula(Lifetime):
         return self.formula(np.clip(age, tolerances.TINY, self._survey.last_age))
 
     def _cumulative_hazard(self, age: Array) -> Array:
-        level, last_age, last_hazard, _ = self._survey
+        cumulative_hazard, last_age, last_hazard, _ = self._survey
         beyond = np.where(age > last_age, last_hazard * (age - last_age), 0) if last_hazard else 0
-        return level(age.reshape(1, -1)).reshape(age.shape) + beyond
+        return cumulative_hazard(age.reshape(1, -1)).reshape(age.shape) + beyond
 
     @property
     def failing_share(self) -> float:
-        return -math.expm1(-self._survey.level.total.item())
+        return -math.expm1(-self._survey.cumulative_hazard.total.item())
 
     def mean_life(self) -> float | Array:
         return math.inf if self.failing_share < 1 else super().mean_life()

@@ -16,7 +16,7 @@ _SCORE_AT_EXPECTED_LIFE = 5.5
 _FIRST_RISKY_SCORE = 4.0  # the hazard is the same at any lower score
 _FASTEST_AGEING = 2  # times the usual rate
 
-# An observed score's growth is divided by a factor, which is linear between these two points and level beyond.
+# An observed score's growth is divided by a factor, which is linear between these two points and constant beyond.
 _SCORES_FOR_SLOWING = (2.0, 5.5)
 _SLOWING = (1.0, 1.5)
 

@@ -19,7 +19,7 @@ OLDEST = 1e150
 NONE_LEFT = 45
 """A cumulative hazard, or a rate times a time, beyond which less than 1e-19 is left."""
 
-_KNOT_LEVELS = np.concatenate(
+_KNOT_CUMULATIVE_HAZARDS = np.concatenate(
     [np.logspace(-18, -4.5, 19), np.geomspace(1e-4, 0.08, 16), np.geomspace(0.1, NONE_LEFT, 40)]
 )
 """The cumulative hazards at which integrals and searches put their knots."""
@@ -48,17 +48,17 @@ class Lifetime(Data):
     def _hazard(self, age: Array) -> Array:
         raise NotImplementedError
 
-    def _age_at(self, level: Array) -> Array:
+    def _age_at(self, cumulative_hazard: Array) -> Array:
         def shortfall(minus_log_age: Array) -> Array:
-            log_ratio = np.log(level / self._cumulative_hazard(np.exp(-minus_log_age)))
+            log_ratio = np.log(cumulative_hazard / self._cumulative_hazard(np.exp(-minus_log_age)))
             return np.nan_to_num(log_ratio, nan=0.0, posinf=-_LEAST_LOG_AGE, neginf=_LEAST_LOG_AGE)
 
         # From old to young, so that where no failure can happen for a while, the youngest such age is found.
-        shape = np.broadcast_shapes(level.shape, self._cumulative_hazard(np.ones(())).shape)
+        shape = np.broadcast_shapes(cumulative_hazard.shape, self._cumulative_hazard(np.ones(())).shape)
         oldest = np.full(shape, -math.log(OLDEST))
         youngest = np.full(shape, -_LEAST_LOG_AGE)
         reached, _ = crossing(shortfall, oldest, youngest, _LAST_DIGIT)
-        return np.where(level > 0, np.exp(-reached), 0.0)
+        return np.where(cumulative_hazard > 0, np.exp(-reached), 0.0)
 
     def cumulative_hazard(self, age: ArrayLike) -> Array:
         """H(t) = −log S(t)."""
@@ -81,11 +81,11 @@ class Lifetime(Data):
         return 1.0
 
     def age_among_failures(self, cumulative_hazard: ArrayLike) -> Array:
-        """`age_at` for those units alone, which is finite at any level: for the range of a search or a plot."""
+        """`age_at` for those units alone, which is always finite: for the range of a search or a plot."""
         if self.failing_share == 1:
             return self.age_at(cumulative_hazard)
-        levels = np.minimum(cumulative_hazard, _NEARLY_ALL)
-        return self.quantile(-self.failing_share * np.expm1(-levels))
+        capped = np.minimum(cumulative_hazard, _NEARLY_ALL)
+        return self.quantile(-self.failing_share * np.expm1(-capped))
 
     def survival(self, age: ArrayLike) -> Array:
         """S(t): the chance of still working at this age."""
@@ -132,7 +132,7 @@ class Lifetime(Data):
 
     def knots(self) -> Array:
         """[lifetime, knot]: sorted ages between which everything about it is smooth."""
-        ages = np.maximum(np.atleast_2d(self.age_at(_KNOT_LEVELS)), _YOUNGEST_KNOT)
+        ages = np.maximum(np.atleast_2d(self.age_at(_KNOT_CUMULATIVE_HAZARDS)), _YOUNGEST_KNOT)
         return merge_knots(ages, ages[:, :1] * _LEAD_IN, *self.corners())
 
     def remaining(self, age: float) -> "Lifetime":

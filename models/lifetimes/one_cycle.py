@@ -34,23 +34,25 @@ class OneCycle(Unit):
         powers = (1, 2) if self.variance_weight else (1,)
         return {power: Integral(partial(moment_density, power), self.knots) for power in powers}
 
-    def _blend(self, of_failures: dict[int, Array], if_planned: Numbers, level: Numbers) -> Array:
+    def _blend(self, of_failures: dict[int, Array], if_planned: Numbers, cumulative_hazard: Numbers) -> Array:
         """From the failures' part of each moment, a planned end's cost per time, and the cumulative hazard there."""
-        of_planned = if_planned * np.exp(-level)
+        of_planned = if_planned * np.exp(-cumulative_hazard)
         mean = of_failures[1] + of_planned
         if not self.variance_weight:
             return mean
         # The mean square less the squared mean, multiplied out: where failures are rare, the two are nearly equal.
-        from_planned = of_planned * (if_planned * -np.expm1(-level) - 2 * of_failures[1])
+        from_planned = of_planned * (if_planned * -np.expm1(-cumulative_hazard) - 2 * of_failures[1])
         variance = of_failures[2] - of_failures[1] ** 2 + from_planned
         return (1 - self.variance_weight) * mean + self.variance_weight * variance
 
     def _at(self, ages: Array) -> Array:
-        level = self.lifetime.cumulative_hazard(ages)
+        cumulative_hazard = self.lifetime.cumulative_hazard(ages)
         # Before any unit can fail there must be no trace of failures, which a variance would magnify.
-        of_failures = {power: np.where(level > 0, failed(ages), 0) for power, failed in self.failure_moments.items()}
+        of_failures = {
+            power: np.where(cumulative_hazard > 0, failed(ages), 0) for power, failed in self.failure_moments.items()
+        }
         if_planned = self.discounted(self.preventive_cost, ages) / ages
-        return self._blend(of_failures, if_planned, level)
+        return self._blend(of_failures, if_planned, cumulative_hazard)
 
     @cached_property
     def run_to_failure_cost(self) -> Numbers:

@@ -63,8 +63,10 @@ class Parametric(Lifetime):
     def cumulative_hazard(self, age: ArrayLike) -> Array:
         if self.is_plain:
             return super().cumulative_hazard(age)
-        level = super().cumulative_hazard(self._past_location(age))
-        return -np.log1p(self.failing_share * np.expm1(-level)) if self._has_survivors else level
+        cumulative_hazard = super().cumulative_hazard(self._past_location(age))
+        if not self._has_survivors:
+            return cumulative_hazard
+        return -np.log1p(self.failing_share * np.expm1(-cumulative_hazard))
 
     def hazard(self, age: ArrayLike) -> Array:
         if self.is_plain:

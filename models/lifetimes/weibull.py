@@ -35,8 +35,8 @@ class Weibull(Parametric):
     def _hazard(self, age: Array) -> Array:
         return self.shape / self.scale * (age / self.scale) ** (self.shape - 1)
 
-    def _age_at(self, level: Array) -> Array:
-        return self.scale * level ** (1 / self.shape)
+    def _age_at(self, cumulative_hazard: Array) -> Array:
+        return self.scale * cumulative_hazard ** (1 / self.shape)
 
     def _mean_life(self) -> Numbers:
         from scipy.special import gamma
@@ -57,8 +57,8 @@ class Weibull(Parametric):
         mean = self.mean_life()
 
         def uptime(age: Array) -> Array:
-            level = self.cumulative_hazard(age)
-            return np.where(level > _NO_WEAR_YET, mean * gammainc(1 / self.shape, level), age)
+            cumulative_hazard = self.cumulative_hazard(age)
+            return np.where(cumulative_hazard > _NO_WEAR_YET, mean * gammainc(1 / self.shape, cumulative_hazard), age)
 
         return uptime
 
@@ -70,8 +70,8 @@ class Weibull(Parametric):
         shape = np.asarray(self.shape)[..., None]
         scale = np.asarray(self.scale)[..., None]
 
-        levels = self.cumulative_hazard(split)[..., None] * np.exp(3 * np.log(nodes) * shape)
-        total = np.exp(-levels - rate * split[..., None] * nodes**3) @ (3 * nodes**2 * weights) * split
+        cumulative_hazards = self.cumulative_hazard(split)[..., None] * np.exp(3 * np.log(nodes) * shape)
+        total = np.exp(-cumulative_hazards - rate * split[..., None] * nodes**3) @ (3 * nodes**2 * weights) * split
 
         late = end > split
         if late.any():

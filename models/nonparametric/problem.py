@@ -96,14 +96,14 @@ class Nonparametric(Problem[SingleAge, NonparametricSolution]):
 
         drops = (failures > 0) & (ages < (self.support_end or np.inf))
         upper_edges = ages[drops]
-        upper_levels = upper_survival[np.append(True, drops)]
+        upper_survivals = upper_survival[np.append(True, drops)]
         if self.support_end:
             upper_edges = np.append(upper_edges, self.support_end)
-            upper_levels = np.append(upper_levels, 0)
-        return {"lower": self._step_cost(upper_edges, upper_levels), "upper": self._step_cost(ages, lower_survival)}
+            upper_survivals = np.append(upper_survivals, 0)
+        return {"lower": self._step_cost(upper_edges, upper_survivals), "upper": self._step_cost(ages, lower_survival)}
 
-    def _step_cost(self, edges: Array, levels: Array) -> StepCost:
-        return StepCost(edges, levels, self.last_age, self.preventive_cost, self.failure_cost, self.opportunity_rate)
+    def _step_cost(self, edges: Array, survivals: Array) -> StepCost:
+        return StepCost(edges, survivals, self.last_age, self.preventive_cost, self.failure_cost, self.opportunity_rate)
 
     def survival(self, ages: ArrayLike) -> tuple[Array, Array]:
         """The next unit's lower and upper chance of reaching each of these ages."""

@@ -20,7 +20,7 @@ class StepCost(Renewal):
 
     edges: Array
     """[edge], rising: the ages at which the survival drops."""
-    levels: Array
+    survivals: Array
     """[step]: the survival after that many edges, up to and at the next one."""
     last_age: float
     preventive_cost: float
@@ -31,13 +31,13 @@ class StepCost(Renewal):
         self.allows_zero = bool(self.opportunity_rate)
         self._starts = np.append(0, self.edges)
         self._ends = np.append(self.edges, np.inf)
-        self._uptime_at_start = np.append(0, np.cumsum(self.levels[:-1] * np.diff(self._starts)))
+        self._uptime_at_start = np.append(0, np.cumsum(self.survivals[:-1] * np.diff(self._starts)))
         if self.opportunity_rate:  # each sum is taken from its own edge, so no exponent is ever positive
             still_waiting = np.exp(-self.opportunity_rate * np.diff(self._ends))
-            self._drops_ahead = np.append(backward_sums(-np.diff(self.levels), still_waiting), 0)
+            self._drops_ahead = np.append(backward_sums(-np.diff(self.survivals), still_waiting), 0)
 
     def survival(self, ages: ArrayLike) -> Array:
-        return self.levels[np.searchsorted(self.edges, ages)]
+        return self.survivals[np.searchsorted(self.edges, ages)]
 
     def failing_while_waiting(self, steps: Array, ages: Array) -> Array:
         """S(T) − E S(T + Y), for ages on the given steps, with Y the wait for an opportunity."""
@@ -46,7 +46,7 @@ class StepCost(Renewal):
         return self._drops_ahead[steps] * np.exp(-self.opportunity_rate * (self._ends[steps] - ages))
 
     def terms_on(self, steps: Array, ages: Array) -> Terms:
-        survival = self.levels[steps]
+        survival = self.survivals[steps]
         failing = self.failing_while_waiting(steps, ages)
         planned = np.maximum(survival - failing, 0)
         return Terms(

@@ -19,7 +19,7 @@ BESIDE_A_CORNER = 1e-9
 
 _NEARLY_NEW = 1e-15  # stands in for age 0, where a curve such as t log t is undefined; a share of the longest cycle
 _CHECKED_AGES = 2049
-_LEVEL = 1e-12  # a curve that moves the wrong way by less than this share of itself is level
+_UNCHANGED = 1e-12  # a curve that moves the wrong way by less than this share of itself is constant
 _NO_GAP = 1e-3  # a new version's functionality gap is 0 if it is below this share of the greatest
 _MOST_LIVES = 1000  # within the horizon
 _STEEPEST_PAST = 20  # rate × age; what the present version has cost is taken off, which leaves e^-20 of the digits
@@ -80,7 +80,7 @@ class CycleCost:
         annuities = self.timeline.annuities(lengths)
         in_service = self(lengths) - self.at_zero
         rate = in_service[-1] / annuities[-1]
-        rounding = _LEVEL * (self.cost_of_churn + abs(self.at_zero) + abs(in_service[-1]))
+        rounding = _UNCHANGED * (self.cost_of_churn + abs(self.at_zero) + abs(in_service[-1]))
         return float(rate) if np.abs(in_service - rate * annuities).max() <= rounding else None
 
     def _paid_at_end(self, lengths: Array) -> Array:
@@ -215,7 +215,7 @@ def _check_curves(system: System, longest: float) -> list[str]:
         if key == "failure_rate" and values.min() < 0:
             raise InputError(f"failure_rate: is negative at t = {ages[values.argmin()]:g}; mend the curve")
         improvement = np.diff(values) if key == "salvage" else -np.diff(values)
-        improving = ages[1:][improvement > _LEVEL * np.abs(values[1:])]
+        improving = ages[1:][improvement > _UNCHANGED * np.abs(values[1:])]
         if len(improving):
             moves = "rises" if key == "salvage" else "falls"
             cautions.append(

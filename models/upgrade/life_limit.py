@@ -10,7 +10,7 @@ from .problem import Upgrade
 from .timeline import DISTINCT_TIMES
 
 Spans = Array
-"""[span, 2]: closed stretches of time, in rising order. A span may be a single time."""
+"""[span, 2]: closed intervals of time, in rising order. A span may be a single time."""
 
 
 def why_no_plan(problem: Upgrade) -> str | None:

@@ -155,7 +155,7 @@ class Timeline(Discounted[Plan, SolutionT]):
         return np.exp(-self.rate * np.asarray(times, float))
 
     def annuities(self, lengths: Array) -> Array:
-        """A(T) = ∫₀ᵀ e^−rt dt: the discounted length of a stretch of time."""
+        """A(T) = ∫₀ᵀ e^−rt dt: the discounted length of a time T."""
         return -np.expm1(-self.rate * lengths) / self.rate if self.rate else lengths
 
     def service_after(self, times: ArrayLike) -> Array:

@@ -41,7 +41,7 @@ _ASSUMPTIONS = [
     "In each stage at most one test is made, its outcome is seen, a decision is taken, and the period passes.",
     "Costs reveal nothing of the condition. A test's errors are independent of those that it has made before.",
     "Worn is any condition but the first. In the chart, worn assets are spread over those as under the policy.",
-    "A break-even price is level in time, with the other tests at their own prices. Where beliefs are many, it and "
+    "A break-even price is constant in time, with the other tests at their own prices. Where beliefs are many, it and "
     "the fixed intervals are approximate.",
 ]
 

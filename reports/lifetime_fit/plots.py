@@ -106,11 +106,11 @@ def _draw_band(band: Rows, scale: _Scale, label: str, colour: str, axes: "Axes")
     axes.fill_between(ages, low, high, color=colour, alpha=0.15, lw=0)
 
 
-def _level(survival: Array) -> Array:
+def _cumulative_hazard(survival: Array) -> Array:
     """The cumulative hazard, where it can be drawn on a log scale."""
     with np.errstate(divide="ignore"):
-        levels = -np.log(survival)
-    return np.where((levels > 0) & np.isfinite(levels), levels, np.nan)
+        cumulative_hazards = -np.log(survival)
+    return np.where((cumulative_hazards > 0) & np.isfinite(cumulative_hazards), cumulative_hazards, np.nan)
 
 
 def _draw_survival(solution: LifetimeFitSolution, units: Units, axes: "Axes") -> None:
@@ -119,16 +119,16 @@ def _draw_survival(solution: LifetimeFitSolution, units: Units, axes: "Axes") ->
 
 
 def _draw_mean_failures(solution: LifetimeFitSolution, units: Units, axes: "Axes") -> None:
-    _draw_fit(solution, _level, as_points=False, axes=axes)
+    _draw_fit(solution, _cumulative_hazard, as_points=False, axes=axes)
     whose = "for each unit of size" if solution.has_sizes else "of one asset"
     axes.set(xlabel=units.time_axis("Age"), ylabel=f"Failures since new, {whose}", xlim=(0, None), ylim=(0, None))
 
 
 def _draw_probability(solution: LifetimeFitSolution, units: Units, axes: "Axes") -> None:
     """On these scales a Weibull is a straight line, whose slope is its shape."""
-    _draw_fit(solution, lambda survival: np.log(_level(survival)), as_points=True, axes=axes)
+    _draw_fit(solution, lambda survival: np.log(_cumulative_hazard(survival)), as_points=True, axes=axes)
     ages = solution.survival.numbers("age")
-    heights = np.log(_level(solution.survival.numbers("kaplan_meier")))
+    heights = np.log(_cumulative_hazard(solution.survival.numbers("kaplan_meier")))
     heights = heights[heights < np.log(-np.log1p(-_TICKS[-1])) + 1]
     bottom = heights.min(initial=0) - 1
     top = heights.max(initial=bottom) + 1

@@ -82,10 +82,10 @@ def weibull_newton(unit: Unit) -> BestAges:
         target = preventive / extra_cost
         ages = np.where(can_pay, np.minimum(life.age_at(target / (life.shape - 1)), oldest), oldest)
         for _ in range(_MOST_STEPS):
-            level = life.cumulative_hazard(ages)
+            cumulative_hazard = life.cumulative_hazard(ages)
             uptime = unit.uptime(ages)
-            gone = -np.expm1(-level - rate * ages)  # 1 − the discounted survival
-            hazard_times_uptime = life.shape * level / ages * uptime
+            gone = -np.expm1(-cumulative_hazard - rate * ages)  # 1 − the discounted survival
+            hazard_times_uptime = life.shape * cumulative_hazard / ages * uptime
             left_side = hazard_times_uptime - gone + rate * uptime
             # Against log T: the miss in the log of the left side, its slope, and the slope of that slope's log.
             miss = np.log(left_side / target)

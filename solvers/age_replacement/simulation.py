@@ -15,23 +15,23 @@ from ...models.lifetimes.lifetime import Lifetime
 from ..core.checks import LimitUse, Simulation, Unverifiable
 from ..verification.cycles import (
     ENDLESS_VARIANCE,
-    RAREST_LEVEL,
+    LEAST_CUMULATIVE_HAZARD,
     Cost,
     Cycles,
-    Levels,
+    HazardDraws,
     Line,
     ReplaceAtAge,
-    draw_levels,
+    draw_hazards,
     fixed,
     simulate_line,
-    typical_levels,
+    typical_hazards,
 )
 from ..verification.lives import life_of
 
 _DISCOUNTED_AWAY = 45  # as rate × age
 _SLICES = 12
 _EFFORT_OF_A_ROUND = 5  # each round of a block's failures also costs a pass of Python's
-_EARLY_LEVELS = np.array([[1e-12, 1e-9]])
+_EARLY_CUMULATIVE_HAZARDS = np.array([[1e-12, 1e-9]])
 _RAREST_PLANNED = 1e-60
 _NEARLY = 1.02  # a pole this close to one of infinite variance is as bad in any sample
 _MOST_REPAIRS = 1e15  # that a Poisson draw can hold
@@ -68,7 +68,7 @@ def _limit_uses(problem: AgeReplacement, policy: ReplaceAtAge, rows: Array) -> I
     ages = np.reshape(max(planned_age.ages) if isinstance(planned_age, AgeMix) else planned_age, (-1, 1))
 
     def chance_by(ages: Array) -> Array:
-        return -np.expm1(-policy.life.level(ages))
+        return -np.expm1(-policy.life.cumulative_hazard(ages))
 
     lower = upper = chance_by(ages)
     if policy.opportunity_rate:
@@ -125,23 +125,23 @@ def _one_cycle(policy: ReplaceAtAge, variance_weight: float, assets: int) -> Sim
     if isinstance(policy.planned_age, AgeMix):
         raise Unverifiable("a lottery of ages is not simulated for one cycle")
     # The earliest failures are the dearest, however young the planned age is.
-    at_planned_age = np.clip(policy.life.level(np.asarray(policy.planned_age)), _RAREST_PLANNED, 1)
-    rarest = RAREST_LEVEL * float(at_planned_age.min())
+    at_planned_age = np.clip(policy.life.cumulative_hazard(np.asarray(policy.planned_age)), _RAREST_PLANNED, 1)
+    rarest = LEAST_CUMULATIVE_HAZARD * float(at_planned_age.min())
 
     def draw(random: np.random.Generator, count: int) -> Array:
         """The variance is half the mean squared difference of two cycles."""
-        first = policy.cycles(random, draw_levels(random, (assets, count), rarest))
+        first = policy.cycles(random, draw_hazards(random, (assets, count), rarest))
         first_rate = first.cost / first.length
         mean = first.weights * first_rate
         if not variance_weight:
             return mean.sum(0)
-        second = policy.cycles(random, draw_levels(random, (assets, count), rarest))
+        second = policy.cycles(random, draw_hazards(random, (assets, count), rarest))
         variance = first.weights * second.weights * (first_rate - second.cost / second.length) ** 2 / 2
         return ((1 - variance_weight) * mean + variance_weight * variance).sum(0)
 
     # Near 0 the chance of failure is some power of the age. It must be above twice the highest power of 1 / age.
-    young, older = policy.life.age_at(_EARLY_LEVELS).T
-    power = np.ptp(np.log(_EARLY_LEVELS)) / np.log(older / young)
+    young, older = policy.life.age_at(_EARLY_CUMULATIVE_HAZARDS).T
+    power = np.ptp(np.log(_EARLY_CUMULATIVE_HAZARDS)) / np.log(older / young)
     is_finite = (power > _NEARLY * (4 if variance_weight else 2)).all()
     return Simulation(draw, work=2 * assets * policy.effort, doubt=None if is_finite else ENDLESS_VARIANCE)
 
@@ -167,8 +167,8 @@ def _block(policy: ReplaceAtAge, periods: Array, claimed: Array) -> Simulation:
     calendar = _Calendar.of(policy, np.where(never, 0, periods))
     to_failure = replace(policy, planned_age=np.where(never, np.inf, 0))
 
-    def cycles(random: np.random.Generator, levels: Levels) -> Cycles:
-        times, weights = policy.life.failures(random, levels.values)
+    def cycles(random: np.random.Generator, drawn: HazardDraws) -> Cycles:
+        times, weights = policy.life.failures(random, drawn.values)
         first_failures = times
         cost = calendar.present_value(policy.preventive_cost, calendar.periods + np.zeros(times.shape))
         while (times < calendar.periods).any():
@@ -179,10 +179,10 @@ def _block(policy: ReplaceAtAge, periods: Array, claimed: Array) -> Simulation:
         return Cycles(
             cost=np.where(never, calendar.present_value(policy.failure_cost, first_failures), cost),
             length=np.where(never, first_failures, calendar.periods),
-            weights=levels.weights * weights,
+            weights=drawn.weights * weights,
         )
 
-    typical_lives = policy.life.age_at(typical_levels(len(claimed)).values[:, ::50])
+    typical_lives = policy.life.age_at(typical_hazards(len(claimed)).values[:, ::50])
     rounds = np.nan_to_num(calendar.periods / np.minimum(typical_lives, calendar.periods).mean(1, keepdims=True)).max()
     work = len(claimed) * policy.effort * (1 + _EFFORT_OF_A_ROUND * rounds)
     return Simulation(Line(cycles, policy.rate, claimed).draw, work, doubt=to_failure.doubt)
@@ -196,14 +196,14 @@ def _minimal_repair(policy: ReplaceAtAge, periods: Array, claimed: Array) -> Sim
     return Simulation(line.draw, work=len(claimed) * _SLICES * policy.life.effort_of_age_at)
 
 
-def _repaired_periods(calendar: _Calendar, random: np.random.Generator, levels: Levels) -> Cycles:
+def _repaired_periods(calendar: _Calendar, random: np.random.Generator, drawn: HazardDraws) -> Cycles:
     """Each slice of the period has a Poisson number of repairs, which all cost what one of them at random does.
 
     Where repairs are rare, many units run side by side and share the cost, so that some repair is drawn.
     """
     policy = calendar.policy
-    shape = levels.values.shape
-    edges = policy.life.level(calendar.periods * np.linspace(0, 1, _SLICES + 1))
+    shape = drawn.values.shape
+    edges = policy.life.cumulative_hazard(calendar.periods * np.linspace(0, 1, _SLICES + 1))
     if not edges.max() < _MOST_REPAIRS:
         raise Unverifiable("a period holds too many repairs to simulate")
     periods = np.broadcast_to(calendar.periods, shape)

@@ -12,12 +12,14 @@ from ...models.lifetimes.unit import Unit
 from ..core.methods import Outcome
 from ..search.best_age import Optimum, near_optimal_ages
 
-OLD_AGE_LEVEL = 5.0
+OLD_AGE_CUMULATIVE_HAZARD = 5.0
 """The cumulative hazard up to which a cost curve is shown: over 99% of the units have failed by then."""
 
 _PLOTTED_SHARES = np.arange(1, 121) / 120
-_SAMPLED_LEVELS = np.geomspace(1e-6, 30, 100)  # the cumulative hazards at which the hazard's trend is judged
-_LEVEL_HAZARD = 1e-9  # a hazard that gains less than this share between two of them does not rise
+_SAMPLED_CUMULATIVE_HAZARDS = np.geomspace(
+    1e-6, 30, 100
+)  # the cumulative hazards at which the hazard's trend is judged
+_FLAT_HAZARD = 1e-9  # a hazard that gains less than this share between two of them does not rise
 _SMALL_SAVING = 1e-3
 
 
@@ -51,7 +53,7 @@ def _of_one_asset(problem: AgeReplacement, plan: AgePlan, cost: float, warnings:
         warnings.append(
             "Running to failure has a cost rate of 0: failures are free, or ever rarer in this lifetime's tail."
         )
-    ages = plotted_ages(age, curve.lifetime.age_among_failures(OLD_AGE_LEVEL).item())
+    ages = plotted_ages(age, curve.lifetime.age_among_failures(OLD_AGE_CUMULATIVE_HAZARD).item())
     return AgeReplacementSolution(
         replacement_age=finite(age),
         run_to_failure_cost=finite(never),
@@ -73,8 +75,8 @@ def _why_run_to_failure(problem: AgeReplacement, unit: Unit) -> str:
         new = np.zeros(1)
         if unit.discounted(unit.failure_cost, new) <= unit.discounted(unit.preventive_cost, new):
             return "a failure costs no more than a planned replacement"
-    hazards = unit.lifetime.hazard(unit.lifetime.age_among_failures(_SAMPLED_LEVELS))
-    if (hazards[1:] <= hazards[:-1] * (1 + _LEVEL_HAZARD)).all():
+    hazards = unit.lifetime.hazard(unit.lifetime.age_among_failures(_SAMPLED_CUMULATIVE_HAZARDS))
+    if (hazards[1:] <= hazards[:-1] * (1 + _FLAT_HAZARD)).all():
         return "the hazard does not rise with age, so a new unit is no better than an old one"
     if hazards[-1] < hazards.max():
         return "the hazard falls again at great ages, and never rises enough to repay a planned replacement"

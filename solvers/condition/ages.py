@@ -25,7 +25,7 @@ NO_TIME = 1e-12
 _GROWTH = 4
 _MOST_PERIODS = 300_000
 _MOST_IN_THE_LONG_RUN = 50_000  # where an asset that is kept for ever always gets to the last age
-_LEVEL = 1e-9  # a curve that changes by less than this share is level
+_UNCHANGED = 1e-9  # a curve that changes by less than this share is constant
 _SAMPLED_AGES = 200
 
 
@@ -40,28 +40,28 @@ def with_enough_ages(problem: WithChain, warnings: list[str]) -> WithChain:
     periods = problem.followed_periods or FIRST_PERIODS
     while periods < all_periods and _older_ages_matter(problem.chain):
         if periods >= most_periods:
-            warnings.append(held_level(problem.chain))
+            warnings.append(held_constant(problem.chain))
             break
         periods = min(_GROWTH * periods, all_periods, most_periods)
         problem = problem.replace(followed_periods=periods)
     return problem
 
 
-def held_level(chain: Chain) -> str:
+def held_constant(chain: Chain) -> str:
     return (
-        f"Costs and hazards are held level beyond age {chain.states.ages[-1]:g}, although they may still "
+        f"Costs and hazards are held constant beyond age {chain.states.ages[-1]:g}, although they may still "
         "matter there. Use a longer period, or set max_age yourself."
     )
 
 
-def is_level_beyond(chain: Chain) -> bool:
+def is_constant_beyond(chain: Chain) -> bool:
     """Whether no cost or hazard changes after the oldest age that is told apart."""
     inputs = chain.inputs
     rows = [row for technology in inputs.technologies.values() for row in technology.hazards.values()]
     hazards = [hazard for row in rows for hazard in row.values()]
     curves = [*inputs.all_costs(), *(each if isinstance(each, Curve) else each.hazard for each in hazards)]
     sampled = [np.nan_to_num(curve(_older_ages(chain))) for curve in curves]
-    return all((np.abs(values - values[0]) <= _LEVEL * abs(values[0])).all() for values in sampled)
+    return all((np.abs(values - values[0]) <= _UNCHANGED * abs(values[0])).all() for values in sampled)
 
 
 def _older_ages(chain: Chain) -> Array:
@@ -73,13 +73,13 @@ def _older_ages(chain: Chain) -> Array:
 def _older_ages_matter(chain: Chain) -> bool:
     """They do not if nothing changes there, or if nothing gets better there and the best policy never gets so far."""
     [stage] = best_policy(chain.mdp)
-    if is_level_beyond(chain) and _is_beyond_repair(chain, stage):
+    if is_constant_beyond(chain) and _is_beyond_repair(chain, stage):
         return False
     [flow] = flows_under(chain.mdp, [stage.weights])
     _, _, ages = chain.states.parts_of(stage.layer.states[stage.layer.pair_state])
     # A hazard that has been falling all along, as a lognormal's does, holds no surprise. A cost that falls may.
     costs = [cost(_older_ages(chain)) for cost in chain.inputs.all_costs()]
-    gets_cheaper = any((values < values[0] - _LEVEL * abs(values[0])).any() for values in costs)
+    gets_cheaper = any((values < values[0] - _UNCHANGED * abs(values[0])).any() for values in costs)
     return gets_cheaper or flow[ages == chain.states.age_count - 1].sum() > NO_TIME * flow.sum()
 
 
@@ -88,4 +88,4 @@ def _is_beyond_repair(chain: Chain, stage: Stage) -> bool:
     values = np.full(chain.states.size, np.nan)
     values[stage.layer.states] = stage.values
     within_reach = values.reshape(chain.states.shape)[..., -1 - greatest_reduction(chain.inputs) :]
-    return not (np.abs(within_reach - within_reach[..., -1:]) > _LEVEL * np.abs(stage.values).max()).any()
+    return not (np.abs(within_reach - within_reach[..., -1:]) > _UNCHANGED * np.abs(stage.values).max()).any()

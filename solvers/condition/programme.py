@@ -15,7 +15,7 @@ from ...models.mdp.layer import Policy
 from ..mdp.lagrangian import CapPrices
 from ..mdp.programme import occupancy_from_a_basis, too_large_for_an_lp
 
-_NARROWS_COSTS = "a max_age holds them level at great ages"
+_NARROWS_COSTS = "a max_age holds them constant at great ages"
 
 
 @dataclass(frozen=True)

@@ -128,7 +128,7 @@ class Rules:
         period = self._age(age) + np.array([0, self.problem.period])
         if isinstance(hazard, Curve):
             return integrals_between(hazard, period).item()
-        before, after = life_of(hazard).level(period)
+        before, after = life_of(hazard).cumulative_hazard(period)
         return after - before if math.isfinite(after) else _CERTAIN
 
 

@@ -23,7 +23,7 @@ _LONGEST_LEAP = 2.0  # in the logarithm of a rate
 class _Step(NamedTuple):
     start: Array
     """[move]: the logarithm of its rate."""
-    misfit: float
+    negative_log_likelihood: float
     """The negative log-likelihood there."""
     end: Array
     """[move]: the same logarithm, after the step."""
@@ -36,12 +36,12 @@ def expectation_maximisation(likelihood: Likelihood, guess: Array, settings: Set
     history = [step]
     calm_rounds = 0
     while calm_rounds < _CALM_ROUNDS and not settings.clock.is_up:
-        before = step.misfit
+        before = step.negative_log_likelihood
         step = expectation.step(step.end)
         history = [*history[-_STEPS_REMEMBERED:], step]
         for direction in (_to_the_fixed_point(history), step.end - step.start):
             step = _furthest_gain(expectation, step, direction)
-        is_calm = before - step.misfit <= _NO_GAIN * max(abs(before), 1)
+        is_calm = before - step.negative_log_likelihood <= _NO_GAIN * max(abs(before), 1)
         calm_rounds = calm_rounds + 1 if is_calm else 0
     return np.exp(step.end)
 
@@ -58,7 +58,7 @@ def _furthest_gain(expectation: "_Expectation", step: _Step, direction: Array) -
     """Go this way, and twice as far again, for as long as the likelihood rises."""
     while True:
         trial = expectation.step(step.start + np.clip(direction, -_LONGEST_LEAP, _LONGEST_LEAP))
-        if not trial.misfit < step.misfit:
+        if not trial.negative_log_likelihood < step.negative_log_likelihood:
             return step
         step = trial
         direction = 2 * direction

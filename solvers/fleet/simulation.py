@@ -14,7 +14,7 @@ from ...models.core.arrays import Array, alike
 from ...models.fleet.inputs import FleetPlan
 from ...models.fleet.problem import Fleet
 from ..core.checks import Simulation
-from ..verification.cycles import Cycles, Levels, Line, draw_levels, typical_levels
+from ..verification.cycles import Cycles, HazardDraws, Line, draw_hazards, typical_hazards
 from .limit_uses import limit_uses
 from .units import Units
 
@@ -44,7 +44,7 @@ class _Successors:
         while (is_delayed := (starts < self.horizon) & (self.delayed_age > self.best_age)).any():
             times = np.minimum(self.delayed_age, np.maximum(self.best_age, self.horizon - starts))
             # One draw, with rare failures made common, costs the unit. Another, as it comes, says when the next starts.
-            costed = self.units.serve(random, draw_levels(random, starts.shape), 0.0, times)
+            costed = self.units.serve(random, draw_hazards(random, starts.shape), 0.0, times)
             added = costed.weights * (costed.cost + np.expm1(-rate * costed.length) * self.claimed)
             beyond += np.where(is_delayed, np.exp(-rate * starts) * added, 0)
             if not self.units.is_repaired:
@@ -72,14 +72,14 @@ class _Assets:
     replaced_at: Array
     successors: _Successors
 
-    def _until_replaced(self, random: np.random.Generator, levels: Levels) -> Cycles:
+    def _until_replaced(self, random: np.random.Generator, drawn: HazardDraws) -> Cycles:
         if not self.refurbishment_price.any():
-            return self.units.serve(random, levels, self.ages, self.replaced_at)
+            return self.units.serve(random, drawn, self.ages, self.replaced_at)
         to_refurbish = replace(self.units, preventive_cost=self.refurbishment_price)
-        before = to_refurbish.serve(random, levels, self.ages, self.refurbished_at)
+        before = to_refurbish.serve(random, drawn, self.ages, self.refurbished_at)
         younger = np.maximum(self.ages + self.refurbished_at - self.age_reduction, 0)
-        levels = draw_levels(random, levels.values.shape)
-        after = self.units.serve(random, levels, younger, self.replaced_at - self.refurbished_at)
+        drawn = draw_hazards(random, drawn.values.shape)
+        after = self.units.serve(random, drawn, younger, self.replaced_at - self.refurbished_at)
         is_there = self.ages + before.length >= (self.ages + self.refurbished_at) * (1 - tolerances.SAME_TIME)
         return Cycles(
             cost=before.cost + np.where(is_there, np.exp(-self.units.rate * self.refurbished_at) * after.cost, 0),
@@ -93,11 +93,11 @@ class _Assets:
     @cached_property
     def _typical_cost(self) -> Array:
         """Only the difference from it is weighted, which spares the noise of the weights themselves."""
-        cycles = self._until_replaced(np.random.default_rng(0), typical_levels(len(self.ages)))
+        cycles = self._until_replaced(np.random.default_rng(0), typical_hazards(len(self.ages)))
         return np.median(self._with_successors(cycles), axis=1, keepdims=True)
 
     def draw(self, random: np.random.Generator, count: int) -> Array:
-        cycles = self._until_replaced(random, draw_levels(random, (len(self.ages), count)))
+        cycles = self._until_replaced(random, draw_hazards(random, (len(self.ages), count)))
         cost = self._with_successors(cycles) + self.successors.beyond_claim(random, cycles.length)
         return (self._typical_cost + cycles.weights * (cost - self._typical_cost)).sum(0)
 
@@ -133,10 +133,10 @@ def _assets(fleet: Fleet, plan: FleetPlan, rows: Array) -> _Assets:
     group = options.groups.of_asset[rows]
     groups = options.groups.take(group)
     plan = plan[rows]
-    course = choices.course[plan]
-    is_refurbished = course > 0
+    treatment = choices.treatment[plan]
+    is_refurbished = treatment > 0
     replaced_at = np.where(
-        choices.year[plan] < fleet.horizon, choices.year[plan], options.by_course.later[group, course]
+        choices.year[plan] < fleet.horizon, choices.year[plan], options.by_treatment.later[group, treatment]
     )
     best_age = options.successor_age[group]
     delayed_age = np.where(choices.delay[plan] > 0, options.delayed_ages[group, choices.delay[plan]], best_age)

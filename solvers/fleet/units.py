@@ -6,7 +6,7 @@ import numpy as np
 
 from ...models.core.arrays import Array
 from ...models.fleet.equipment import Equipment
-from ..verification.cycles import Cycles, Levels, ReplaceAtAge, fixed
+from ..verification.cycles import Cycles, HazardDraws, ReplaceAtAge, fixed
 from ..verification.lives import Competing, Life, OwnLife, life_of
 
 
@@ -32,13 +32,13 @@ class Units:
         life = lives[0] if len(lives) == 1 else Competing(lives)
         return cls(life, law.is_repaired, equipment.preventive_cost[:, None], equipment.failure_cost[:, None], rate)
 
-    def serve(self, random: np.random.Generator, levels: Levels, ages: Array | float, times: Array) -> Cycles:
+    def serve(self, random: np.random.Generator, drawn: HazardDraws, ages: Array | float, times: Array) -> Cycles:
         """From these ages until a failure ends them, or else until a job after these times."""
         if not self.is_repaired:
             costs = fixed(self.preventive_cost), fixed(self.failure_cost)
-            return ReplaceAtAge(self.life, *costs, ages + times, self.rate, age_now=ages).cycles(random, levels)
-        # Discounting is the same as stopping at a random time, up to which the level counts the repairs.
-        counted = np.minimum(levels.values / self.rate, times)
-        repairs = levels.weights * (self.life.level(ages + counted) - self.life.level(ages))
+            return ReplaceAtAge(self.life, *costs, ages + times, self.rate, age_now=ages).cycles(random, drawn)
+        # Discounting is the same as stopping at a random time, up to which the cumulative hazard counts the repairs.
+        counted = np.minimum(drawn.values / self.rate, times)
+        repairs = drawn.weights * (self.life.cumulative_hazard(ages + counted) - self.life.cumulative_hazard(ages))
         cost = self.failure_cost * repairs + self.preventive_cost * np.exp(-self.rate * times)
         return Cycles(cost, np.broadcast_to(times, cost.shape), 1.0)

@@ -83,9 +83,8 @@ class _Assets:
     def _gained(self, ages: Array, times: Array) -> Array:
         """The cumulative hazard of these times in service, from these ages."""
         life = self.present.life
-        return np.where(
-            times > 0, np.nan_to_num(life.level(ages + times) - life.level(ages), nan=np.inf, posinf=np.inf), 0
-        )
+        gained = life.cumulative_hazard(ages + times) - life.cumulative_hazard(ages)
+        return np.where(times > 0, np.nan_to_num(gained, nan=np.inf, posinf=np.inf), 0)
 
     @property
     def _age_once_refurbished(self) -> Array:
@@ -142,7 +141,7 @@ class _Assets:
     def _add_repairs(self, successors: Successors, starts: Array, years: int, is_certain: bool) -> None:
         """The expected repairs of the units that start at these times, until their own replacement."""
         ages = np.clip(np.arange(years + 1) - starts[..., None], 0, self.successor_age[..., None])
-        repairs = np.diff(self.new.life.level(ages.reshape(len(starts), -1)).reshape(ages.shape))
+        repairs = np.diff(self.new.life.cumulative_hazard(ages.reshape(len(starts), -1)).reshape(ages.shape))
         costs = self.new.failure_cost[..., None] * repairs
         for tally, by_line in [(successors.failures, repairs), (successors.failure_cost, costs)]:
             if is_certain:

@@ -22,8 +22,8 @@ def interval_descent(problem: HazardFit, settings: Settings) -> Outcome[Hinge]:
         intervals = list(pairwise(ages)) or [(ages[0], ages[0])]
     hinges = [] if problem.doubling_time else [problem.flat]
     hinges += [_likeliest_within(problem, low, high) for low, high in intervals]
-    best = min(hinges, key=problem.misfit)
-    return Outcome(best, problem.misfit(best))
+    best = min(hinges, key=problem.deviance)
+    return Outcome(best, problem.deviance(best))
 
 
 def _likeliest_within(problem: HazardFit, low: float, high: float) -> Hinge:

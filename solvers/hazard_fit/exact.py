@@ -15,4 +15,4 @@ def exact_fit(problem: HazardFit, points: Points) -> Hinge:
 
 def exact_search(problem: HazardFit, settings: Settings) -> Outcome[Hinge]:
     hinge = exact_fit(problem, problem.points)
-    return Outcome(hinge, problem.misfit(hinge))
+    return Outcome(hinge, problem.deviance(hinge))

@@ -12,8 +12,8 @@ from ...models.core.arrays import Array, taken
 from ...models.hazard_fit.hinge import Hinge, Points
 
 _NO_VARIANCE = 1e-13  # as a share of the sum of squares that it is taken from
-_NO_GAIN = 1e-13  # a hinge that lessens the error by less than this share is no better than a level line
-_LEVEL_DATA = 1e-28  # the square of rounding error, for data whose error is 0 to begin with
+_NO_GAIN = 1e-13  # a hinge that lessens the error by less than this share is no better than a flat line
+_FLAT_DATA = 1e-28  # the square of rounding error, for data whose error is 0 to begin with
 _FINALISTS = 4  # the sums lose digits, so this many of the best candidates are compared on the data themselves
 
 
@@ -54,7 +54,7 @@ def least_squares(points: Points, onset: float | None, doubling_time: float | No
         worn = from_here_on.at(np.searchsorted(ages, onsets, side="right"))
         steady_rates, slopes, gains = _fits(worn, onsets - ages[-1], total, mean, doubling_time)
 
-    negligible = _NO_GAIN * np.sum(weights * y * y) + _LEVEL_DATA * total * mean**2
+    negligible = _NO_GAIN * np.sum(weights * y * y) + _FLAT_DATA * total * mean**2
     if not doubling_time and gains.max() <= negligible:
         return Hinge(float(mean), 0.0, float(onsets[0]))
     finalists = np.sort(np.argpartition(-gains, min(_FINALISTS, len(gains)) - 1)[:_FINALISTS])
@@ -63,7 +63,7 @@ def least_squares(points: Points, onset: float | None, doubling_time: float | No
 
 
 def _stationary_onsets(points: Points, worn: _Sums, mean: float, doubling_time: float | None) -> Array:
-    """[interval]: where the level line through the points before it meets the sloping line through those after."""
+    """[interval]: where the flat line through the points before it meets the sloping line through those after."""
     weight_before = np.cumsum(points.weights)[:-1]
     spread = worn.wtt - worn.wt * worn.wt / worn.w
     trend = worn.wty - worn.wt * worn.wy / worn.w
@@ -83,7 +83,7 @@ def _stationary_onsets(points: Points, worn: _Sums, mean: float, doubling_time: 
 def _fits(
     worn: _Sums, onsets: Array, total: float, mean: float, doubling_time: float | None
 ) -> tuple[Array, Array, Array]:
-    """For each shifted onset: the steady rate, the slope, and how much less their error is than a level line's."""
+    """For each shifted onset: the steady rate, the slope, and how much less their error is than a flat line's."""
     # Weighted sums of z, z² and z y, with z = max(0, t − onset).
     z = worn.wt - onsets * worn.w
     zz = worn.wtt - 2 * onsets * worn.wt + onsets**2 * worn.w

@@ -26,7 +26,7 @@ def explain(problem: HazardFit, outcome: Outcome[Hinge], warnings: list[str]) ->
         onset=hinge.onset if hinge.slope else None,
         doubling_time=hinge.steady_rate / hinge.slope if hinge.slope and hinge.steady_rate else None,
         criterion=problem.criterion,
-        flat_objective=problem.flat_misfit,
+        flat_objective=problem.flat_deviance,
         intervals=intervals,
         fitted=Rows(age=points.ages, observed=points.rates, fitted=hinge.at(points.ages), weight=points.weights),
     )
@@ -66,10 +66,10 @@ def _doubts(problem: HazardFit, hinge: Hinge, intervals: Rows) -> list[str]:
     if not hinge.slope:
         return ["The data show no wear-out: a constant hazard fits best."]
     doubts = []
-    misfit = problem.misfit(hinge)
+    deviance = problem.deviance(hinge)
     degrees_of_freedom = max(len(problem.data) - len(Hinge._fields), 1)
-    variance = 1.0 if problem.criterion == "poisson" else misfit / degrees_of_freedom
-    if not problem.doubling_time and problem.flat_misfit - misfit < _CHI_SQUARED_95 * variance:
+    variance = 1.0 if problem.criterion == "poisson" else deviance / degrees_of_freedom
+    if not problem.doubling_time and problem.flat_deviance - deviance < _CHI_SQUARED_95 * variance:
         doubts.append("The evidence of wear-out is weak: a constant hazard fits nearly as well.")
     if problem.onset is None:
         doubts += [f"The data cannot locate the onset: {why}." for why in _why_unlocated(problem, hinge, intervals)]

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...models.core.arrays import Array, joined
 from ...models.inspection.beliefs import BeliefGraph
-from ...models.inspection.controller import Controller, Course
+from ...models.inspection.controller import Controller, InducedChain
 from ...models.inspection.process import END, Beliefs, Process, Roots
 
 _STAGES_ASTRAY = 5
@@ -28,7 +28,7 @@ def on_the_graph(graph: BeliefGraph, visits: Array, most: int) -> Beliefs:
 def around(process: Process, roots: Roots, policy: Controller, most: int) -> Beliefs:
     """The mean belief at each of the policy's steps, and what any test and decision would make of it."""
     steps = policy.steps
-    visits = np.maximum(Course(process, steps).visits(policy.first, roots), 0)
+    visits = np.maximum(InducedChain(process, steps).visits(policy.first, roots), 0)
     kept = _heaviest(visits.sum(1), most)
     weights = visits[kept].sum(1)
     layers = [Roots(Beliefs(steps.place[kept], steps.sight[kept], visits[kept] / weights[:, None]), weights)]

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...models.core.arrays import Array, alike, joined
-from ...models.inspection.controller import Controller, Course, Steps
+from ...models.inspection.controller import Controller, InducedChain, Steps
 from ...models.inspection.process import END, Beliefs, Process, Roots
 from ..core.methods import Settings
 from .backups import Known, backed_up
@@ -78,7 +78,7 @@ class _Pool:
         self.process = process
         self.points = points
         self.steps = loop
-        self.values = Course(process, loop).values()
+        self.values = InducedChain(process, loop).values()
         self.useful = np.unique(self._best_at(points, np.arange(len(self.values))))
         """The steps that are best at some point."""
 
@@ -101,7 +101,7 @@ class _Pool:
     def add_loop(self, steps: Steps) -> Array:
         """For steps that are numbered among themselves. Returns their numbers in the pool."""
         renumbered = np.where(steps.successor == END, END, steps.successor + len(self.values))
-        return self._add(steps._replace(successor=renumbered), Course(self.process, steps).values())
+        return self._add(steps._replace(successor=renumbered), InducedChain(self.process, steps).values())
 
     def add_backups(self) -> bool:
         """Whether any point gains."""

@@ -32,7 +32,7 @@ class Bounds(NamedTuple):
 
 def bounds_on(age: float, lifetime: Lifetime, uncertainty: Uncertainty, clock: Settings) -> Bounds:
     """On the age by which as many have failed as the estimate has by this one."""
-    slopes = uncertainty.level_slopes(uncertainty.no_move, np.array([age]))[:, 0]
+    slopes = uncertainty.log_cumulative_hazard_slopes(uncertainty.no_move, np.array([age]))[:, 0]
     if not slopes.any():
         return Bounds()
     steepness = age * lifetime.hazard(age).item() / lifetime.cumulative_hazard(age).item()
@@ -58,26 +58,28 @@ class _Search:
         self._uncertainty = uncertainty
         self._age = age
         self._unit = unit
-        self._most_misfit = uncertainty.misfit(uncertainty.no_move) + Z_95**2 / 2
-        self._log_level = uncertainty.log_levels(uncertainty.no_move, np.array([age]))[0]
+        self._threshold = uncertainty.negative_log_likelihood(uncertainty.no_move) + Z_95**2 / 2
+        self._log_cumulative_hazard = uncertainty.log_cumulative_hazards(uncertainty.no_move, np.array([age]))[0]
         self._limits = np.append(uncertainty.no_move + _FARTHEST_MOVE, _FARTHEST_LOG_AGE / unit)
 
     def _ages(self, unknowns: Array, nudges: tuple[float, ...] = (0,)) -> Array:
         return self._age * np.exp(self._unit * (unknowns[-1] + np.array(nudges)))
 
-    def _excess_level(self, unknowns: Array) -> float:
-        return self._uncertainty.log_levels(unknowns[:-1], self._ages(unknowns))[0] - self._log_level
+    def _excess(self, unknowns: Array) -> float:
+        [reached] = self._uncertainty.log_cumulative_hazards(unknowns[:-1], self._ages(unknowns))
+        return reached - self._log_cumulative_hazard
 
-    def _excess_level_slopes(self, unknowns: Array) -> Array:
+    def _excess_slopes(self, unknowns: Array) -> Array:
         move = unknowns[:-1]
-        later, sooner = self._uncertainty.log_levels(move, self._ages(unknowns, (NUDGE, -NUDGE)))
-        return np.append(self._uncertainty.level_slopes(move, self._ages(unknowns)), (later - sooner) / (2 * NUDGE))
+        later, sooner = self._uncertainty.log_cumulative_hazards(move, self._ages(unknowns, (NUDGE, -NUDGE)))
+        by_move = self._uncertainty.log_cumulative_hazard_slopes(move, self._ages(unknowns))
+        return np.append(by_move, (later - sooner) / (2 * NUDGE))
 
     def _room(self, unknowns: Array) -> float:
-        return self._most_misfit - self._uncertainty.misfit(unknowns[:-1])
+        return self._threshold - self._uncertainty.negative_log_likelihood(unknowns[:-1])
 
     def _room_slopes(self, unknowns: Array) -> Array:
-        return np.append(-self._uncertainty.misfit_slopes(unknowns[:-1]), 0)
+        return np.append(-self._uncertainty.gradient(unknowns[:-1]), 0)
 
     def farthest(self, side: int, walds_move: Array) -> float | None:
         """Below the estimate for a side of -1, and above it for 1. None if there is no such age, or none is found."""
@@ -100,11 +102,11 @@ class _Search:
                 method="SLSQP",
                 bounds=np.column_stack([-self._limits, self._limits]),
                 constraints=[
-                    {"type": "eq", "fun": self._excess_level, "jac": self._excess_level_slopes},
+                    {"type": "eq", "fun": self._excess, "jac": self._excess_slopes},
                     {"type": "ineq", "fun": self._room, "jac": self._room_slopes},
                 ],
                 options={"ftol": _ACCURACY, "maxiter": _MOST_STEPS},
             )
-        is_on_the_boundary = max(abs(self._room(found.x)), abs(self._excess_level(found.x))) < _MISSED_BY
+        is_on_the_boundary = max(abs(self._room(found.x)), abs(self._excess(found.x))) < _MISSED_BY
         has_settled = found.success or found.nit < _MOST_STEPS
         return found.x if is_on_the_boundary and has_settled and side * found.x[-1] > 0 else None

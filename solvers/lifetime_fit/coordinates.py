@@ -97,7 +97,7 @@ class Coordinates:
             frailty_variance=self.frailty_variance(point),
         )
 
-    def misfit(self, point: Array) -> float:
+    def negative_log_likelihood(self, point: Array) -> float:
         """The negative log-likelihood."""
         return self.likelihood(self.risk(point))
 
@@ -110,10 +110,11 @@ class Coordinates:
 
     def possible_near(self, point: Array) -> Array:
         """The point or, if the records are too widely spread to be possible there, the best one along an axis."""
-        if np.isfinite(self.misfit(point)):
+        if np.isfinite(self.negative_log_likelihood(point)):
             return point
         axes = np.eye(self.size)[self.of_lifetime]
-        return min((point + step * axis for axis in axes for step in _WIDER_STARTS), key=self.misfit, default=point)
+        wider = (point + step * axis for axis in axes for step in _WIDER_STARTS)
+        return min(wider, key=self.negative_log_likelihood, default=point)
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """The likelihood's slope and curvature by central differences, and whether a point is an estimate.
 
 However many covariates there are, they act on a record through its shifts of hazard and time alone. So each record's
-misfit is differenced in those and in the shared coordinates, and the chain rule gives the rest.
+negative log-likelihood is differenced in those and in the shared coordinates, and the chain rule gives the rest.
 """
 
 from itertools import combinations_with_replacement
@@ -11,7 +11,7 @@ import numpy as np
 
 from ...models.core import tolerances
 from ...models.core.arrays import Array
-from ...models.lifetime_fit.likelihood import Levels
+from ...models.lifetime_fit.likelihood import CumulativeHazards
 from .coordinates import Coordinates, NoEstimate, SmoothFit
 
 _FIRST_STEP = 1e-4  # until the curvature is known
@@ -37,29 +37,29 @@ class Derivatives(NamedTuple):
 
 
 class _Neighbourhood:
-    """Each record's misfit near a point. A move has an entry for each shared coordinate, and then for each shift."""
+    """Each record's negative log-likelihood near a point. A move has the shared coordinates, and then the shifts."""
 
     def __init__(self, coordinates: Coordinates, point: Array) -> None:
         self._coordinates = coordinates
         self._point = point
         self._hazard_shifts, self._time_shifts = coordinates.likelihood.shifts(coordinates.risk(point))
-        self._levels: dict[tuple[float, ...], Levels] = {}
+        self._cumulative_hazards: dict[tuple[float, ...], CumulativeHazards] = {}
         shifted = [terms for terms in (coordinates.time_terms, coordinates.hazard_terms) if len(terms)]
         self.terms: list[Array | None] = [*[None] * coordinates.shared, *shifted]
 
-    def misfits(self, move: Array) -> Array:
+    def by_record(self, move: Array) -> Array:
         coordinates = self._coordinates
         shared = self._point[: coordinates.shared] + move[: coordinates.shared]
         time_move = 0.0 if self._time_shifts is None else move[coordinates.shared]
         hazard_move = move[-1] if len(coordinates.hazard_terms) else 0.0
         key = (*shared[coordinates.of_lifetime].tolist(), time_move)
-        if key not in self._levels:
+        if key not in self._cumulative_hazards:
             lifetime = coordinates.baseline.lifetime(shared[coordinates.of_lifetime])
             time_shifts = None if self._time_shifts is None else self._time_shifts + time_move
-            self._levels[key] = coordinates.likelihood.levels(lifetime, time_shifts)
+            self._cumulative_hazards[key] = coordinates.likelihood.cumulative_hazards(lifetime, time_shifts)
         hazard_shifts = None if self._hazard_shifts is None else self._hazard_shifts + hazard_move
         return coordinates.likelihood.by_record(
-            self._levels[key], hazard_shifts, coordinates.frailty_variance(shared) or 0
+            self._cumulative_hazards[key], hazard_shifts, coordinates.frailty_variance(shared) or 0
         )
 
 
@@ -74,21 +74,21 @@ def derivatives(coordinates: Coordinates, point: Array, steps: Array | None = No
     terms = around.terms
     steps = np.full(len(terms), _FIRST_STEP) if steps is None else steps
     moves = np.diag(steps)
-    here = around.misfits(np.zeros(len(terms)))
+    here = around.by_record(np.zeros(len(terms)))
     slopes = []
     bends = []
     blocks = [[np.zeros(0)] * len(terms) for _ in terms]
     with np.errstate(all="ignore"):
         for move, step, own in zip(moves, steps, terms, strict=True):
-            up = around.misfits(move)
-            down = around.misfits(-move)
+            up = around.by_record(move)
+            down = around.by_record(-move)
             slopes.append(_summed(up - down, own)[:, 0] / (2 * step))
             bends.append(up + down - 2 * here)
         for first, second in combinations_with_replacement(range(len(terms)), 2):
             bend = bends[first]
             if first != second:
                 both = moves[first] + moves[second]
-                bend = (around.misfits(both) + around.misfits(-both) - 2 * here - bends[first] - bends[second]) / 2
+                bend = (around.by_record(both) + around.by_record(-both) - 2 * here - bends[first] - bends[second]) / 2
             blocks[first][second] = _summed(bend, terms[first], terms[second]) / (steps[first] * steps[second])
             blocks[second][first] = blocks[first][second].T
         curvatures = np.array([bend.sum() for bend in bends]) / steps**2
@@ -116,6 +116,7 @@ def estimate_at(coordinates: Coordinates, point: Array, steps: Array | None = No
 
 def _tidied(coordinates: Coordinates, point: Array) -> Array:
     """A parameter that has all but reached its edge is put on it."""
+    objective = coordinates.negative_log_likelihood
     point = point.copy()
     point[coordinates.of_lifetime] = coordinates.baseline.tidied(point[coordinates.of_lifetime])
     for position, name in enumerate(coordinates.shared_names):
@@ -123,6 +124,6 @@ def _tidied(coordinates: Coordinates, point: Array) -> Array:
             continue
         point[position] = abs(point[position])
         on_edge = np.where(np.arange(len(point)) == position, 0, point)
-        if point[position] < _NEAR_THE_EDGE and coordinates.misfit(on_edge) <= coordinates.misfit(point) + _NO_LOSS:
+        if point[position] < _NEAR_THE_EDGE and objective(on_edge) <= objective(point) + _NO_LOSS:
             point = on_edge
     return point

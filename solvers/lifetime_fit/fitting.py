@@ -86,7 +86,7 @@ def _one_family(method: SmoothMethod, likelihood: Likelihood, family: str, setti
     coordinates, start = prepared(likelihood, family, settings)
     held_after_a_search = len(coordinates.baseline.held.keys() - settings.fixed.keys())
     if not coordinates.size:
-        if not np.isfinite(coordinates.misfit(start.point)):
+        if not np.isfinite(coordinates.negative_log_likelihood(start.point)):
             raise NoEstimate("these records are impossible under the parameters in `fixed`; mend those")
         return PartFit(coordinates.risk(start.point), held_after_a_search)
     found = method(coordinates, start)
@@ -103,8 +103,8 @@ def _best_family(method: SmoothMethod, part: Part, settings: FitSettings) -> Par
         if family not in fits:
             ranking.append(Ranked(family, None, np.inf))
         else:
-            misfit = part.likelihood(fits[family].risk)
-            ranking.append(Ranked(family, -misfit, 2 * (fits[family].estimated + misfit)))
+            log_likelihood = -part.likelihood(fits[family].risk)
+            ranking.append(Ranked(family, log_likelihood, 2 * (fits[family].estimated - log_likelihood)))
     if not fits:
         raise NoEstimate("no family has a finite estimate: the likelihood keeps rising towards the edge of each")
     ranking.sort(key=lambda ranked: ranked.aic)

@@ -13,7 +13,7 @@ from ...models.lifetime_fit.parts import Part
 from ...models.lifetime_fit.risk import Risk
 
 _GRID_POINTS = 300
-_LEAST_LEVEL = 1e-9  # so few failures are expected here that the multiplier does not change
+_LEAST_CUMULATIVE_HAZARD = 1e-9  # so few failures are expected here that the multiplier does not change
 
 
 class Unfailed(NamedTuple):
@@ -53,8 +53,8 @@ class AssetRisks:
         return Factors(sizes * np.exp(shifts), np.ones(len(histories)))
 
     def _between(self, start: Array, end: Array, factors: Factors) -> Array:
-        level = self.risk.lifetime.cumulative_hazard
-        return factors.hazard * (level(end / factors.time) - level(start / factors.time))
+        cumulative_hazard = self.risk.lifetime.cumulative_hazard
+        return factors.hazard * (cumulative_hazard(end / factors.time) - cumulative_hazard(start / factors.time))
 
     @cached_property
     def unfailed(self) -> list[Unfailed]:
@@ -113,14 +113,14 @@ class AssetRisks:
 
     def expected(self, start: Array, end: Array) -> Array:
         """The failures between these ages, were the asset repaired after each."""
-        levels = self._frailties * self._between(start, end, self._factors)
+        cumulative_hazards = self._frailties * self._between(start, end, self._factors)
         if self.risk.failure_multipliers is None:
-            return levels
-        return levels * _mean_multipliers(self._multipliers, self._past_failures, levels)
+            return cumulative_hazards
+        return cumulative_hazards * _mean_multipliers(self._multipliers, self._past_failures, cumulative_hazards)
 
 
-def _mean_multipliers(multipliers: Array, past_failures: Array, levels: Array) -> Array:
-    """Each failure to come raises the rate of the next. That is a birth process, solved on a grid of levels."""
+def _mean_multipliers(multipliers: Array, past_failures: Array, cumulative_hazards: Array) -> Array:
+    """Each failure to come raises the rate of the next. That is a birth process, solved on a grid."""
     from scipy.linalg import expm
 
     states = len(multipliers)
@@ -128,7 +128,8 @@ def _mean_multipliers(multipliers: Array, past_failures: Array, levels: Array) -
     generator[:states, states] = multipliers
     for state, multiplier in enumerate(multipliers[:-1]):
         generator[state, state : state + 2] = [-multiplier, multiplier]
-    grid = np.geomspace(_LEAST_LEVEL, max(levels.max(), 2 * _LEAST_LEVEL), _GRID_POINTS)
+    greatest = max(cumulative_hazards.max(), 2 * _LEAST_CUMULATIVE_HAZARD)
+    grid = np.geomspace(_LEAST_CUMULATIVE_HAZARD, greatest, _GRID_POINTS)
     means = expm(grid[:, None, None] * generator)[:, :states, states] / grid[:, None]
-    by_state = [np.interp(levels, grid, own) for own in means.T]
+    by_state = [np.interp(cumulative_hazards, grid, own) for own in means.T]
     return np.choose(past_failures, by_state)

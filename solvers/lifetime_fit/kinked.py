@@ -26,26 +26,27 @@ _LEAST_EXPOSURE = 1e-100
 _SURE_TO_FAIL = 500  # a cumulative hazard whose exponential is still finite
 
 _EVOLUTION_SPREAD = 1e-9
-_IMPOSSIBLE = 1e100  # stands in for an infinite misfit, which the population's spread cannot take
+_IMPOSSIBLE = 1e100  # stands in for an infinite negative log-likelihood, which the population's spread cannot take
 
 
 def profile(likelihood: Likelihood, family: str) -> Lifetime:
     """Try corners at and between observed ages, ever closer where the likelihood is near its best, then polish."""
     from scipy.optimize import minimize_scalar
 
-    def misfit(corner: float) -> float:
+    def negative_log_likelihood(corner: float) -> float:
         return likelihood(_best_given(likelihood, family, corner))
 
     ages = _candidate_corners(likelihood, family)
-    leaders = _leaders(lambda position: misfit(ages[position]), len(ages))
+    leaders = _leaders(lambda position: negative_log_likelihood(ages[position]), len(ages))
     cells = {leader + side for leader in leaders[: _LEADERS // 2] for side in (-1, 0)}
     corners = [ages[leaders[0]]]
     for cell in cells:
         if 0 <= cell < len(ages) - 1:
             options = {"xatol": _CORNER_ACCURACY * ages[-1]}
             with np.errstate(invalid="ignore"):
-                corners.append(minimize_scalar(misfit, bounds=ages[cell : cell + 2], options=options).x)
-    return _best_given(likelihood, family, min(corners, key=misfit))
+                found = minimize_scalar(negative_log_likelihood, bounds=ages[cell : cell + 2], options=options)
+                corners.append(found.x)
+    return _best_given(likelihood, family, min(corners, key=negative_log_likelihood))
 
 
 def evolution(likelihood: Likelihood, family: str) -> Lifetime:
@@ -64,11 +65,13 @@ def evolution(likelihood: Likelihood, family: str) -> Lifetime:
         steady_rate, rise = mean_rate * np.exp(point[1:])
         return PiecewiseLinearHazard(onset=corner, steady_rate=steady_rate, slope=rise / records.lower.max())
 
-    def misfit(point: Array) -> float:
+    def negative_log_likelihood(point: Array) -> float:
         return min(likelihood(lifetime_at(point)), _IMPOSSIBLE)
 
     bounds = [(0, 1), _LOG_ROOM] if uniform else [(0, 1), (-20, 5), (-20, 15)]
-    found = differential_evolution(misfit, bounds, seed=0, tol=_EVOLUTION_SPREAD, maxiter=150, polish=False)
+    found = differential_evolution(
+        negative_log_likelihood, bounds, seed=0, tol=_EVOLUTION_SPREAD, maxiter=150, polish=False
+    )
     return lifetime_at(found.x)
 
 
@@ -90,13 +93,13 @@ def _candidate_corners(likelihood: Likelihood, family: str) -> Array:
     return np.union1d(ages, (ages[:-1] + ages[1:]) / 2)
 
 
-def _leaders(misfit: Callable[[int], float], count: int) -> list[int]:
+def _leaders(negative_log_likelihood: Callable[[int], float], count: int) -> list[int]:
     """The best few of many positions, best first: scan them coarsely, then ever more finely around the best."""
     stride = _ZOOM ** max(math.ceil(math.log(count / _FIRST_CORNERS, _ZOOM)), 0)
     wanted = {*range(0, count, stride), count - 1}
     tried: dict[int, float] = {}
     while True:
-        tried |= {position: misfit(position) for position in wanted - tried.keys()}
+        tried |= {position: negative_log_likelihood(position) for position in wanted - tried.keys()}
         leaders = sorted(tried, key=lambda position: tried[position])[:_LEADERS]
         if stride == 1:
             return leaders
@@ -118,12 +121,12 @@ def _best_given(likelihood: Likelihood, family: str, corner: float) -> Lifetime:
 def _best_uniform(likelihood: Likelihood, start: float) -> Lifetime:
     from scipy.optimize import minimize_scalar
 
-    def misfit(log_room: float) -> float:
+    def negative_log_likelihood(log_room: float) -> float:
         return likelihood(_uniform(likelihood, start, log_room))
 
     with np.errstate(invalid="ignore"):
-        inside = minimize_scalar(misfit, bounds=_LOG_ROOM, options={"xatol": _LOG_ROOM_ACCURACY}).x
-    return _uniform(likelihood, start, min(inside, _LOG_ROOM[0], key=misfit))
+        inside = minimize_scalar(negative_log_likelihood, bounds=_LOG_ROOM, options={"xatol": _LOG_ROOM_ACCURACY}).x
+    return _uniform(likelihood, start, min(inside, _LOG_ROOM[0], key=negative_log_likelihood))
 
 
 def _best_hinge(likelihood: Likelihood, onset: float) -> Lifetime:
@@ -144,12 +147,12 @@ def _best_hinge(likelihood: Likelihood, onset: float) -> Lifetime:
     def loss(shares: Array) -> tuple[float, Array]:
         rates = shares * units
         hazards = rates @ at_failures
-        levels = np.minimum(rates @ in_intervals, _SURE_TO_FAIL)
+        cumulative_hazards = np.minimum(rates @ in_intervals, _SURE_TO_FAIL)
         value = rates @ while_working
         value -= likelihood.failure_counts @ np.log(hazards * records.lower.max())
-        value -= intervals.counts @ np.log(-np.expm1(-levels))
+        value -= intervals.counts @ np.log(-np.expm1(-cumulative_hazards))
         gradient = while_working - at_failures @ (likelihood.failure_counts / hazards)
-        gradient -= in_intervals @ (intervals.counts / np.expm1(levels))
+        gradient -= in_intervals @ (intervals.counts / np.expm1(cumulative_hazards))
         return value / likelihood.failures, gradient * units / likelihood.failures
 
     found = minimize(loss, [0.5, 0.5], jac=True, method="L-BFGS-B", bounds=_SHARE_BOUNDS, options=_TO_THE_LAST_DIGIT)

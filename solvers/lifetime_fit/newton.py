@@ -71,7 +71,7 @@ def descend(coordinates: Coordinates, point: Array, most_steps: int = _MOST_STEP
             break
         move /= max(np.abs(move).max(), 1)
         trials = (point + share * move for share in _STEP_SHARES)
-        better = next((trial for trial in trials if coordinates.misfit(trial) < here.value), None)
+        better = next((trial for trial in trials if coordinates.negative_log_likelihood(trial) < here.value), None)
         if better is None:
             break
         point = better

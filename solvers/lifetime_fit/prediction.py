@@ -6,7 +6,7 @@ import numpy as np
 
 from ...models.lifetime_fit.covariates import Categories, Measured
 from ...models.lifetime_fit.design import Term
-from ...models.lifetime_fit.prediction import Level, PartPrediction, Prediction, Slope
+from ...models.lifetime_fit.prediction import CategoryEffect, PartPrediction, Prediction, Slope
 from ...models.lifetime_fit.problem import LifetimeFit
 from ...models.lifetime_fit.risk import Risk
 from .estimates import Errors
@@ -21,7 +21,7 @@ def prediction(problem: LifetimeFit, parts: Sequence[FittedPart], reference_grou
     in_service = problem.evidence.histories.rows
     columns = [*structure.covariates, *filter(None, [structure.groups])]
     categories = {
-        column.name: [column.levels[code] for code in np.unique(column.codes[in_service])]
+        column.name: [column.categories[code] for code in np.unique(column.codes[in_service])]
         for column in columns
         if isinstance(column, Categories)
     }
@@ -45,22 +45,22 @@ def _of_part(problem: LifetimeFit, fitted: FittedPart, random: np.random.Generat
         draws=_draws(fitted.errors, random) if fitted.errors else (),
         multiplies_time=part.likelihood.effect == "time",
         terms=[_effect(term) for term in part.design.terms],
-        unfailed={_level(category.term): category.ratio for category in fitted.risks.unfailed},
+        unfailed={_category_effect(category.term): category.ratio for category in fitted.risks.unfailed},
         ids=None if ids is None else ids[part.histories.rows],
         history_factors=None if ids is None else fitted.risks.history_factors,
     )
 
 
-def _effect(term: Term) -> Slope | Level:
+def _effect(term: Term) -> Slope | CategoryEffect:
     if isinstance(term.covariate, Measured):
         return Slope(term.covariate.name, term.reference)
-    return _level(term)
+    return _category_effect(term)
 
 
-def _level(term: Term) -> Level:
+def _category_effect(term: Term) -> CategoryEffect:
     assert isinstance(term.covariate, Categories)
-    assert term.level is not None
-    return Level(term.covariate.name, term.covariate.levels[term.level])
+    assert term.code is not None
+    return CategoryEffect(term.covariate.name, term.covariate.categories[term.code])
 
 
 def _draws(errors: Errors, random: np.random.Generator) -> list[Risk]:

@@ -24,11 +24,11 @@ def _log_likelihood(part: Part, risk: Risk, on_time: bool) -> float:
     ratios = np.ones(len(histories))
     for term, log_ratio in zip(part.design.terms, risk.log_ratios, strict=True):
         ratios *= np.exp(log_ratio * term.values(histories.rows))
-    stretch = ratios if on_time else np.ones(len(histories))
-    factors = (1 if histories.sizes is None else histories.sizes) * (ratios / stretch)
+    time_factors = ratios if on_time else np.ones(len(histories))
+    factors = (1 if histories.sizes is None else histories.sizes) * (ratios / time_factors)
 
-    def level(ages: Array, assets: Array | slice = slice(None)) -> Array:
-        return factors[assets] * life.level(ages / stretch[assets])
+    def cumulative_hazard(ages: Array, assets: Array | slice = slice(None)) -> Array:
+        return factors[assets] * life.cumulative_hazard(ages / time_factors[assets])
 
     asset, age, mode = histories.failures
     is_own = np.full(len(asset), True) if part.mode is None else mode == part.mode
@@ -37,18 +37,21 @@ def _log_likelihood(part: Part, risk: Risk, on_time: bool) -> float:
     before, after = (multipliers[np.minimum(earlier + step, len(multipliers) - 1)] for step in (0, 1))
 
     # Each failure raises its asset's rate, by the change in the multiplier, for the rest of the record.
-    expected = level(last_working) - level(entry)
-    np.add.at(expected, asset, (after - before) * (level(last_working[asset], asset) - level(age, asset)))
-    rates = before * factors[asset] * life.hazard(age / stretch[asset]) / stretch[asset]
+    expected = cumulative_hazard(last_working) - cumulative_hazard(entry)
+    since_failure = cumulative_hazard(last_working[asset], asset) - cumulative_hazard(age, asset)
+    np.add.at(expected, asset, (after - before) * since_failure)
+    rates = before * factors[asset] * life.hazard(age / time_factors[asset]) / time_factors[asset]
     failures = np.bincount(asset[is_own], minlength=len(histories))
     log_likelihoods = _log_chance_of_no_more(expected, failures, risk.frailty_variance or 0)
     np.add.at(log_likelihoods, asset[is_own], np.log(rates[is_own]))
 
     within = np.flatnonzero(np.isfinite(failed_by) & (last_working < failed_by))
-    log_likelihoods[within] += np.log(-np.expm1(level(last_working[within], within) - level(failed_by[within], within)))
+    in_interval = cumulative_hazard(failed_by[within], within) - cumulative_hazard(last_working[within], within)
+    log_likelihoods[within] += np.log(-np.expm1(-in_interval))
     if histories.truncated_at is not None:
         cut = np.flatnonzero(np.isfinite(histories.truncated_at))
-        log_likelihoods[cut] -= np.log(-np.expm1(level(entry[cut], cut) - level(histories.truncated_at[cut], cut)))
+        in_window = cumulative_hazard(histories.truncated_at[cut], cut) - cumulative_hazard(entry[cut], cut)
+        log_likelihoods[cut] -= np.log(-np.expm1(-in_window))
     total = float((counts * log_likelihoods).sum())
     is_imagined = not (is_own.any() or len(within))
     return total + np.log(-total) if is_imagined else total

@@ -16,7 +16,7 @@ _ASIDE = 0.02  # how far from a chosen maximum a method starts, so that it must 
 _STEP = 1e-6  # for central differences
 _LAST_SLOPE = 1e-4  # in log-likelihood for each standard error
 _ROUNDS = (5, 10, 40, 200, 200)  # the most steps between two renewals of the scaling
-_IMPOSSIBLE = 1e100  # stands in for an infinite misfit, which a line search cannot take
+_IMPOSSIBLE = 1e100  # stands in for an infinite negative log-likelihood, which a line search cannot take
 
 
 def _own_start(coordinates: Coordinates, start: Start) -> Array:
@@ -33,36 +33,36 @@ def simplex(coordinates: Coordinates, start: Start) -> SmoothFit:
         options = {
             "initial_simplex": point + width * np.vstack([np.zeros(len(point)), np.eye(len(point))]),
             "xatol": _SIMPLEX_WIDTH,
-            "fatol": _SIMPLEX_SPREAD + _ROUNDING * abs(coordinates.misfit(point)),
+            "fatol": _SIMPLEX_SPREAD + _ROUNDING * abs(coordinates.negative_log_likelihood(point)),
             "maxfev": _SIMPLEX_TRIALS * max(len(point), 2),
         }
         with np.errstate(invalid="ignore"):
-            point = minimize(coordinates.misfit, point, method="Nelder-Mead", options=options).x
+            point = minimize(coordinates.negative_log_likelihood, point, method="Nelder-Mead", options=options).x
     return estimate_at(coordinates, point)
 
 
 def record_slopes(coordinates: Coordinates, point: Array) -> list[tuple[Array, Array]]:
-    """The slope of each record's misfit in each coordinate, in blocks: a [record] array times a [term, record] one."""
+    """Minus each record's score in each coordinate, in blocks: a [record] array times a [term, record] one."""
     likelihood = coordinates.likelihood
     risk = coordinates.risk(point)
     hazard_shifts, time_shifts = likelihood.shifts(risk)
-    levels = likelihood.levels(risk.lifetime, time_shifts)
+    cumulative_hazards = likelihood.cumulative_hazards(risk.lifetime, time_shifts)
     frailty = risk.frailty_variance or 0.0
 
     def moved(position: int, step: float) -> Array:
         other = coordinates.risk(point + step * (np.arange(len(point)) == position))
         moves_the_lifetime = position < coordinates.of_lifetime.stop
-        own_levels = likelihood.levels(other.lifetime, time_shifts) if moves_the_lifetime else levels
-        return likelihood.by_record(own_levels, hazard_shifts, other.frailty_variance or 0.0)
+        own = likelihood.cumulative_hazards(other.lifetime, time_shifts) if moves_the_lifetime else cumulative_hazards
+        return likelihood.by_record(own, hazard_shifts, other.frailty_variance or 0.0)
 
     everyone = np.ones((1, len(likelihood.histories)))
     blocks = [(moved(position, _STEP) - moved(position, -_STEP), everyone) for position in range(coordinates.shared)]
     if time_shifts is not None:
-        stretched = [likelihood.levels(risk.lifetime, time_shifts + step) for step in (_STEP, -_STEP)]
-        later, sooner = (likelihood.by_record(own, hazard_shifts, frailty) for own in stretched)
+        shifted = [likelihood.cumulative_hazards(risk.lifetime, time_shifts + step) for step in (_STEP, -_STEP)]
+        later, sooner = (likelihood.by_record(own, hazard_shifts, frailty) for own in shifted)
         blocks.append((later - sooner, coordinates.time_terms))
     if hazard_shifts is not None:
-        up, down = (likelihood.by_record(levels, hazard_shifts + step, frailty) for step in (_STEP, -_STEP))
+        up, down = (likelihood.by_record(cumulative_hazards, hazard_shifts + step, frailty) for step in (_STEP, -_STEP))
         blocks.append((up - down, coordinates.hazard_terms))
     return [(change / (2 * _STEP), terms) for change, terms in blocks]
 
@@ -97,11 +97,11 @@ def _bfgs(coordinates: Coordinates, point: Array, most_steps: int) -> tuple[Arra
     from scipy.optimize import minimize
 
     errors = _rough_errors(coordinates, point)
-    # A gain below the rounding of a large misfit cannot be seen, and a line search would hunt for it in vain.
-    last_slope = max(_LAST_SLOPE, 10 * np.sqrt(_ROUNDING * abs(coordinates.misfit(point))))
+    # A gain below the rounding of a large objective cannot be seen, and a line search would hunt for it in vain.
+    last_slope = max(_LAST_SLOPE, 10 * np.sqrt(_ROUNDING * abs(coordinates.negative_log_likelihood(point))))
     with np.errstate(all="ignore"):
         found = minimize(
-            lambda move: min(coordinates.misfit(point + errors @ move), _IMPOSSIBLE),
+            lambda move: min(coordinates.negative_log_likelihood(point + errors @ move), _IMPOSSIBLE),
             np.zeros(len(point)),
             jac=lambda move: gradient(coordinates, point + errors @ move) @ errors,
             method="BFGS",

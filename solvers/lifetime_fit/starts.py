@@ -70,23 +70,23 @@ def _maxima(coordinates: Coordinates, starts: list[Array]) -> list[SmoothFit]:
     for start in starts:
         with suppress(NoEstimate):
             found.append(descend(coordinates, coordinates.possible_near(start), _MOST_STEPS))
-    return sorted(found, key=lambda fit: coordinates.misfit(fit.point))
+    return sorted(found, key=lambda fit: coordinates.negative_log_likelihood(fit.point))
 
 
 def _best_onset(likelihood: Likelihood, coordinates_at: Callable[[float], Coordinates]) -> float:
     """The likelihood has a kink at each failure, so the onset is scanned, and the rest fitted at each trial."""
     from scipy.optimize import minimize_scalar
 
-    def misfit(onset: float) -> float:
+    def negative_log_likelihood(onset: float) -> float:
         coordinates = coordinates_at(onset)
         found = _maxima(coordinates, [coordinates.with_no_effects(own) for own in coordinates.baseline.starts()])
-        return coordinates.misfit(found[0].point) if found else _IMPOSSIBLE
+        return coordinates.negative_log_likelihood(found[0].point) if found else _IMPOSSIBLE
 
     ages = np.append(likelihood.failure_ages, likelihood.intervals.lower)
     outlived = ages[ages < likelihood.records.lower.max()]  # a later onset would make the likelihood unbounded
     onsets = np.unique([0, *np.quantile(np.append(outlived, 0), np.linspace(0, 0.97, _ONSETS))])
-    misfits = [misfit(onset) for onset in onsets]
-    best = int(np.argmin(misfits))
+    profile = [negative_log_likelihood(onset) for onset in onsets]
+    best = int(np.argmin(profile))
     bounds = onsets[[max(best - 1, 0), min(best + 1, len(onsets) - 1)]]
-    polished = minimize_scalar(misfit, bounds=bounds, options={"xatol": _ONSET_ACCURACY * onsets[-1]})
-    return float(polished.x if polished.fun < misfits[best] else onsets[best])
+    polished = minimize_scalar(negative_log_likelihood, bounds=bounds, options={"xatol": _ONSET_ACCURACY * onsets[-1]})
+    return float(polished.x if polished.fun < profile[best] else onsets[best])

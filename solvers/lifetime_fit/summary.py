@@ -9,7 +9,7 @@ import numpy as np
 from ...models.core.arrays import finite, scalar
 from ...models.data.rows import Rows
 from ...models.lifetime_fit.covariates import Categories
-from ...models.lifetime_fit.design import level_at
+from ...models.lifetime_fit.design import category_at
 from ...models.lifetime_fit.problem import LifetimeFit
 from ...models.lifetime_fit.risk import FitPlan, risks_of
 from ...models.lifetime_fit.solution import LifetimeFitSolution
@@ -24,7 +24,7 @@ from .prediction import prediction
 
 
 def explain(problem: LifetimeFit, outcome: Outcome[FitPlan], warnings: list[str]) -> LifetimeFitSolution:
-    _, misfit = outcome.plan_and_cost()
+    _, negative_log_likelihood = outcome.plan_and_cost()
     parts = _fitted_parts(problem, outcome)
     groups = [FittedGroup(list(modes)) for _, modes in groupby(parts, lambda own: own.part.name.group)]
     chosen = _reference_group(problem, groups)
@@ -42,8 +42,8 @@ def explain(problem: LifetimeFit, outcome: Outcome[FitPlan], warnings: list[str]
         distribution=family_of(chosen.lifetime),
         parameters=chosen.named([mode.parameters for mode in chosen.modes]),
         standard_errors=chosen.named(errors),
-        log_likelihood=-misfit,
-        aic=2 * (misfit + sum(part.fit.estimated for part in parts)),
+        log_likelihood=-negative_log_likelihood,
+        aic=2 * (negative_log_likelihood + sum(part.fit.estimated for part in parts)),
         units=problem.evidence.histories.records.counts.sum(),
         failures=problem.evidence.histories.total_failures,
         median_life=chosen.age_by(0.5),
@@ -89,7 +89,7 @@ def _reference_group(problem: LifetimeFit, groups: Sequence[FittedGroup]) -> Fit
         return groups[0]
     names = tuple(group.labels["group"] for group in groups)
     failures = np.array([group.failures for group in groups])
-    return groups[level_at(Categories(problem.by, np.arange(len(names)), names), problem.at, failures)]
+    return groups[category_at(Categories(problem.by, np.arange(len(names)), names), problem.at, failures)]
 
 
 def _account(problem: LifetimeFit) -> Rows:

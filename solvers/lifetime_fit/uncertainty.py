@@ -12,8 +12,8 @@ from .second_opinions import gradient
 
 _CONTOUR_POINTS = 24
 _SPHERE_POINTS = 96
-_LEAST_LEVEL = 1e-300
-_IMPOSSIBLE = 1e20  # stands in for an infinite misfit, which a search cannot take
+_LEAST_CUMULATIVE_HAZARD = 1e-300
+_IMPOSSIBLE = 1e20  # stands in for an infinite negative log-likelihood, which a search cannot take
 
 
 class Uncertainty:
@@ -45,25 +45,26 @@ class Uncertainty:
             found.append((coordinates.baseline, point[coordinates.of_lifetime]))
         return found
 
-    def misfit(self, move: Array) -> float:
-        return min(sum(mode.fit.coordinates.misfit(point) for mode, point in self._points(move)), _IMPOSSIBLE)
+    def negative_log_likelihood(self, move: Array) -> float:
+        total = sum(mode.fit.coordinates.negative_log_likelihood(point) for mode, point in self._points(move))
+        return min(total, _IMPOSSIBLE)
 
-    def misfit_slopes(self, move: Array) -> Array:
+    def gradient(self, move: Array) -> Array:
         by_mode = [gradient(mode.fit.coordinates, point) @ mode.moves for mode, point in self._points(move)]
         return np.concatenate(by_mode)
 
-    def log_levels(self, move: Array, ages: Array) -> Array:
+    def log_cumulative_hazards(self, move: Array, ages: Array) -> Array:
         """The logarithm of the cumulative hazard."""
         lifetimes = [baseline.lifetime(point) for baseline, point in self._baseline_points(move)]
-        levels = sum(lifetime.cumulative_hazard(ages) for lifetime in lifetimes)
-        return np.log(np.clip(levels, _LEAST_LEVEL, 1 / _LEAST_LEVEL))
+        cumulative_hazards = sum(lifetime.cumulative_hazard(ages) for lifetime in lifetimes)
+        return np.log(np.clip(cumulative_hazards, _LEAST_CUMULATIVE_HAZARD, 1 / _LEAST_CUMULATIVE_HAZARD))
 
-    def level_slopes(self, move: Array, ages: Array) -> Array:
+    def log_cumulative_hazard_slopes(self, move: Array, ages: Array) -> Array:
         """[entry, age]: the slopes of those logarithms."""
         slopes = np.zeros((len(move), len(ages)))
         for position in self._of_lifetime:
             nudge = NUDGE * (np.arange(len(move)) == position)
-            change = self.log_levels(move + nudge, ages) - self.log_levels(move - nudge, ages)
+            change = self.log_cumulative_hazards(move + nudge, ages) - self.log_cumulative_hazards(move - nudge, ages)
             slopes[position] = change / (2 * NUDGE)
         return slopes
 
@@ -76,10 +77,10 @@ class Uncertainty:
 
     def band(self, ages: Array) -> tuple[Array, Array]:
         """The least and greatest survival at each age, by the delta method on the log of the cumulative hazard."""
-        errors = np.linalg.norm(self.level_slopes(self.no_move, ages), axis=0)
-        log_levels = self.log_levels(self.no_move, ages) + np.outer([Z_95, -Z_95], errors)
+        errors = np.linalg.norm(self.log_cumulative_hazard_slopes(self.no_move, ages), axis=0)
+        log_cumulative_hazards = self.log_cumulative_hazards(self.no_move, ages) + np.outer([Z_95, -Z_95], errors)
         with np.errstate(over="ignore"):
-            low, high = np.exp(-np.exp(log_levels))
+            low, high = np.exp(-np.exp(log_cumulative_hazards))
         return low, high
 
 

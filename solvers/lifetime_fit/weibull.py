@@ -143,18 +143,18 @@ class _Regression:
         (log_exits, exit_weights), (log_entries, entry_weights) = self._ends
         at_exit = np.exp(shape * log_exits + shifts) * exit_weights
         at_entry = np.exp(shape * log_entries + shifts) * entry_weights
-        levels = at_exit - at_entry
+        cumulative_hazards = at_exit - at_entry
         at_exit *= log_exits
         at_entry *= log_entries
         by_log_age = at_exit - at_entry
-        total = levels.sum()
+        total = cumulative_hazards.sum()
 
-        means = np.append(by_log_age.sum(), self._terms @ levels) / total
+        means = np.append(by_log_age.sum(), self._terms @ cumulative_hazards) / total
         moments = np.empty((len(point), len(point)))
         moments[0, 0] = np.einsum("i,i", at_exit, log_exits) - np.einsum("i,i", at_entry, log_entries)
         moments[0, 1:] = self._terms @ by_log_age
         moments[1:, 0] = moments[0, 1:]
-        moments[1:, 1:] = (self._terms * levels) @ self._terms.T
+        moments[1:, 1:] = (self._terms * cumulative_hazards) @ self._terms.T
         gradient = means - self._at_failures
         gradient[0] -= 1 / shape
         hessian = moments / total - np.outer(means, means)

@@ -28,13 +28,13 @@ class _ShortestLife(Life):
             survivals.append(survival)
             at_risk = remaining
         self._ages = np.array(ages)
-        self._levels = -np.log([*survivals[:-1], 0])
+        self._cumulative_hazards = -np.log([*survivals[:-1], 0])
 
-    def level(self, ages: Numbers) -> Array:
-        return np.append(0, self._levels)[np.searchsorted(self._ages, ages)]
+    def cumulative_hazard(self, ages: Numbers) -> Array:
+        return np.append(0, self._cumulative_hazards)[np.searchsorted(self._ages, ages)]
 
-    def age_at(self, levels: Array) -> Array:
-        return self._ages[np.searchsorted(self._levels, levels)]
+    def age_at(self, cumulative_hazards: Array) -> Array:
+        return self._ages[np.searchsorted(self._cumulative_hazards, cumulative_hazards)]
 
 
 def simulation(problem: Nonparametric, plan: SingleAge, cost: float) -> Simulation:

@@ -69,7 +69,7 @@ def best_bound(
         point = start / units
 
     def descent(point: Array, temperature: float) -> tuple[float, Array]:
-        if settings.clock.is_up:  # a level answer ends even a line search at once
+        if settings.clock.is_up:  # a zero gradient ends even a line search at once
             return -best.value / scale, np.zeros(len(point))
         value, gradient = dual(point * units, temperature)
         return -value / scale, -gradient * units / scale

@@ -8,7 +8,7 @@ from ...models.core.arrays import finite, scalar
 from ...models.data.rows import Rows
 from ...models.lifetimes.cost_curve import SingleAge, likeliest
 from ...models.uncertain_lifetime import UncertainLifetime, UncertainLifetimeSolution
-from ..age_replacement.summary import OLD_AGE_LEVEL, plotted_ages
+from ..age_replacement.summary import OLD_AGE_CUMULATIVE_HAZARD, plotted_ages
 from ..core.methods import Outcome
 from ..search.best_age import Optimum, local_optima, near_optimal_ages, optimum
 from .informed import Informed, informed_per_unit
@@ -27,7 +27,9 @@ def explain(problem: UncertainLifetime, outcome: Outcome[SingleAge], warnings: l
     optima = local_optima(curve)
     if best.age == math.inf:
         optima.append(best)
-    old_age = max(scenario.lifetime.age_among_failures(OLD_AGE_LEVEL).item() for scenario in problem.scenarios)
+    old_age = max(
+        scenario.lifetime.age_among_failures(OLD_AGE_CUMULATIVE_HAZARD).item() for scenario in problem.scenarios
+    )
     ages = plotted_ages(best.age, old_age)
     return UncertainLifetimeSolution(
         replacement_age=finite(best.age),

@@ -1,8 +1,8 @@
 """The base case of `upgrade`: the cheapest way to cut a span into cycles, at one price for each cut.
 
-By Sloothaak et al., Proposition 4.9, cycles in one convex stretch of the cost curve are equally long, and at most
-one cycle lies in a concave stretch. So a plan is a pattern: a count for each convex stretch, with or without one
-odd cycle. A concave curve (Lemma 4.4) has no stretch to count, and an S-shaped one (Algorithm 2) has one.
+By Sloothaak et al., Proposition 4.9, cycles in one convex interval of the cost curve are equally long, and at most
+one cycle lies in a concave interval. So a plan is a pattern: a count for each convex interval, with or without one
+odd cycle. A concave curve (Lemma 4.4) has no interval to count, and an S-shaped one (Algorithm 2) has one.
 """
 
 import math
@@ -17,7 +17,7 @@ from ...models.core.errors import InputError, TooLarge
 from ...models.upgrade.cycle_cost import CycleCost
 from ..core.methods import Settings
 from .polishing import polished
-from .shape import Shape, Stretch
+from .shape import Interval, Shape
 
 MOST_UPGRADES = 100_000
 _MOST_PATTERNS = 100_000
@@ -34,9 +34,9 @@ class Cut(NamedTuple):
 
 
 class _Steps(NamedTuple):
-    """The steps between all stretches' sample points, in order of slope: the cheapest way to lengthen cycles."""
+    """The steps between all intervals' sample points, in order of slope: the cheapest way to lengthen cycles."""
 
-    stretch: Array
+    interval: Array
     length: Array
     cost: Array
 
@@ -78,17 +78,17 @@ class Cutter:
         least_costs = price + shape.costs - np.maximum(shape.bends, 0)  # allowing for a dip between sample points
         self.least_rate = float((least_costs[1:] / shape.lengths[1:]).min())
         regrets = np.maximum(least_costs - self.least_rate * shape.lengths, 0)
-        self._stretches = sorted(shape.stretches, key=lambda stretch: -regrets[stretch.points].min())
-        self._least_regrets = [np.minimum.accumulate(regrets[stretch.points]) for stretch in self._stretches]
-        self._firsts = np.array([stretch.first for stretch in self._stretches], int)
-        self._steps = _steps_by_slope(shape, self._stretches)
+        self._intervals = sorted(shape.intervals, key=lambda interval: -regrets[interval.points].min())
+        self._least_regrets = [np.minimum.accumulate(regrets[interval.points]) for interval in self._intervals]
+        self._firsts = np.array([interval.first for interval in self._intervals], int)
+        self._steps = _steps_by_slope(shape, self._intervals)
         self._patterns_tried = 0
         self._best_cuts: dict[float, Cut] = {}
 
     def cut(self, span: float) -> Cut:
         """The cheapest cut, with its cycles in rising order of length."""
         if span not in self._best_cuts:
-            even_costs = _even_costs(self.cycle, span, self.price, _EVEN_COUNTS if self._stretches else 1)
+            even_costs = _even_costs(self.cycle, span, self.price, _EVEN_COUNTS if self._intervals else 1)
             cycles = int(even_costs.argmin()) + 1
             self._best_cuts[span] = Cut(float(even_costs.min()), np.full(cycles, span / cycles))
             for pattern in self._patterns(span, counts=(), least_length=0.0, least_regret=0.0):
@@ -99,18 +99,18 @@ class Cutter:
         self, span: float, counts: tuple[int, ...], least_length: float, least_regret: float
     ) -> Iterator[tuple[int, ...]]:
         """The patterns that start with these counts, and could still beat the best cut so far."""
-        if len(counts) == len(self._stretches):
+        if len(counts) == len(self._intervals):
             if any(counts):
                 yield counts
             return
-        stretch = self._stretches[len(counts)]
-        lengths = self.shape.lengths[stretch.points]
+        interval = self._intervals[len(counts)]
+        lengths = self.shape.lengths[interval.points]
         least_regret_up_to = self._least_regrets[len(counts)]
-        shortest = self.shape.lengths[max(stretch.first - 1, 0)]
+        shortest = self.shape.lengths[max(interval.first - 1, 0)]
         for count in range(MOST_UPGRADES):
             self._patterns_tried += 1
             if self._patterns_tried > _MOST_PATTERNS or self.settings.clock.is_up:
-                raise TooLarge(f"the cost curve's {len(self._stretches)} convex stretches leave too many patterns")
+                raise TooLarge(f"the cost curve's {len(self._intervals)} convex intervals leave too many patterns")
             length = least_length + count * shortest
             regret = least_regret
             if count:
@@ -123,18 +123,18 @@ class Cutter:
     def _try(self, span: float, counts: Array) -> None:
         """Estimate a pattern on the sample, without an odd cycle and with one."""
         shape = self.shape
-        active = counts[self._steps.stretch] > 0
-        stretches = self._steps.stretch[active]
+        active = counts[self._steps.interval] > 0
+        intervals = self._steps.interval[active]
         # The pattern's total length and cost, as its cycles are lengthened step by step from their shortest.
-        lengths = counts @ shape.lengths[self._firsts] + _running(counts[stretches] * self._steps.length[active])
-        costs = counts @ shape.costs[self._firsts] + _running(counts[stretches] * self._steps.cost[active])
+        lengths = counts @ shape.lengths[self._firsts] + _running(counts[intervals] * self._steps.length[active])
+        costs = counts @ shape.costs[self._firsts] + _running(counts[intervals] * self._steps.cost[active])
         prices = counts.sum() * self.price
         fitting = int(np.searchsorted(lengths, span))
 
         slack = tolerances.SAME_TIME * span
         if lengths[0] - slack <= span <= lengths[-1] + slack:
             estimate = float(np.interp(span, lengths, costs) + prices - self.price)
-            self._polish_if_promising(span, counts, stretches[: max(fitting - 1, 0)], estimate, odd_length=None)
+            self._polish_if_promising(span, counts, intervals[: max(fitting - 1, 0)], estimate, odd_length=None)
         if fitting:
             odd_lengths = span - lengths[:fitting]
             totals = costs[:fitting] + np.interp(odd_lengths, shape.lengths, shape.costs) + prices
@@ -142,7 +142,7 @@ class Cutter:
             between_steps = np.take(totals, [step - 1, step + 1], mode="clip").max() - totals[step]
             odd_point = min(np.searchsorted(shape.lengths, odd_lengths[step]), len(shape.lengths) - 1)
             estimate = totals[step] - between_steps - 2 * abs(shape.bends[odd_point])
-            self._polish_if_promising(span, counts, stretches[:step], estimate, odd_lengths[step])
+            self._polish_if_promising(span, counts, intervals[:step], estimate, odd_lengths[step])
 
     def _polish_if_promising(
         self, span: float, counts: Array, steps_taken: Array, estimate: float, odd_length: float | None
@@ -168,13 +168,13 @@ def _running(steps: Array) -> Array:
     return np.append(0, np.cumsum(steps))
 
 
-def _steps_by_slope(shape: Shape, stretches: list[Stretch]) -> _Steps:
-    if not stretches:
+def _steps_by_slope(shape: Shape, intervals: list[Interval]) -> _Steps:
+    if not intervals:
         return _Steps(np.zeros(0, int), np.zeros(0), np.zeros(0))
-    lengths = [np.diff(shape.lengths[stretch.points]) for stretch in stretches]
-    costs = [np.diff(shape.costs[stretch.points]) for stretch in stretches]
-    # Within a stretch the slope rises, but for rounding error, which must not reorder its steps.
+    lengths = [np.diff(shape.lengths[interval.points]) for interval in intervals]
+    costs = [np.diff(shape.costs[interval.points]) for interval in intervals]
+    # Within an interval the slope rises, but for rounding error, which must not reorder its steps.
     slopes = [np.maximum.accumulate(cost / length) for cost, length in zip(costs, lengths, strict=True)]
     order = np.argsort(np.concatenate(slopes), kind="stable")
-    stretch = np.repeat(np.arange(len(stretches)), [len(own) for own in lengths])
-    return _Steps(stretch[order], np.concatenate(lengths)[order], np.concatenate(costs)[order])
+    interval = np.repeat(np.arange(len(intervals)), [len(own) for own in lengths])
+    return _Steps(interval[order], np.concatenate(lengths)[order], np.concatenate(costs)[order])

@@ -52,7 +52,7 @@ KIND = Kind(
         Reference(
             "overhaul-recursion",
             overhaul_recursion,
-            summary="exact in continuous time, from the curve's convex and concave stretches",
+            summary="exact in continuous time, from the curve's convex and concave intervals",
             unsuitable=why_no_recursion,
         ),
         Reference(

@@ -15,7 +15,7 @@ _AROUND_A_CORNER = np.array([-BESIDE_A_CORNER, 0, BESIDE_A_CORNER])
 _STRAIGHT = 2e-14  # a bend below this share of the costs is rounding error
 
 
-class Stretch(NamedTuple):
+class Interval(NamedTuple):
     """The first and last positions of a convex part of the sample."""
 
     first: int
@@ -37,7 +37,7 @@ class Shape:
     """[point], money."""
     bends: Array
     """[point], money: how far the chord between its neighbours lies above it."""
-    stretches: list[Stretch]
+    intervals: list[Interval]
 
 
 def shape_of(cycle: CycleCost) -> Shape:
@@ -54,13 +54,13 @@ def shape_of(cycle: CycleCost) -> Shape:
     concave = bends < -noise
     convex = bends > noise
     if not concave.any():
-        return Shape("convex", lengths, costs, bends, [Stretch(0, len(lengths) - 1)])
+        return Shape("convex", lengths, costs, bends, [Interval(0, len(lengths) - 1)])
 
-    stretches = [Stretch(start, stop - 1) for start, stop in runs_of(~concave) if convex[start:stop].any()]
-    if not stretches:
+    intervals = [Interval(start, stop - 1) for start, stop in runs_of(~concave) if convex[start:stop].any()]
+    if not intervals:
         name = "concave"
-    elif len(stretches) == 1 and stretches[0].first == 0:
+    elif len(intervals) == 1 and intervals[0].first == 0:
         name = "S-shaped"
     else:
         name = "general"
-    return Shape(name, lengths, costs, bends, stretches)
+    return Shape(name, lengths, costs, bends, intervals)

@@ -16,16 +16,16 @@ from .lives import Life
 Cost = Callable[[Array], Numbers]
 """From the ages at which an event happens to what it costs."""
 
-RAREST_LEVEL = 1e-18
-_HIGHEST_LEVEL = 60.0
-_TAIL_LEVELS = np.array([[20.0, 40.0]])
+LEAST_CUMULATIVE_HAZARD = 1e-18
+_MOST_CUMULATIVE_HAZARD = 60.0
+_TAIL_CUMULATIVE_HAZARDS = np.array([[20.0, 40.0]])
 _NEARLY = 0.98  # a tail this close to one of infinite variance is as bad in any sample
 _PILOT_LIVES = 20_000
 
 ENDLESS_VARIANCE = "the variance is infinite, or as good as, so no sample can confirm the cost"
 
 
-class Levels(NamedTuple):
+class HazardDraws(NamedTuple):
     values: Array
     weights: Numbers
     """How much likelier each is under the standard exponential than it was in the draw."""
@@ -38,21 +38,23 @@ class Cycles(NamedTuple):
     weights: Numbers
 
 
-def draw_levels(random: np.random.Generator, shape: tuple[int, int], rarest: float = RAREST_LEVEL) -> Levels:
+def draw_hazards(
+    random: np.random.Generator, shape: tuple[int, int], rarest: float = LEAST_CUMULATIVE_HAZARD
+) -> HazardDraws:
     """Importance sampling: half are spread evenly on a log scale, so that a failure of any rarity is drawn often."""
-    span = math.log(_HIGHEST_LEVEL / rarest)
+    span = math.log(_MOST_CUMULATIVE_HAZARD / rarest)
     spread = rarest * np.exp(span * random.random(shape))
-    levels = np.where(random.random(shape) < 0.5, random.standard_exponential(shape), spread)
-    true_density = np.exp(-levels)
-    spread_density = ((rarest <= levels) & (levels <= _HIGHEST_LEVEL)) / (span * levels)
-    return Levels(levels, 2 * true_density / (true_density + spread_density))
+    values = np.where(random.random(shape) < 0.5, random.standard_exponential(shape), spread)
+    true_density = np.exp(-values)
+    spread_density = ((rarest <= values) & (values <= _MOST_CUMULATIVE_HAZARD)) / (span * values)
+    return HazardDraws(values, 2 * true_density / (true_density + spread_density))
 
 
-def typical_levels(assets: int) -> Levels:
+def typical_hazards(assets: int) -> HazardDraws:
     """Evenly spaced quantiles, for a rough mean."""
     count = max(_PILOT_LIVES // (assets + 10), 4)
-    levels = -np.log((np.arange(count) + 0.5) / count)
-    return Levels(np.broadcast_to(levels, (assets, count)), 1.0)
+    values = -np.log((np.arange(count) + 0.5) / count)
+    return HazardDraws(np.broadcast_to(values, (assets, count)), 1.0)
 
 
 @dataclass(frozen=True)
@@ -72,19 +74,19 @@ class ReplaceAtAge:
     def effort(self) -> float:
         return self.life.effort
 
-    def cycles(self, random: np.random.Generator, levels: Levels) -> Cycles:
-        shape = levels.values.shape
+    def cycles(self, random: np.random.Generator, drawn: HazardDraws) -> Cycles:
+        shape = drawn.values.shape
         planned_age = self.planned_age
         if isinstance(planned_age, AgeMix):
             planned_age = random.choice(planned_age.ages, shape, p=planned_age.shares)
         if self.opportunity_rate:
             planned_age = planned_age + random.exponential(1 / self.opportunity_rate, shape)
-        failures = self.life.failures(random, levels.values, self.age_now)
+        failures = self.life.failures(random, drawn.values, self.age_now)
         last_age = np.minimum(failures.ages, planned_age)
         cost = np.where(failures.ages < planned_age, self.failure_cost(last_age), self.preventive_cost(last_age))
         length = last_age - self.age_now
         discount = np.exp(-self.rate * length)
-        return Cycles(np.where(discount > 0, cost * discount, 0), length, levels.weights * failures.weights)
+        return Cycles(np.where(discount > 0, cost * discount, 0), length, drawn.weights * failures.weights)
 
     @property
     def doubt(self) -> str | None:
@@ -92,8 +94,8 @@ class ReplaceAtAge:
         ages = self.planned_age.ages if isinstance(self.planned_age, AgeMix) else self.planned_age
         if self.rate or not np.isinf(ages).any():
             return None
-        old, older = self.life.age_at(_TAIL_LEVELS).T
-        heavy = ~(2 * np.log(older / old) < _NEARLY * np.ptp(_TAIL_LEVELS))
+        old, older = self.life.age_at(_TAIL_CUMULATIVE_HAZARDS).T
+        heavy = ~(2 * np.log(older / old) < _NEARLY * np.ptp(_TAIL_CUMULATIVE_HAZARDS))
         return ENDLESS_VARIANCE if (heavy[:, None] & np.isinf(ages)).any() else None
 
 
@@ -106,7 +108,7 @@ class Line:
     if it is right, and otherwise that mean over the mean length is what it misses by.
     """
 
-    cycles: Callable[[np.random.Generator, Levels], Cycles]
+    cycles: Callable[[np.random.Generator, HazardDraws], Cycles]
     rate: float
     claimed: Array
     """[asset, 1]."""
@@ -117,12 +119,12 @@ class Line:
     @cached_property
     def _mean_length(self) -> Array:
         """A rough one will do, since it only scales the miss."""
-        cycles = self.cycles(np.random.default_rng(0), typical_levels(len(self.claimed)))
+        cycles = self.cycles(np.random.default_rng(0), typical_hazards(len(self.claimed)))
         return (cycles.weights * self._counted(cycles.length)).mean(1, keepdims=True)
 
     def misses(self, random: np.random.Generator, count: int) -> Array:
         """Draws whose mean is each asset's true cost less the claimed one."""
-        cycles = self.cycles(random, draw_levels(random, (len(self.claimed), count)))
+        cycles = self.cycles(random, draw_hazards(random, (len(self.claimed), count)))
         return cycles.weights * (cycles.cost - self.claimed * self._counted(cycles.length)) / self._mean_length
 
     def draw(self, random: np.random.Generator, count: int) -> Array:

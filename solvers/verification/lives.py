@@ -1,6 +1,6 @@
 """Every lifetime a second time, from its parameters alone: by SciPy's distributions, or by its textbook formula.
 
-A level is a cumulative hazard. A life ends when its level reaches a standard exponential draw.
+A life ends when its cumulative hazard reaches a standard exponential draw.
 """
 
 import math
@@ -22,7 +22,7 @@ from ...models.lifetimes.parametric import Parametric
 from ...models.lifetimes.weibull import Weibull
 from ..core.checks import Unverifiable
 
-_DEEPEST_LEVEL = 700  # SciPy's survival functions underflow beyond it
+_UNDERFLOW_CUMULATIVE_HAZARD = 700  # SciPy's survival functions underflow beyond it
 _EFFORT_OF_A_SEARCH = 15
 
 
@@ -40,24 +40,32 @@ class Life:
     def effort_of_age_at(self) -> float:
         return self.effort
 
-    def level(self, ages: Numbers) -> Array:
+    def cumulative_hazard(self, ages: Numbers) -> Array:
         raise NotImplementedError
 
     def hazard(self, ages: Array) -> Array:
         raise NotImplementedError
 
-    def age_at(self, levels: Array) -> Array:
+    def age_at(self, cumulative_hazards: Array) -> Array:
         raise NotImplementedError
 
+    def _age_between(self, cumulative_hazards: Array, log_earliest: Array, log_latest: Array) -> Array:
+        """`age_at`, by bisection on the logarithm of the age."""
+
+        def is_reached(log_ages: Array) -> Array:
+            return self.cumulative_hazard(np.exp(log_ages)) >= cumulative_hazards
+
+        return np.exp(bisect(is_reached, log_earliest, log_latest))
+
     def failures(
-        self, random: np.random.Generator, levels: Array, age_now: Numbers = 0.0, weighted: bool = True
+        self, random: np.random.Generator, cumulative_hazards: Array, age_now: Numbers = 0.0, weighted: bool = True
     ) -> Failures:
-        """The ages at which units that work now have gone through these further levels.
+        """The ages at which units that work now have gone through these further cumulative hazards.
 
         Args:
             weighted: Whether rare kinds of unit may be drawn more often than is true, and weighted down.
         """
-        return Failures(np.maximum(self.age_at(self.level(age_now) + levels), age_now))
+        return Failures(np.maximum(self.age_at(self.cumulative_hazard(age_now) + cumulative_hazards), age_now))
 
 
 @dataclass
@@ -65,14 +73,14 @@ class _Weibull(Life):
     shape: Numbers
     scale: Numbers
 
-    def level(self, ages: Numbers) -> Array:
+    def cumulative_hazard(self, ages: Numbers) -> Array:
         return np.power(ages / self.scale, self.shape)
 
     def hazard(self, ages: Array) -> Array:
         return self.shape * np.power(ages / self.scale, self.shape - 1) / self.scale
 
-    def age_at(self, levels: Array) -> Array:
-        return self.scale * np.power(levels, 1 / self.shape)
+    def age_at(self, cumulative_hazards: Array) -> Array:
+        return self.scale * np.power(cumulative_hazards, 1 / self.shape)
 
 
 @dataclass
@@ -80,14 +88,14 @@ class _Gompertz(Life):
     initial_rate: Numbers
     growth: Numbers
 
-    def level(self, ages: Numbers) -> Array:
+    def cumulative_hazard(self, ages: Numbers) -> Array:
         return self.initial_rate * np.expm1(self.growth * ages) / self.growth
 
     def hazard(self, ages: Array) -> Array:
         return self.initial_rate * np.exp(self.growth * ages)
 
-    def age_at(self, levels: Array) -> Array:
-        return np.log1p(self.growth * levels / self.initial_rate) / self.growth
+    def age_at(self, cumulative_hazards: Array) -> Array:
+        return np.log1p(self.growth * cumulative_hazards / self.initial_rate) / self.growth
 
 
 @dataclass
@@ -96,16 +104,16 @@ class _Hinge(Life):
     slope: Numbers
     onset: Numbers
 
-    def level(self, ages: Numbers) -> Array:
+    def cumulative_hazard(self, ages: Numbers) -> Array:
         return self.steady_rate * ages + self.slope / 2 * np.maximum(ages - self.onset, 0) ** 2
 
     def hazard(self, ages: Array) -> Array:
         return self.steady_rate + self.slope * np.maximum(ages - self.onset, 0)
 
-    def age_at(self, levels: Array) -> Array:
-        beyond = np.maximum(levels - self.steady_rate * self.onset, 0)
+    def age_at(self, cumulative_hazards: Array) -> Array:
+        beyond = np.maximum(cumulative_hazards - self.steady_rate * self.onset, 0)
         mean_hazard = (self.steady_rate + np.sqrt(self.steady_rate**2 + 2 * self.slope * beyond)) / 2
-        return np.where(beyond > 0, self.onset + beyond / mean_hazard, levels / self.steady_rate)
+        return np.where(beyond > 0, self.onset + beyond / mean_hazard, cumulative_hazards / self.steady_rate)
 
 
 @dataclass
@@ -115,15 +123,15 @@ class _FromSciPy(Life):
     frozen: FrozenDistribution
     effort: float = 2.0
 
-    def level(self, ages: Numbers) -> Array:
+    def cumulative_hazard(self, ages: Numbers) -> Array:
         return self.frozen.logsf(0) - self.frozen.logsf(ages)
 
     def hazard(self, ages: Array) -> Array:
         return np.exp(self.frozen.logpdf(ages) - self.frozen.logsf(ages))
 
-    def age_at(self, levels: Array) -> Array:
-        uncut = levels - self.frozen.logsf(0)
-        if uncut.max(initial=0) > _DEEPEST_LEVEL:
+    def age_at(self, cumulative_hazards: Array) -> Array:
+        uncut = cumulative_hazards - self.frozen.logsf(0)
+        if uncut.max(initial=0) > _UNDERFLOW_CUMULATIVE_HAZARD:
             raise Unverifiable("the plan reaches ages too far into the lifetime's tail to simulate")
         young = uncut < 1
         from_below = self.frozen.ppf(np.where(young, -np.expm1(-uncut), 0))
@@ -136,14 +144,14 @@ class _Shifted(Life):
     whole: Life
     age: float
 
-    def level(self, ages: Numbers) -> Array:
-        return self.whole.level(self.age + ages) - self.whole.level(self.age)
+    def cumulative_hazard(self, ages: Numbers) -> Array:
+        return self.whole.cumulative_hazard(self.age + ages) - self.whole.cumulative_hazard(self.age)
 
     def hazard(self, ages: Array) -> Array:
         return self.whole.hazard(self.age + ages)
 
-    def age_at(self, levels: Array) -> Array:
-        return np.maximum(self.whole.age_at(self.whole.level(self.age) + levels) - self.age, 0)
+    def age_at(self, cumulative_hazards: Array) -> Array:
+        return np.maximum(self.whole.age_at(self.whole.cumulative_hazard(self.age) + cumulative_hazards) - self.age, 0)
 
 
 @dataclass
@@ -153,14 +161,14 @@ class _UsersOwn(Life):
     lifetime: Lifetime
     effort: float = 20.0
 
-    def level(self, ages: Numbers) -> Array:
+    def cumulative_hazard(self, ages: Numbers) -> Array:
         return self.lifetime.cumulative_hazard(ages)
 
     def hazard(self, ages: Array) -> Array:
         return self.lifetime.hazard(ages)
 
-    def age_at(self, levels: Array) -> Array:
-        return self.lifetime.age_at(levels)
+    def age_at(self, cumulative_hazards: Array) -> Array:
+        return self.lifetime.age_at(cumulative_hazards)
 
 
 @dataclass
@@ -182,7 +190,7 @@ class _HealthIndex(Life):
     def hazard(self, ages: Numbers) -> Array:
         return np.sum(self._terms(ages), 0)
 
-    def level(self, ages: Numbers) -> Array:
+    def cumulative_hazard(self, ages: Numbers) -> Array:
         first = self._age_of(4)
         rising = np.clip(ages, first, self._age_of(15))
         growth = math.log(11) / self.lifetime.expected_life
@@ -191,14 +199,15 @@ class _HealthIndex(Life):
         while_rising = now[0] * (rising - first) + sum((now[n] - at_first[n]) / (n * growth) for n in (1, 2, 3))
         return sum(at_first) * first + while_rising + sum(now) * (ages - rising)
 
-    def age_at(self, levels: Array) -> Array:
-        extremes = levels / self.hazard(0.0), levels / self.hazard(OLDEST)
-        return bisect(lambda ages: self.level(ages) >= levels, np.minimum(*extremes), np.maximum(*extremes))
+    def age_at(self, cumulative_hazards: Array) -> Array:
+        extremes = cumulative_hazards / self.hazard(0.0), cumulative_hazards / self.hazard(OLDEST)
+        earliest = np.minimum(*extremes)
+        return bisect(lambda ages: self.cumulative_hazard(ages) >= cumulative_hazards, earliest, np.maximum(*extremes))
 
 
 @dataclass
 class OwnLife(Life):
-    """A unit whose level is factor × the usual one at the age offset + pace × its own."""
+    """A unit whose cumulative hazard is factor × the usual one at the age offset + pace × its own."""
 
     usual: Life
     factor: Numbers
@@ -208,14 +217,14 @@ class OwnLife(Life):
     def __post_init__(self) -> None:
         self.effort = self.usual.effort_of_age_at
 
-    def level(self, ages: Numbers) -> Array:
-        return self.factor * self.usual.level(self.offset + self.pace * ages)
+    def cumulative_hazard(self, ages: Numbers) -> Array:
+        return self.factor * self.usual.cumulative_hazard(self.offset + self.pace * ages)
 
     def hazard(self, ages: Array) -> Array:
         return self.factor * self.pace * self.usual.hazard(self.offset + self.pace * ages)
 
-    def age_at(self, levels: Array) -> Array:
-        return (self.usual.age_at(levels / self.factor) - self.offset) / self.pace
+    def age_at(self, cumulative_hazards: Array) -> Array:
+        return (self.usual.age_at(cumulative_hazards / self.factor) - self.offset) / self.pace
 
 
 @dataclass
@@ -225,14 +234,14 @@ class _Delayed(Life):
     later: Life
     location: float
 
-    def level(self, ages: Numbers) -> Array:
-        return self.later.level(np.maximum(ages - self.location, 0))
+    def cumulative_hazard(self, ages: Numbers) -> Array:
+        return self.later.cumulative_hazard(np.maximum(ages - self.location, 0))
 
     def hazard(self, ages: Array) -> Array:
         return np.where(ages >= self.location, self.later.hazard(np.maximum(ages - self.location, 0)), 0)
 
-    def age_at(self, levels: Array) -> Array:
-        return self.location + self.later.age_at(levels)
+    def age_at(self, cumulative_hazards: Array) -> Array:
+        return self.location + self.later.age_at(cumulative_hazards)
 
 
 @dataclass
@@ -242,15 +251,15 @@ class _PartlyDefective(Life):
     defective: Life
     share: float
 
-    def level(self, ages: Numbers) -> Array:
-        return -np.log1p(self.share * np.expm1(-self.defective.level(ages)))
+    def cumulative_hazard(self, ages: Numbers) -> Array:
+        return -np.log1p(self.share * np.expm1(-self.defective.cumulative_hazard(ages)))
 
     def hazard(self, ages: Array) -> Array:
-        among_survivors = self.share * np.exp(self.level(ages) - self.defective.level(ages))
+        among_survivors = self.share * np.exp(self.cumulative_hazard(ages) - self.defective.cumulative_hazard(ages))
         return np.where(among_survivors > 0, self.defective.hazard(ages), 0) * among_survivors
 
-    def age_at(self, levels: Array) -> Array:
-        still_working = 1 + np.expm1(-levels) / self.share
+    def age_at(self, cumulative_hazards: Array) -> Array:
+        still_working = 1 + np.expm1(-cumulative_hazards) / self.share
         fails = still_working > 0
         return np.where(fails, self.defective.age_at(-np.log(np.where(fails, still_working, 1))), OLDEST)
 
@@ -260,20 +269,20 @@ class Competing(Life):
         self.modes = modes
         self.effort = _EFFORT_OF_A_SEARCH * sum(mode.effort for mode in modes)
 
-    def level(self, ages: Numbers) -> Array:
-        return np.sum([mode.level(ages) for mode in self.modes], 0)
+    def cumulative_hazard(self, ages: Numbers) -> Array:
+        return np.sum([mode.cumulative_hazard(ages) for mode in self.modes], 0)
 
     def hazard(self, ages: Array) -> Array:
         return np.sum([mode.hazard(ages) for mode in self.modes], 0)
 
-    def age_at(self, levels: Array) -> Array:
-        """By then some mode has reached its even share of the level, and none has passed all of it."""
+    def age_at(self, cumulative_hazards: Array) -> Array:
+        """By then some mode has reached its even share of the cumulative hazard, and none has passed all of it."""
 
-        def log_of_first(own_levels: Array) -> Array:
-            return np.log(np.maximum(np.min([mode.age_at(own_levels) for mode in self.modes], 0), tolerances.TINY))
+        def log_of_first(own: Array) -> Array:
+            return np.log(np.maximum(np.min([mode.age_at(own) for mode in self.modes], 0), tolerances.TINY))
 
-        earliest = log_of_first(levels / len(self.modes))
-        return np.exp(bisect(lambda log_age: self.level(np.exp(log_age)) >= levels, earliest, log_of_first(levels)))
+        earliest = log_of_first(cumulative_hazards / len(self.modes))
+        return self._age_between(cumulative_hazards, earliest, log_of_first(cumulative_hazards))
 
 
 class MixedLife(Life):
@@ -288,12 +297,12 @@ class MixedLife(Life):
 
     def _log_survivors(self, ages: Numbers) -> Array:
         """[..., part]: the log of the share of all new units that are of this part and reach each age."""
-        return self.log_shares - np.stack([part.level(ages) for part in self.parts], -1)
+        return self.log_shares - np.stack([part.cumulative_hazard(ages) for part in self.parts], -1)
 
     def _shares_at(self, ages: Numbers) -> Array:
-        return np.exp(self._log_survivors(ages) + self.level(ages)[..., None])
+        return np.exp(self._log_survivors(ages) + self.cumulative_hazard(ages)[..., None])
 
-    def level(self, ages: Numbers) -> Array:
+    def cumulative_hazard(self, ages: Numbers) -> Array:
         return np.maximum(-np.logaddexp.reduce(self._log_survivors(ages), -1), 0)
 
     def hazard(self, ages: Array) -> Array:
@@ -301,25 +310,25 @@ class MixedLife(Life):
         hazards = np.stack([part.hazard(ages) for part in self.parts], -1)
         return np.where(shares > 0, shares * hazards, 0).sum(-1)
 
-    def age_at(self, levels: Array) -> Array:
-        log_ages = np.log(np.maximum([part.age_at(levels) for part in self.parts], tolerances.TINY))
-        return np.exp(bisect(lambda log_age: self.level(np.exp(log_age)) >= levels, log_ages.min(0), log_ages.max(0)))
+    def age_at(self, cumulative_hazards: Array) -> Array:
+        log_ages = np.log(np.maximum([part.age_at(cumulative_hazards) for part in self.parts], tolerances.TINY))
+        return self._age_between(cumulative_hazards, log_ages.min(0), log_ages.max(0))
 
     def failures(
-        self, random: np.random.Generator, levels: Array, age_now: Numbers = 0.0, weighted: bool = True
+        self, random: np.random.Generator, cumulative_hazards: Array, age_now: Numbers = 0.0, weighted: bool = True
     ) -> Failures:
         """Each unit's part is drawn by lot. With weights half of the lots are even, so that no part is missed."""
         shares = self._shares_at(age_now)
         possible = shares > 0
         chances = (shares + possible / possible.sum(-1, keepdims=True)) / 2 if weighted else shares
-        drawn = (random.random((*levels.shape, 1)) >= chances.cumsum(-1)[..., :-1]).sum(-1)
-        ages = np.empty(levels.shape)
-        weights = np.empty(levels.shape)
+        drawn = (random.random((*cumulative_hazards.shape, 1)) >= chances.cumsum(-1)[..., :-1]).sum(-1)
+        ages = np.empty(cumulative_hazards.shape)
+        weights = np.empty(cumulative_hazards.shape)
         for position, part in enumerate(self.parts):
             own = drawn == position
-            own_ages = np.broadcast_to(age_now, levels.shape)[own]
-            ages[own], part_weights = part.failures(random, levels[own], own_ages, weighted)
-            weights[own] = part_weights * np.broadcast_to((shares / chances)[..., position], levels.shape)[own]
+            own_ages = np.broadcast_to(age_now, cumulative_hazards.shape)[own]
+            ages[own], part_weights = part.failures(random, cumulative_hazards[own], own_ages, weighted)
+            weights[own] = part_weights * np.broadcast_to((shares / chances)[..., position], ages.shape)[own]
         return Failures(ages, weights)
 
 

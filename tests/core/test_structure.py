@@ -118,7 +118,19 @@ def test_backward_induction_needs_neither_pyomo_nor_the_graph():
 
 def test_a_verifier_calls_none_of_the_cost_code():
     """It may ask the problem for the plan's remaining decisions, and for a claim to test."""
-    cost_code = {"cost", "cycle", "links", "misfit", "likelihood", "cohorts", "ageing", "batches", "curve", "bounds"}
+    cost_code = {
+        "cost",
+        "cycle",
+        "links",
+        "misfit",
+        "deviance",
+        "likelihood",
+        "cohorts",
+        "ageing",
+        "batches",
+        "curve",
+        "bounds",
+    }
     verifiers = [path for path in SOURCES if path.stem in ("simulation", "recosting")]
     assert len(verifiers) == len(KINDS)
     for path in [*verifiers, ROOT / "solvers/condition/rules.py"]:

@@ -22,7 +22,7 @@ def chance(origin, destination, time, first, second):
     return [[stays, in_second, 1 - stays - in_second], [0, of_fair, 1 - of_fair]][origin][destination]
 
 
-def misfit(log_rates):
+def negative_log_likelihood(log_rates):
     return -sum(count * np.log(chance(*pair, *np.exp(log_rates))) for *pair, count in ROWS)
 
 
@@ -42,9 +42,9 @@ def count_row(origin, destination, rates):
 
 
 def test_every_figure():
-    best = minimize(misfit, [-2, -1], method="Nelder-Mead", options={"xatol": 1e-10, "fatol": 1e-14})
+    best = minimize(negative_log_likelihood, [-2, -1], method="Nelder-Mead", options={"xatol": 1e-10, "fatol": 1e-14})
     rates = np.exp(best.x)
-    relative = np.sqrt(np.linalg.inv(hessian(misfit, best.x, initial_step=0.05).ddf).diagonal())
+    relative = np.sqrt(np.linalg.inv(hessian(negative_log_likelihood, best.x, initial_step=0.05).ddf).diagonal())
     origins, destinations, intervals, counts = np.transpose(ROWS)
     data = {"from": np.take(NAMES, origins), "to": np.take(NAMES, destinations), "interval": intervals, "count": counts}
     result = checked(wearout.DeteriorationFit(data=data, conditions=NAMES, time_unit="year"))

@@ -27,16 +27,16 @@ class Unit:
     failure_cost: float = 700
     repaired: bool = False
 
-    def course(self, ages):
+    def in_service_at(self, ages):
         """From its age in each step: its failures in each, and its chance of being in service at each edge."""
-        levels = np.append(0, np.cumsum(self.hazard(ages) * STEP))
+        cumulative_hazards = np.append(0, np.cumsum(self.hazard(ages) * STEP))
         if self.repaired:
-            return np.diff(levels), np.ones(len(levels))
-        return -np.diff(np.exp(-levels)), np.exp(-levels)
+            return np.diff(cumulative_hazards), np.ones(len(cumulative_hazards))
+        return -np.diff(np.exp(-cumulative_hazards)), np.exp(-cumulative_hazards)
 
     def discounted(self, ages):
         """For a replacement at each edge: the failures before it, and the chance of it."""
-        failures, in_service = self.course(ages)
+        failures, in_service = self.in_service_at(ages)
         return np.append(0, np.cumsum(failures * np.exp(-RATE * MIDDLES))), in_service * np.exp(-RATE * EDGES)
 
     @cached_property
@@ -73,9 +73,9 @@ class Asset:
     def failures(self, horizon, year, refurbished_in=None):
         """[year]: its own and its first three successors', if it is replaced in this year."""
         steps = at(horizon)
-        failures, in_service = self.unit.course(self.ages(refurbished_in)[:steps])
+        failures, in_service = self.unit.in_service_at(self.ages(refurbished_in)[:steps])
         failures[at(year) :] = 0
-        when_new, _ = self.new.course(MIDDLES[:steps])
+        when_new, _ = self.new.in_service_at(MIDDLES[:steps])
         starts = failures * (not self.unit.repaired) + in_service[:-1] * (np.arange(steps) == at(year))
         for _ in range(1 if self.new.repaired else 3):
             starts = np.convolve(starts, when_new)[:steps]

@@ -33,7 +33,7 @@ def problem(**keys):
 @cache
 def every_plan(may_refurbish):
     """Each figure as [plan, asset] or [plan, asset, year]."""
-    courses = [None, *range(HORIZON)] if may_refurbish else [None]
+    refurbishments = [None, *range(HORIZON)] if may_refurbish else [None]
     by_asset = []
     for age, price, failure_cost in zip(AGES, COLUMNS["preventive_cost"], COLUMNS["failure_cost"], strict=True):
         unit = Unit(weibull(3.5, 60), price, failure_cost)
@@ -44,13 +44,13 @@ def every_plan(may_refurbish):
                     "year": year,
                     "cost": cost,
                     "replaced": year == YEARS,
-                    "jobs": (year == YEARS) | (course == YEARS),
-                    "spend": price * ((year == YEARS) + 0.25 * (course == YEARS)),
-                    "failures": asset.failures(HORIZON, year, course),
+                    "jobs": (year == YEARS) | (refurbished_in == YEARS),
+                    "spend": price * ((year == YEARS) + 0.25 * (refurbished_in == YEARS)),
+                    "failures": asset.failures(HORIZON, year, refurbished_in),
                 }
-                for course in courses
-                for year, cost in enumerate(asset.costs(HORIZON, course))
-                if course is None or year > course
+                for refurbished_in in refurbishments
+                for year, cost in enumerate(asset.costs(HORIZON, refurbished_in))
+                if refurbished_in is None or year > refurbished_in
             ]
         )
     plans = list(product(*by_asset))

@@ -26,7 +26,7 @@ FAMILIES = {
 }
 
 
-def misfit(logs):
+def negative_log_likelihood(logs):
     """Of the Weibull with these logarithms of shape and scale, along any further axes."""
     shape, scale = np.exp(logs)[..., None]
     life = stats.weibull_min(shape, scale=scale)
@@ -49,7 +49,7 @@ def quantile_row(name, share, optimum):
 
     def loss(log_age):
         def at(log_shape):
-            return misfit(np.array([log_shape, log_age - math.log(level) * math.exp(-log_shape)]))
+            return negative_log_likelihood(np.array([log_shape, log_age - math.log(level) * math.exp(-log_shape)]))
 
         return optimize.minimize_scalar(at, bounds=(-3, 3), options={"xatol": 1e-9}).fun - optimum.fun - Z**2 / 2
 
@@ -77,8 +77,8 @@ def test_every_figure():
     solution = checked(
         wearout.LifetimeFit(data={"time": TIME, "event": FAILED, "entry": ENTRY, "count": COUNT})
     ).solution
-    found = least(misfit, [1, 3.5])
-    information = differentiate.hessian(misfit, found.x, initial_step=0.05).ddf
+    found = least(negative_log_likelihood, [1, 3.5])
+    information = differentiate.hessian(negative_log_likelihood, found.x, initial_step=0.05).ddf
     log_errors = np.sqrt(np.diag(np.linalg.inv(information)))
     estimates = np.exp(found.x)
     life = stats.weibull_min(estimates[0], scale=estimates[1])

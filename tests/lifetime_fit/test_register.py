@@ -131,7 +131,7 @@ class Mains:
     def age(self, day):
         return years(self.pipes.installed, day).clip(lower=0)
 
-    def level(self, solution, day):
+    def cumulative_hazard(self, solution, day):
         ratios = {row.category or row.covariate: row.ratio for row in solution.effects}
         factors = (
             self.pipes.Shape_Length
@@ -142,7 +142,9 @@ class Mains:
 
     def frailty(self, solution, day):
         variance = solution.frailty_variance
-        return (1 / variance + self.past) / (1 / variance + self.level(solution, day) - self.level(solution, "2000"))
+        return (1 / variance + self.past) / (
+            1 / variance + self.cumulative_hazard(solution, day) - self.cumulative_hazard(solution, "2000")
+        )
 
     def found(self, ranking, shares):
         ranked = (
@@ -188,7 +190,7 @@ def test_each_assets_rate(history):
         "size": mains.pipes.Shape_Length.tolist(),
         "failures": mains.past.tolist(),
         "failure_rate": (
-            of_history * mains.level(solution, day) * solution.parameters["shape"] / mains.age(day)
+            of_history * mains.cumulative_hazard(solution, day) * solution.parameters["shape"] / mains.age(day)
         ).tolist(),
     }
     assert_every_figure(solution.assets, expected)
@@ -198,7 +200,9 @@ def test_the_holdout():
     problem = example("water-mains")
     earlier = before_the_holdout(problem)
     mains = Mains("2020")
-    predicted = mains.frailty(earlier, "2020") * (mains.level(earlier, "2025-12-31") - mains.level(earlier, "2020"))
+    predicted = mains.frailty(earlier, "2020") * (
+        mains.cumulative_hazard(earlier, "2025-12-31") - mains.cumulative_hazard(earlier, "2020")
+    )
 
     def captured(shares):
         return {
@@ -226,7 +230,7 @@ def test_a_prediction_under_multipliers_counts_the_failures_that_follow_failures
     mains = Mains("2020")
     multipliers = np.array([1, *earlier.failure_multipliers])
     random = np.random.default_rng(0)
-    left = np.tile(mains.level(earlier, "2025-12-31") - mains.level(earlier, "2020"), 1000)
+    left = np.tile(mains.cumulative_hazard(earlier, "2025-12-31") - mains.cumulative_hazard(earlier, "2020"), 1000)
     first = np.tile(mains.past, 1000)
     counts = first.copy()
     while (left > 0).any():

@@ -59,9 +59,13 @@ def least(function, start):
 
 def test_the_power_law():
     assets = simulated()
-    estimates, misfit = least(lambda *weibull: with_multipliers(assets, *power_law(*weibull), [1, 1, 1]), [2, 30])
+    estimates, negative_log_likelihood = least(
+        lambda *weibull: with_multipliers(assets, *power_law(*weibull), [1, 1, 1]), [2, 30]
+    )
     result = checked(fit(assets))
-    assert [*result.solution.parameters.values(), result.objective] == approx([*estimates, misfit], rel=1e-5)
+    assert [*result.solution.parameters.values(), result.objective] == approx(
+        [*estimates, negative_log_likelihood], rel=1e-5
+    )
     assert [result.solution.units, result.solution.failures] == [60, sum(len(ages) for _, _, ages, _ in assets)]
 
     ages = np.sort(np.concatenate([own for _, _, own, _ in assets]))
@@ -72,10 +76,14 @@ def test_the_power_law():
 
 def test_multipliers():
     assets = simulated()
-    estimates, misfit = least(lambda *x: with_multipliers(assets, *power_law(*x[:2]), x[2:]), [2, 30, 1, 1, 1])
+    estimates, negative_log_likelihood = least(
+        lambda *x: with_multipliers(assets, *power_law(*x[:2]), x[2:]), [2, 30, 1, 1, 1]
+    )
     result = checked(fit(assets, history="multipliers"))
     assert result.solution.estimates["estimate"] == approx(estimates, rel=1e-4)
-    assert [*result.solution.failure_multipliers, result.objective] == approx([*estimates[2:], misfit], rel=1e-4)
+    assert [*result.solution.failure_multipliers, result.objective] == approx(
+        [*estimates[2:], negative_log_likelihood], rel=1e-4
+    )
     assert result.verification.status == "agrees"
 
 
@@ -90,7 +98,7 @@ def test_a_frailty():
     """An asset's count is negative binomial, and given that, its failures fall in proportion to the hazard."""
     assets = simulated()
 
-    def misfit(shape, scale, variance):
+    def negative_log_likelihood(shape, scale, variance):
         level, hazard = power_law(shape, scale)
         expected = np.array([size * (level(end) - level(entry)) for size, entry, _, end in assets])
         counts = np.array([len(ages) for _, _, ages, _ in assets])
@@ -99,9 +107,9 @@ def test_a_frailty():
         of_ages = sum(np.log(hazard(ages) / (level(end) - level(entry))).sum() for _, entry, ages, end in assets)
         return -(of_counts + of_orders + of_ages)
 
-    estimates, least_misfit = least(misfit, [2, 30, 1])
+    estimates, minimum = least(negative_log_likelihood, [2, 30, 1])
     result = checked(fit(assets, history="frailty"))
-    assert [*result.solution.estimates["estimate"], result.objective] == approx([*estimates, least_misfit], rel=1e-4)
+    assert [*result.solution.estimates["estimate"], result.objective] == approx([*estimates, minimum], rel=1e-4)
     assert result.solution.frailty_variance == approx(estimates[2], rel=1e-4)
 
 
@@ -136,7 +144,7 @@ def test_epris_hazard_and_multipliers_go_straight_into_a_population():
         == checked(wearout.Population(**keys, hazard=fitted, failure_multipliers=multipliers)).objective
     )
 
-    def misfit(steady_rate, slope, *factors, onset=fitted.onset):
+    def negative_log_likelihood(steady_rate, slope, *factors, onset=fitted.onset):
         return with_multipliers(
             assets,
             lambda age: steady_rate * age + slope / 2 * max(age - onset, 0) ** 2,
@@ -144,9 +152,12 @@ def test_epris_hazard_and_multipliers_go_straight_into_a_population():
             factors,
         )
 
-    own = misfit(fitted.steady_rate, fitted.slope, *multipliers)
+    own = negative_log_likelihood(fitted.steady_rate, fitted.slope, *multipliers)
     for onset in (fitted.onset, 5, 25):
-        assert own <= least(lambda *x, onset=onset: misfit(*x, onset=onset), [0.01, 0.002, 1, 1, 1])[1] + 1e-6
+        assert (
+            own
+            <= least(lambda *x, onset=onset: negative_log_likelihood(*x, onset=onset), [0.01, 0.002, 1, 1, 1])[1] + 1e-6
+        )
     refusal(lambda: wearout.Population(**keys, hazard=hazard, failure_multipliers=[2]), "remove its history")
 
 

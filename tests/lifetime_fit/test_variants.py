@@ -29,7 +29,7 @@ def censored(lives, end):
     return {"time": np.minimum(lives, end), "event": lives <= end}
 
 
-def misfit_of(life, data):
+def negative_log_likelihood_of(life, data):
     return -np.where(data["event"], life.logpdf(data["time"]), life.logsf(data["time"])).sum()
 
 
@@ -42,9 +42,12 @@ def loaded(count=200, seed=0):
     return censored(lives, 40) | {"load": load, "make": make}
 
 
-def standard_errors(misfit, point, step=1e-3):
+def standard_errors(negative_log_likelihood, point, step=1e-3):
     def bend(one, other):
-        return sum(a * b * misfit(point + a * one + b * other) for a in (1, -1) for b in (1, -1)) / (2 * step) ** 2
+        return (
+            sum(a * b * negative_log_likelihood(point + a * one + b * other) for a in (1, -1) for b in (1, -1))
+            / (2 * step) ** 2
+        )
 
     steps = step * np.eye(len(point))
     return np.sqrt(np.diag(np.linalg.inv([[bend(one, other) for one in steps] for other in steps])))
@@ -60,7 +63,7 @@ def test_covariates(family, effect):
     data = loaded()
     terms = np.column_stack([(data["load"] - data["load"].mean()) / 10, data["make"] == "new"])
 
-    def misfit(point):
+    def negative_log_likelihood(point):
         form = stats.weibull_min if family == "weibull" else stats.lognorm
         ratios = np.exp(terms @ point[2:])
         life = form(np.exp(point[0]), scale=np.exp(point[1]) * (ratios if effect == "time" else 1))
@@ -68,9 +71,9 @@ def test_covariates(family, effect):
         log_hazards = np.log(on_hazard) + life.logpdf(data["time"]) - life.logsf(data["time"])
         return -(on_hazard @ life.logsf(data["time"]) + log_hazards[data["event"]].sum())
 
-    found = least(misfit, [0.1, 3, 0.1, 0.1])
+    found = least(negative_log_likelihood, [0.1, 3, 0.1, 0.1])
     load, new = found.x[2:] / [10, 1]
-    load_error, new_error = standard_errors(misfit, found.x)[2:] / [10, 1]
+    load_error, new_error = standard_errors(negative_log_likelihood, found.x)[2:] / [10, 1]
 
     result = checked(fit(data, distribution=family, covariates=["load", "make"], effect=effect))
     assert result.objective == approx(found.fun, abs=1e-6)
@@ -183,7 +186,7 @@ def test_a_known_shape():
     assert solution.parameters == approx({"shape": 2, "scale": scale})
     assert solution.standard_errors == {"shape": None, "scale": approx(scale / 2 / np.sqrt(2), rel=1e-4)}
     everything = checked(fit(data, fixed={"shape": 2, "scale": 9}))
-    assert everything.objective == approx(misfit_of(stats.weibull_min(2, scale=9), data))
+    assert everything.objective == approx(negative_log_likelihood_of(stats.weibull_min(2, scale=9), data))
 
 
 def test_weibayes():
@@ -200,7 +203,10 @@ def test_weibayes():
 )
 def test_a_location(times, has_one):
     data = censored(times, np.inf)
-    found = least(lambda x: misfit_of(stats.weibull_min(np.exp(x[0]), x[2] ** 2, np.exp(x[1])), data), [1, 2.5, 4])
+    found = least(
+        lambda x: negative_log_likelihood_of(stats.weibull_min(np.exp(x[0]), x[2] ** 2, np.exp(x[1])), data),
+        [1, 2.5, 4],
+    )
     result = checked(fit(data, also_fit=["location"]))
     assert result.objective == approx(found.fun, abs=1e-6)
     assert result.solution.parameters["location"] == approx(found.x[2] ** 2, abs=1e-3)
@@ -216,12 +222,12 @@ def test_a_defective_share():
     random = np.random.default_rng(1)
     data = censored(np.where(random.random(300) < 0.2, 10 * random.weibull(1.5, 300), np.inf), 25)
 
-    def misfit(point):
+    def negative_log_likelihood(point):
         life = stats.weibull_min(point[0], scale=point[1])
         return -np.log(np.where(data["event"], point[2] * life.pdf(data["time"]), 1 - point[2] * life.cdf(25))).sum()
 
     solution = checked(fit(data, also_fit=["defective_share"])).solution
-    assert list(solution.parameters.values()) == approx(least(misfit, [1.5, 10, 0.2]).x, rel=1e-4)
+    assert list(solution.parameters.values()) == approx(least(negative_log_likelihood, [1.5, 10, 0.2]).x, rel=1e-4)
     assert [solution.median_life, solution.mean_life, solution.quantiles[2].age] == [None] * 3
     assert solution.quantiles[1].low < solution.quantiles[1].age < solution.quantiles[1].high
 
@@ -233,12 +239,12 @@ def test_a_mixture(count):
         np.where(random.random(count) < 0.3, 3 * random.weibull(1.5, count), 30 * random.weibull(4, count)), 35
     )
 
-    def misfit(point):
+    def negative_log_likelihood(point):
         parts = [stats.weibull_min(shape, scale=scale) for shape, scale in (point[:2], point[3:])]
         chances = [np.where(data["event"], part.pdf(data["time"]), part.sf(data["time"])) for part in parts]
         return -np.log(point[2] * chances[0] + (1 - point[2]) * chances[1]).sum()
 
-    found = least(misfit, [1.5, 3, 0.3, 4, 30])
+    found = least(negative_log_likelihood, [1.5, 3, 0.3, 4, 30])
     solution = checked(fit(data, distribution="mixture")).solution
     assert list(solution.parameters.values()) == approx([*found.x, 1 - found.x[2]], rel=1e-3)
     assert solution.components["weight"] == approx([found.x[2], 1 - found.x[2]], rel=1e-3)
@@ -276,12 +282,12 @@ def test_right_truncation():
     limits = random.uniform(3, 20, 400)
     times, limits = np.array([lives, limits])[:, lives <= limits]
 
-    def misfit(point):
+    def negative_log_likelihood(point):
         life = stats.weibull_min(point[0], scale=point[1])
         return -(life.logpdf(times) - life.logcdf(limits)).sum()
 
     solution = checked(fit({"time": times, "truncated_at": limits})).solution
-    assert list(solution.parameters.values()) == approx(least(misfit, [2, 10]).x, rel=1e-4)
+    assert list(solution.parameters.values()) == approx(least(negative_log_likelihood, [2, 10]).x, rel=1e-4)
     # Lynden-Bell's product, from the oldest age down.
     ages = np.sort(times)
     steps = [1 - 1 / ((times <= age) & (age <= limits)).sum() for age in ages]

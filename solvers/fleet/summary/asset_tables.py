@@ -19,27 +19,27 @@ from .calendar import calendar_columns, year_columns
 Columns = dict[str, ColumnValues]
 
 
-class _Courses(NamedTuple):
+class _Chosen(NamedTuple):
     """What the plan has for each asset, as [asset]."""
 
     group: Array
     groups: Groups
     """One for each asset."""
-    course: Array
+    treatment: Array
     year: Array
     refurbishment_year: Array
 
     @classmethod
-    def of(cls, fleet: Fleet, plan: FleetPlan) -> "_Courses":
+    def of(cls, fleet: Fleet, plan: FleetPlan) -> "_Chosen":
         choices = fleet.options.choices
         group = fleet.options.groups.of_asset
         groups = fleet.options.groups.take(group)
-        return cls(group, groups, choices.course[plan], choices.year[plan], choices.refurbishment_year[plan])
+        return cls(group, groups, choices.treatment[plan], choices.year[plan], choices.refurbishment_year[plan])
 
     def ages_at(self, times: Array) -> Array:
         """Just before any job at these times."""
         since = times - self.refurbishment_year
-        is_younger = (self.course > 0) & (since > 0)
+        is_younger = (self.treatment > 0) & (since > 0)
         younger = refurbished_ages(self.groups, self.refurbishment_year) + since
         return np.where(is_younger, younger, self.groups.age + times)
 
@@ -48,14 +48,14 @@ def _gained(hazards: Hazards, ages: Array, times: Array | float) -> Array:
     return hazards.gained(ages[:, None], np.reshape(times, (-1, 1)))[:, 0]
 
 
-def _chance_of(levels: Array) -> Array:
-    return 0.0 - np.expm1(-levels)  # from 0.0, which leaves no negative zero
+def _chance_of(cumulative_hazards: Array) -> Array:
+    return 0.0 - np.expm1(-cumulative_hazards)  # from 0.0, which leaves no negative zero
 
 
 def _failures_in_a_year(hazards: Hazards, ages: Array) -> Array:
     """Expected, of a unit that is in service at these ages."""
-    levels = _gained(hazards, ages, 1.0)
-    return np.where(hazards.is_repaired, levels, _chance_of(levels))
+    cumulative_hazards = _gained(hazards, ages, 1.0)
+    return np.where(hazards.is_repaired, cumulative_hazards, _chance_of(cumulative_hazards))
 
 
 def _labels(fleet: Fleet, assets: Array | slice) -> Columns:
@@ -68,49 +68,49 @@ def _labels(fleet: Fleet, assets: Array | slice) -> Columns:
 
 def plan_table(fleet: Fleet, plan: FleetPlan) -> Columns:
     options = fleet.options
-    courses = _Courses.of(fleet, plan)
-    is_replaced = courses.year < fleet.horizon
-    times = np.where(is_replaced, courses.year, options.by_course.later[courses.group, courses.course])
+    chosen = _Chosen.of(fleet, plan)
+    is_replaced = chosen.year < fleet.horizon
+    times = np.where(is_replaced, chosen.year, options.by_treatment.later[chosen.group, chosen.treatment])
     columns = {
         **_labels(fleet, slice(None)),
         "age": fleet.ages,
-        "year": or_none(courses.year, is_replaced),
-        **calendar_columns(fleet, courses.year),
+        "year": or_none(chosen.year, is_replaced),
+        **calendar_columns(fleet, chosen.year),
         "replacement_time": times,
-        "failure_probability": _chances_of_failing_before(courses, times),
-        "delay_cost": np.where(is_replaced, _replacement_delay_costs(fleet, courses), np.nan),
-        "expected_cost": options.cost[courses.group, plan],
+        "failure_probability": _chances_of_failing_before(chosen, times),
+        "delay_cost": np.where(is_replaced, _replacement_delay_costs(fleet, chosen), np.nan),
+        "expected_cost": options.cost[chosen.group, plan],
     }
-    if options.choices.courses > 1:
-        columns["refurbishment_year"] = or_none(courses.refurbishment_year, courses.course > 0)
+    if options.choices.treatments > 1:
+        columns["refurbishment_year"] = or_none(chosen.refurbishment_year, chosen.treatment > 0)
     if options.choices.delays > 1:
-        columns["successor_age"] = options.delayed_ages[courses.group, options.choices.delay[plan]]
+        columns["successor_age"] = options.delayed_ages[chosen.group, options.choices.delay[plan]]
     return columns
 
 
-def _chances_of_failing_before(courses: _Courses, times: Array) -> Array:
-    hazards = courses.groups.present.hazards
+def _chances_of_failing_before(chosen: _Chosen, times: Array) -> Array:
+    hazards = chosen.groups.present.hazards
     ends = np.nan_to_num(times, posinf=0)
-    until_refurbished = np.where(courses.course > 0, courses.refurbishment_year, ends)
+    until_refurbished = np.where(chosen.treatment > 0, chosen.refurbishment_year, ends)
     afterwards = np.maximum(ends - until_refurbished, 0)
-    levels = _gained(hazards, courses.groups.age, until_refurbished)
-    levels += _gained(hazards, refurbished_ages(courses.groups, until_refurbished), afterwards)
-    return np.where(np.isfinite(times), _chance_of(levels), 1.0)
+    cumulative_hazards = _gained(hazards, chosen.groups.age, until_refurbished)
+    cumulative_hazards += _gained(hazards, refurbished_ages(chosen.groups, until_refurbished), afterwards)
+    return np.where(np.isfinite(times), _chance_of(cumulative_hazards), 1.0)
 
 
-def _replacement_delay_costs(fleet: Fleet, courses: _Courses) -> Array:
-    costs = fleet.options.by_course
-    own = courses.group, courses.course
-    next_year = np.minimum(courses.year + 1, fleet.horizon)
+def _replacement_delay_costs(fleet: Fleet, chosen: _Chosen) -> Array:
+    costs = fleet.options.by_treatment
+    own = chosen.group, chosen.treatment
+    next_year = np.minimum(chosen.year + 1, fleet.horizon)
     cost_next_year = np.where(next_year < fleet.horizon, costs.cost[*own, next_year], costs.cost_at_horizon[own])
-    return cost_next_year - costs.cost[*own, courses.year]
+    return cost_next_year - costs.cost[*own, chosen.year]
 
 
-def _refurbishment_delay_costs(fleet: Fleet, courses: _Courses) -> Array:
+def _refurbishment_delay_costs(fleet: Fleet, chosen: _Chosen) -> Array:
     """A refurbishment that would then meet the replacement, or the horizon, is dropped."""
-    costs = fleet.options.by_course.cost
-    next_course = np.where((courses.course > 0) & (courses.course < courses.year), courses.course + 1, 0)
-    return costs[courses.group, next_course, courses.year] - costs[courses.group, courses.course, courses.year]
+    costs = fleet.options.by_treatment.cost
+    next_treatment = np.where((chosen.treatment > 0) & (chosen.treatment < chosen.year), chosen.treatment + 1, 0)
+    return costs[chosen.group, next_treatment, chosen.year] - costs[chosen.group, chosen.treatment, chosen.year]
 
 
 def _logged_failures(fleet: Fleet) -> Array:
@@ -122,14 +122,14 @@ def _logged_failures(fleet: Fleet) -> Array:
 
 def job_table(fleet: Fleet, plan: FleetPlan) -> Rows:
     """In order of their year, and then of the cost of a delay."""
-    courses = _Courses.of(fleet, plan)
-    groups = courses.groups
+    chosen = _Chosen.of(fleet, plan)
+    groups = chosen.groups
     present = groups.present
     # Each of these is [kind, asset]: for the replacement, and for the refurbishment.
-    years = np.stack([courses.year, courses.refurbishment_year])
+    years = np.stack([chosen.year, chosen.refurbishment_year])
     prices = np.stack([groups.preventive_cost, groups.refurbishment_price])
-    delay_costs = np.stack([_replacement_delay_costs(fleet, courses), _refurbishment_delay_costs(fleet, courses)])
-    risk_before = [present.failure_cost * _failures_in_a_year(present.hazards, courses.ages_at(own)) for own in years]
+    delay_costs = np.stack([_replacement_delay_costs(fleet, chosen), _refurbishment_delay_costs(fleet, chosen)])
+    risk_before = [present.failure_cost * _failures_in_a_year(present.hazards, chosen.ages_at(own)) for own in years]
     risk_after = [
         groups.new.failure_cost * _failures_in_a_year(groups.new.hazards, np.zeros(len(groups))),
         present.failure_cost * _failures_in_a_year(present.hazards, refurbished_ages(groups, years[1])),

@@ -40,7 +40,7 @@ def explain(fleet: Fleet, outcome: Outcome[FleetPlan], warnings: list[str]) -> F
         cost_within_horizon=within_horizon,
         cost_after_horizon=cost - within_horizon,
         unconstrained_cost=float(groups.counts @ options.cost.min(1)),
-        run_to_failure_cost=finite(float(groups.counts @ options.by_course.run_to_failure_cost)),
+        run_to_failure_cost=finite(float(groups.counts @ options.by_treatment.run_to_failure_cost)),
         oldest_first_cost=baseline_cost(fleet, oldest_first(fleet)),
         given_plan_cost=_cost_of_given_plan(fleet, warnings),
         least_budget=fleet.least.amount if fleet.least else None,

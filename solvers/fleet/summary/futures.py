@@ -110,18 +110,18 @@ class Simulator:
         group = self.schedule.group[units.asset]
         hazards = equipment.hazards.take(group)
         gained = hazards.gained(ages[:, None], (ends - units.start)[:, None])[:, 0]
-        first_level = self.random.standard_exponential(len(group))
-        fails = np.flatnonzero(first_level < gained)
+        to_first_failure = self.random.standard_exponential(len(group))
+        fails = np.flatnonzero(to_first_failure < gained)
         hazards = hazards.take(fails)
-        waits = _time_to_gain(hazards, ages[fails], first_level[fails], (ends - units.start)[fails])
+        waits = _time_to_gain(hazards, ages[fails], to_first_failure[fails], (ends - units.start)[fails])
         times = units.start[fails] + waits
 
         # Each failing unit's failures by year: its first and, if it is repaired, any more in the time that is left.
         counts = 1.0 * (np.minimum(times, self.horizon - 1).astype(int)[:, None] == np.arange(self.horizon))
         again = np.flatnonzero(hazards.is_repaired)
         edges = np.clip(np.arange(self.horizon + 1), times[again, None], ends[fails[again], None])
-        levels = hazards.take(again).level((ages - units.start)[fails[again], None] + edges)
-        counts[again] += self.random.poisson(np.maximum(np.diff(levels), 0))
+        cumulative_hazards = hazards.take(again).cumulative_hazard((ages - units.start)[fails[again], None] + edges)
+        counts[again] += self.random.poisson(np.maximum(np.diff(cumulative_hazards), 0))
 
         runs = len(futures.failures)
         costs = counts * equipment.failure_cost[group[fails], None]
@@ -134,17 +134,17 @@ class Simulator:
 
 
 def _time_to_gain(hazards: Hazards, ages: Array, gains: Array, longest: Array) -> Array:
-    """[unit]: when its level has risen by this much, which it does within the longest time."""
+    """[unit]: when its cumulative hazard has risen by this much, which it does within the longest time."""
 
-    def level_after(times: Array) -> Array:
-        return hazards.level((ages + times)[:, None])[:, 0]
+    def cumulative_hazard_after(times: Array) -> Array:
+        return hazards.cumulative_hazard((ages + times)[:, None])[:, 0]
 
     earliest = np.zeros(len(ages))
-    target = level_after(earliest) + gains
+    target = cumulative_hazard_after(earliest) + gains
     width = longest.astype(float)
     for _ in range(_HALVINGS):
         width /= 2
-        earliest += width * (level_after(earliest + width) < target)
-    below = level_after(earliest)
-    share = (target - below) / np.maximum(level_after(earliest + width) - below, tolerances.TINY)
+        earliest += width * (cumulative_hazard_after(earliest + width) < target)
+    below = cumulative_hazard_after(earliest)
+    share = (target - below) / np.maximum(cumulative_hazard_after(earliest + width) - below, tolerances.TINY)
     return earliest + width * np.clip(share, 0, 1)

@@ -74,7 +74,7 @@ def _as_the_plan_has_them(
     selection = replace(selection, limits=limits, sites=None)
     choices = fleet.options.choices
     own = plan[assets]
-    own = choices.find(choices.year[own], choices.course[own], np.minimum(choices.delay[own], options.longest_delay))
+    own = choices.find(choices.year[own], choices.treatment[own], np.minimum(choices.delay[own], options.longest_delay))
     room = np.maximum(whole.caps - fleet.selection.used_by(plan), 0)[~whole.is_local]
     used = selection.used_by_pairs(sample.of_asset, own, weights)
     return selection.raised(used + room - limits.caps), float(weights @ options.cost[sample.of_asset, own])

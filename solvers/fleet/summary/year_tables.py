@@ -40,7 +40,7 @@ def year_table(fleet: Fleet, plan: FleetPlan, worth: LimitWorth) -> Rows:
         columns[_WORTH_COLUMNS[key]] = worth.in_years(key, fleet.horizon)
     columns["committed_spend"] = _job_spend(fleet, plan, expected=False)
     columns["do_nothing_failure_cost"] = options.yearly([options.failure_cost], doing_nothing(fleet))
-    if options.choices.courses > 1:
+    if options.choices.treatments > 1:
         columns["refurbishments"] = count(options.choices.refurbishment_year)
     if selection.sites:
         columns["site_visits"] = selection.setups_by_period(plan)

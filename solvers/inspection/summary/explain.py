@@ -10,7 +10,7 @@ from ....models.data.rows import Rows
 from ....models.inspection.controller import Controller
 from ....models.inspection.problem import Inspection
 from ....models.inspection.solution import InspectionSolution
-from ...condition.ages import NO_TIME, held_level, is_level_beyond
+from ...condition.ages import NO_TIME, held_constant, is_constant_beyond
 from ...condition.stages import cost_to_go
 from ...core.methods import Outcome, Settings
 from ...mdp import policies
@@ -26,8 +26,8 @@ def explain(problem: Inspection, outcome: Outcome[Controller], warnings: list[st
     chain = problem.chain
     visits = visits_to_steps(problem, policy)
     is_oldest = problem.process.age[policy.steps.place] == chain.states.age_count - 1
-    if chain.states.provisional and visits[is_oldest].sum() > NO_TIME * visits.sum() and not is_level_beyond(chain):
-        warnings.append(held_level(chain))
+    if chain.states.provisional and visits[is_oldest].sum() > NO_TIME * visits.sum() and not is_constant_beyond(chain):
+        warnings.append(held_constant(chain))
 
     studies = 2 + 2 * len(problem.tests)
     turns = (_share_of(outcome.settings, studies_left) for studies_left in range(studies, 0, -1))

@@ -8,7 +8,7 @@ import numpy as np
 from ....models.core import tolerances
 from ....models.core.arrays import Array
 from ....models.data.rows import CellValue
-from ....models.inspection.controller import Controller, Course
+from ....models.inspection.controller import Controller, InducedChain
 from ....models.inspection.problem import Inspection
 from ....models.inspection.process import Process
 from ...core.methods import Settings
@@ -69,7 +69,7 @@ def _every(process: Process, test: int, stages: int, first: int) -> Process:
 
 
 def break_even_price(problem: Inspection, test: int, settings: Settings) -> float | None:
-    """The level price above which the test is not worth buying, beside the others. None if the time runs out.
+    """The constant price above which the test is not worth buying, beside the others. None if the time runs out.
 
     The best policy at one price shows up to what price it beats doing without. That is the next price to try.
     """
@@ -95,4 +95,4 @@ def break_even_price(problem: Inspection, test: int, settings: Settings) -> floa
 
 def visits_to_steps(problem: Inspection, policy: Controller) -> Array:
     """[step, condition]: its discounted frequency."""
-    return Course(problem.process, policy.steps).visits(policy.first, problem.roots)
+    return InducedChain(problem.process, policy.steps).visits(policy.first, problem.roots)

@@ -59,8 +59,8 @@ class SmoothedDual:
 
     @classmethod
     def at(cls, relaxation: Relaxation, share: float, prices: Prices, stride: int = 1) -> "SmoothedDual":
-        """With a temperature of this share, at the level of these prices."""
-        return cls(relaxation, share * relaxation.price_level(prices), stride)
+        """With a temperature of this share, on the scale of these prices."""
+        return cls(relaxation, share * relaxation.price_scale(prices), stride)
 
     @cached_property
     def temperatures(self) -> Array:

@@ -101,7 +101,7 @@ class Relaxation:
         """Whether there are set-ups, or limits at each place."""
         return bool(self.selection.limits.is_local.any() or self.selection.sites)
 
-    def price_level(self, prices: Prices) -> float:
+    def price_scale(self, prices: Prices) -> float:
         """How many times over high shadow prices raise every stake."""
         all_stakes = float(self.selection.groups.counts @ self.stakes)
         caps_on_jobs = np.where(self.selection.limits.is_indirect, 0, self.selection.limits.caps)

@@ -14,7 +14,7 @@ from ....models.core.arrays import Array, sums_by
 from ....models.selection.limits import Limit
 from ....models.selection.problem import Selection
 
-_LEVELLING_STEPS = 5
+_PROJECTION_STEPS = 5
 
 
 @dataclass(frozen=True)
@@ -67,10 +67,10 @@ class SetupShares:
 
         # Lower them all together, though none below 0, until they sum to 1.
         parts = np.ones(wanted.shape)
-        for _ in range(_LEVELLING_STEPS):
+        for _ in range(_PROJECTION_STEPS):
             pays = parts > 0
-            level = (self._by_site(wanted * pays) - 1) / self._by_site(reach * pays)
-            parts = np.maximum(wanted - reach * level[self.site_of], 0)
+            multiplier = (self._by_site(wanted * pays) - 1) / self._by_site(reach * pays)
+            parts = np.maximum(wanted - reach * multiplier[self.site_of], 0)
         return replace(self, parts=parts / self._by_site(parts)[self.site_of])
 
 
