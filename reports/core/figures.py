@@ -1,6 +1,7 @@
 """Numbers as people read them: rounded, without exponents, and still knowing their value for a workbook."""
 
 import math
+import re
 from typing import Self
 
 import numpy as np
@@ -14,6 +15,9 @@ _TINY_SHARE = 1e-6
 _NO_SHARE = 1e-12  # rounding error
 _SEPARATED_FROM = 10_000  # on an axis, where a figure with four digits may be a year
 _AXIS_DIGITS = 10  # ticks are round, but those of a narrow range differ only in their last digits
+# A currency sign, perhaps with a country's letters and a multiple on either side, as in k$, US$ or £m per year.
+_MULTIPLE = "k|K|MM|M|m|bn"
+_SIGNED_MONEY = re.compile(rf"({_MULTIPLE})?([A-Z]{{0,2}}[$€£¥₹₩])({_MULTIPLE})?( per .+)?")
 
 
 class Figure(str):
@@ -32,8 +36,13 @@ class Figure(str):
         return figure
 
     def in_unit(self, unit: str | None) -> Self:
+        """A currency's sign goes before the digits, and its multiple after them: $1,200 and $1.2M."""
         if not unit or self.value is None:
             return self
+        if money := _SIGNED_MONEY.fullmatch(unit):
+            before, sign, after, per_time = money.groups("")
+            minus = "-" if self.startswith("-") else ""
+            return self.of(f"{minus}{sign}{self.removeprefix('-')}{before}{after}{per_time}", self.value, unit)
         return self.of(f"{self} {unit}", self.value, unit)
 
     def followed_by(self, text: str) -> Self:

@@ -19,7 +19,7 @@ def test_solve_for_a_person():
     done = run("solve", BREAKER)
     assert (
         done.stdout.index("maintain")
-        < done.stdout.index("192.8 k$")
+        < done.stdout.index("$192.8k")
         < done.stdout.index("Decision tree")
         < done.stdout.index("Cross-check")
         < done.stdout.index("192.788")

@@ -204,9 +204,9 @@ def test_from_two_exports_to_a_work_list(folder):
     result = checked(wearout.load("bridge-budget.toml"))
     assert result.warnings == ()
     figures = dict(result.page.figures)
-    assert figures["Cost of that work"] == f"{shown(sum(result.solution.work['cost']))} k$, of a budget of 12,000 k$"
+    assert figures["Cost of that work"] == f"${shown(sum(result.solution.work['cost']))}k, of a budget of $12,000k"
     more = checked(result.problem.replace(max_spend=[12_001] + [12_000] * 29))
-    assert figures["1 k$ more of budget now saves"] == f"{shown(result.objective - more.objective)} k$"
+    assert figures["$1k more of budget now saves"] == f"${shown(result.objective - more.objective)}k"
 
     text = starter("condition", [folder / "simulated-bridge-scores.csv", folder / "simulated-bridges.csv"], folder)
     assert 'start.file = "simulated-bridges.csv"' in text

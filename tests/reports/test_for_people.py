@@ -37,6 +37,27 @@ def test_a_number(value, text):
     assert number(value) == text
 
 
+@pytest.mark.parametrize(
+    ("currency", "value", "text"),
+    [
+        ("$", 1200, "$1,200"),
+        ("$", -1200, "-$1,200"),
+        ("k$", 192.8, "$192.8k"),
+        ("US$", 5, "US$5"),
+        ("£m", 1.5, "£1.5m"),
+        ("M€", 2, "€2M"),
+        ("EUR", 1200, "1,200 EUR"),
+        ("2024 $", 7, "7 2024 $"),
+        (None, 7, "7"),
+    ],
+)
+def test_a_currencys_sign_comes_first(currency, value, text):
+    units = Units("year", currency)
+    assert units.money(value) == text
+    assert units.rate(value) == f"{text} per year"
+    assert (units.money(value).value, units.money(value).unit) == (value, currency or "")
+
+
 def test_a_share():
     assert [percent(share) for share in (0.3861, 4.2e-4, 1e-6, 3e-9, 1e-16)] == [
         "38.6%",

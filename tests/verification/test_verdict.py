@@ -25,7 +25,7 @@ def test_the_confirmed_gap_rests_on_the_reference_alone():
     assert result.confirmed_bound == approx(one - missed, rel=1e-5)
     assert result.confirmed_gap == approx(missed / one, rel=1e-3)
     claim = f"HiGHS proves this optimal; an independent method confirms it to within {100 * missed / one:.2g}%"
-    assert last_line(result).startswith(f"{claim} ({float(f'{missed:.2g}'):g} k$).")
+    assert last_line(result).startswith(f"{claim} (${float(f'{missed:.2g}'):g}k).")
 
 
 def test_a_formulation_alone_confirms_nothing():
