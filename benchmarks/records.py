@@ -40,7 +40,7 @@ def main() -> None:
         path = Path(shutil.copy(wearout.example_path("water-mains"), folder))
         before = None
         for size in SIZES:
-            pool.submit(write_exports, path.parent, size).result()
+            pool.submit(write_exports, path.parent, size, with_faults=False).result()
             seconds, figures = pool.submit(measure, path).result()
             print(f"| {size:,} | {figures} | {f'{seconds / before:.1f}×' if before else ''} |", flush=True)
             before = seconds

@@ -7,6 +7,8 @@ from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 
+from .errors import TooLarge
+
 
 @dataclass(frozen=True)
 class Clock:
@@ -50,3 +52,9 @@ class Clock:
 
 
 _current: ContextVar[Clock | None] = ContextVar("clock", default=None)
+
+
+def give_up_if_late(*_: object) -> None:
+    """For each step of a reference that has no answer until it ends. It can be given to SciPy as a callback."""
+    if Clock.current().is_up:
+        raise TooLarge("it did not end by the deadline")

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ...models.age_replacement.problem import AgePlan, AgeReplacement, Batch
+from ...models.core.clock import give_up_if_late
 from ...models.lifetimes.unit import Unit
 from ..core.methods import Outcome, Settings
 from ..search.best_age import BestAges, best_ages, or_run_to_failure
@@ -22,7 +23,12 @@ def by_formula(formula: Callable[[Unit], BestAges], problem: AgeReplacement, set
 
 
 def global_search(problem: AgeReplacement, settings: Settings) -> Outcome[AgePlan]:
-    return _each_batch(lambda batch: best_ages(batch.curve, batch.latest), problem)
+    def find(batch: Batch) -> BestAges:
+        if problem.assets is not None:
+            give_up_if_late()
+        return best_ages(batch.curve, batch.latest)
+
+    return _each_batch(find, problem)
 
 
 def _each_batch(find: Callable[[Batch], BestAges], problem: AgeReplacement) -> Outcome[AgePlan]:

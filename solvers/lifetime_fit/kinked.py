@@ -9,6 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ...models.core.arrays import Array
+from ...models.core.clock import give_up_if_late
 from ...models.lifetime_fit.likelihood import Likelihood
 from ...models.lifetimes.distributions import PiecewiseLinearHazard, Uniform
 from ...models.lifetimes.lifetime import Lifetime
@@ -70,7 +71,13 @@ def evolution(likelihood: Likelihood, family: str) -> Lifetime:
 
     bounds = [(0, 1), _LOG_ROOM] if uniform else [(0, 1), (-20, 5), (-20, 15)]
     found = differential_evolution(
-        negative_log_likelihood, bounds, seed=0, tol=_EVOLUTION_SPREAD, maxiter=150, polish=False
+        negative_log_likelihood,
+        bounds,
+        seed=0,
+        tol=_EVOLUTION_SPREAD,
+        maxiter=150,
+        polish=False,
+        callback=give_up_if_late,
     )
     return lifetime_at(found.x)
 

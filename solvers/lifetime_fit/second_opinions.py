@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...models.core.arrays import Array
+from ...models.core.clock import give_up_if_late
 from .coordinates import Coordinates, SmoothFit
 from .curvature import estimate_at
 from .newton import Start
@@ -27,17 +28,18 @@ def simplex(coordinates: Coordinates, start: Start) -> SmoothFit:
     """Nelder-Mead, which uses no derivatives, restarted once so that it cannot end on a collapsed simplex."""
     from scipy.optimize import minimize
 
+    objective = coordinates.negative_log_likelihood
     point = _own_start(coordinates, start)
     for size in _SIMPLEX_SIZES:
         width = min(size, _ASIDE) if start.is_a_maximum else size
         options = {
             "initial_simplex": point + width * np.vstack([np.zeros(len(point)), np.eye(len(point))]),
             "xatol": _SIMPLEX_WIDTH,
-            "fatol": _SIMPLEX_SPREAD + _ROUNDING * abs(coordinates.negative_log_likelihood(point)),
+            "fatol": _SIMPLEX_SPREAD + _ROUNDING * abs(objective(point)),
             "maxfev": _SIMPLEX_TRIALS * max(len(point), 2),
         }
         with np.errstate(invalid="ignore"):
-            point = minimize(coordinates.negative_log_likelihood, point, method="Nelder-Mead", options=options).x
+            point = minimize(objective, point, method="Nelder-Mead", options=options, callback=give_up_if_late).x
     return estimate_at(coordinates, point)
 
 
@@ -106,5 +108,6 @@ def _bfgs(coordinates: Coordinates, point: Array, most_steps: int) -> tuple[Arra
             jac=lambda move: gradient(coordinates, point + errors @ move) @ errors,
             method="BFGS",
             options={"gtol": last_slope, "maxiter": most_steps},
+            callback=give_up_if_late,
         )
     return point + errors @ found.x, found.nit

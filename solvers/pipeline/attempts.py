@@ -6,7 +6,7 @@ from functools import partial
 from ...formulations.core.watching import running
 from ...models.core.errors import ModelError, TooLarge
 from ...models.core.problem import Problem
-from ..core.methods import Formulation, Method, Outcome, Settings
+from ..core.methods import Formulation, Method, Outcome, Reference, Settings
 from .comparison import Attempt, recost
 
 
@@ -23,18 +23,22 @@ def attempt_all(
     """A method that gives up is skipped, unless its model is unfit and it is the one that the user chose.
 
     Each gets an equal share of what is left until the deadline. The references then go first: most need far less than
-    their share, and their plan is at hand if there is no time for a model.
+    their share, and their plan is at hand if there is no time for a model. Until there is a plan, an exact reference
+    may take all the time, since it has nothing to show for part of its work.
     """
     deadline = settings.deadline
     in_turn = sorted(methods, key=lambda method: deadline.is_limited and isinstance(method, Formulation))
     attempts: list[Attempt] = []
     for turn, method in enumerate(in_turn):
-        if deadline.is_up and any(earlier.cost is not None for earlier in attempts):
+        has_a_plan = any(earlier.cost is not None for earlier in attempts)
+        if deadline.is_up and has_a_plan:
             warnings.append(f"Skipped {method.name}: the deadline left no time for it.")
             continue
         run = _runner(problem, method)
+        takes_all = isinstance(method, Reference) and method.exact and not has_a_plan
+        share = 1.0 if takes_all else 1 / (len(methods) - turn)
         try:
-            attempts.append(attempt(problem, method, run, settings.restarted(deadline.part(1 / (len(methods) - turn)))))
+            attempts.append(attempt(problem, method, run, settings.restarted(deadline.part(share))))
         except (TooLarge, ModelError) as error:
             if isinstance(error, ModelError) and method is chosen:
                 raise

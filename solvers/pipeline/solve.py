@@ -66,7 +66,7 @@ def find_answer(
     answer = cross_check(problem, attempts, best, max(settings.gap, settings.enough_gap))
     if verify or (check and verify is None):
         with _step(settings, _SHARE_TO_VERIFY) as own:
-            answer = _verified(kind, problem, answer, own, always=bool(verify))
+            answer = _verified(kind, problem, answer, own, always=bool(verify), is_edited=isinstance(given, Built))
     with _step(settings, 1.0) as own:
         warnings += remarks(kind, problem, answer, check)
         solution = kind.explain(problem, _to_explain(best, attempts, own), warnings) if best else None
@@ -143,7 +143,9 @@ def _step(settings: Settings, share: float) -> Iterator[Settings]:
         yield settings.restarted(deadline)
 
 
-def _verified(kind: Kind, problem: Problem, answer: Answer, settings: Settings, always: bool) -> Answer:
+def _verified(
+    kind: Kind, problem: Problem, answer: Answer, settings: Settings, always: bool, is_edited: bool
+) -> Answer:
     from ..verification.judging import verify
 
     if answer.objective is None:
@@ -151,7 +153,9 @@ def _verified(kind: Kind, problem: Problem, answer: Answer, settings: Settings, 
     scale = scale_of(problem, answer.objective)
     if kind.verifier is None:
         verification = Verification(None, "skipped", note="this kind has no verifier") if always else None
-    elif not _is_costed_by(problem, answer.plan, answer.objective):
+    elif settings.deadline.is_up:
+        verification = Verification(None, "skipped", note="the deadline left no time for it")
+    elif is_edited and not _is_costed_by(problem, answer.plan, answer.objective):
         verification = Verification(None, "skipped", note="the edited model's cost is not the problem's")
     else:
         make_check = partial(kind.verifier, problem, answer.plan, answer.objective)

@@ -28,7 +28,7 @@ def explain(fleet: Fleet, outcome: Outcome[FleetPlan], warnings: list[str]) -> F
     backlog = groups.of_asset[~has_jobs[plan] & has_jobs[options.cost.argmin(1)][groups.of_asset]]
     do_nothing_cost = baseline_cost(fleet, doing_nothing(fleet))
     within_horizon = cost_within_horizon(fleet, plan)
-    simulated = outlook(fleet, plan)
+    simulated = outlook(fleet, plan, outcome.settings.deadline, warnings)
     assets = plan_table(fleet, plan)
     jobs = job_table(fleet, plan)
     own_columns = shown_columns(fleet.register, taken=assets)
@@ -49,7 +49,7 @@ def explain(fleet: Fleet, outcome: Outcome[FleetPlan], warnings: list[str]) -> F
         backlog_spend=float(groups.preventive_cost[backlog] @ options.events.in_service[backlog, 0, -1]),
         site_visits=visits,
         visits_saved=None if visits is None else len(jobs) - visits,
-        knowledge_worth=knowledge_worth(fleet, plan),
+        knowledge_worth=knowledge_worth(fleet, plan, outcome.settings.deadline, warnings),
         simulated_runs=simulated.runs,
         budget_rule=fleet.budget_rule,
         as_of=fleet.as_of.isoformat() if fleet.as_of else None,

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from ....models.core.arrays import Array
+from ....models.core.clock import Clock
 from ....models.fleet.as_selection import selection_of
 from ....models.fleet.groups import Groups
 from ....models.fleet.inputs import FleetPlan
@@ -20,12 +21,22 @@ _SAMPLE_CHOICES = 10_000  # assets × choices
 _FEWEST_SAMPLED = 100
 
 
-def knowledge_worth(fleet: Fleet, plan: FleetPlan) -> float | None:
+def knowledge_worth(fleet: Fleet, plan: FleetPlan, deadline: Clock, warnings: list[str]) -> float | None:
     """The plan's mean regret over the other fits that the records allow, less its regret under the fit itself.
 
     Regret is against the LP relaxation of the limits on the whole fleet, for a sample of the assets.
     """
     if not fleet.fit_draws:
+        return None
+    worth = _regret(fleet, plan, deadline)
+    if worth is None:
+        warnings.append("The deadline left no time to find what knowing the lifetime exactly would be worth.")
+    return worth
+
+
+def _regret(fleet: Fleet, plan: FleetPlan, deadline: Clock) -> float | None:
+    """None if the time runs out, since prices that are cut short would overstate it."""
+    if deadline.is_up:
         return None
     assets, weights = _sample(fleet, plan)
 
@@ -39,6 +50,8 @@ def knowledge_worth(fleet: Fleet, plan: FleetPlan) -> float | None:
     for draw in range(fleet.fit_draws):
         under_draw, own_cost = relaxation(fleet.options.groups.under(fleet, draw))
         regrets.append(own_cost - _bound(under_draw, pricing))
+        if deadline.is_up:
+            return None
     return max(float(np.mean(regrets)) - (cost - _bound(at_the_fit, pricing)), 0.0)
 
 

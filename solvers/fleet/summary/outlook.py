@@ -1,11 +1,13 @@
 """How good or bad each year could be: percentiles of seeded runs of the plan."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from ....models.core import tolerances
-from ....models.core.arrays import Array, chunks
+from ....models.core.arrays import Array
+from ....models.core.clock import Clock
 from ....models.data.rows import ColumnValues, Rows
 from ....models.fleet.columns import Labels
 from ....models.fleet.inputs import FleetPlan
@@ -20,6 +22,7 @@ _PERCENTILES = (10, 50, 90)
 _UNITS_IN_ALL = 2_000_000
 _UNITS_AT_A_TIME = 100_000
 _FEWEST_RUNS = 80
+_FEWEST_RUNS_WHEN_LATE = 10
 _MOST_RUNS = 4000
 
 
@@ -29,7 +32,7 @@ class Outlook(NamedTuple):
     spares: Rows
 
 
-def outlook(fleet: Fleet, plan: FleetPlan) -> Outlook:
+def outlook(fleet: Fleet, plan: FleetPlan, deadline: Clock, warnings: list[str]) -> Outlook:
     """Where a lifetime was fitted, the runs are shared among other fits that its records allow."""
     options = fleet.options
     stocks = fleet.present_stock, fleet.new_stock
@@ -47,15 +50,29 @@ def outlook(fleet: Fleet, plan: FleetPlan) -> Outlook:
     units_in_a_run = _units_in_a_run(fleet, plan, schedule) + len(classes.names)
     fits = max(fleet.fit_draws, 1)
     runs_for_a_fit = int(np.ceil(np.clip(_UNITS_IN_ALL / units_in_a_run, _FEWEST_RUNS, _MOST_RUNS) / fits))
-    random = np.random.default_rng(_SEED)
+    at_a_time = max(int(_UNITS_AT_A_TIME / units_in_a_run), 1)
     batches = []
-    for fit in range(fits):
-        groups = options.groups.under(fleet, fit) if fleet.fit_draws else options.groups
-        simulator = Simulator(groups, schedule, fleet.horizon, len(classes.names), random)
-        for runs in chunks(runs_for_a_fit, max(int(_UNITS_AT_A_TIME / units_in_a_run), 1)):
-            batches.append(simulator.simulate(len(range(runs_for_a_fit)[runs])))
+    done = 0
+    for simulator, runs in _batches(fleet, schedule, len(classes.names), runs_for_a_fit, at_a_time):
+        if deadline.is_up and done >= _FEWEST_RUNS_WHEN_LATE:
+            warnings.append(f"The deadline left time for only {done:,} runs of the outlook, so its ranges are rough.")
+            break
+        batches.append(simulator.simulate(runs))
+        done += runs
     futures = Futures(*map(np.concatenate, zip(*batches, strict=True)))
     return Outlook(len(futures.failures), _year_table(fleet, plan, futures), _spares(fleet, classes.names, futures))
+
+
+def _batches(
+    fleet: Fleet, schedule: Schedule, classes: int, runs_for_a_fit: int, at_a_time: int
+) -> Iterator[tuple[Simulator, int]]:
+    """Each batch's simulator, and its number of runs."""
+    random = np.random.default_rng(_SEED)
+    for fit in range(max(fleet.fit_draws, 1)):
+        groups = fleet.options.groups.under(fleet, fit) if fleet.fit_draws else fleet.options.groups
+        simulator = Simulator(groups, schedule, fleet.horizon, classes, random)
+        for first in range(0, runs_for_a_fit, at_a_time):
+            yield simulator, min(at_a_time, runs_for_a_fit - first)
 
 
 def _units_in_a_run(fleet: Fleet, plan: FleetPlan, schedule: Schedule) -> float:

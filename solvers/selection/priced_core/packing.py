@@ -4,6 +4,7 @@ import numpy as np
 
 from ....models.core import tolerances
 from ....models.core.arrays import Array
+from ....models.core.clock import Clock
 from .pricing import Pricing
 from .tally import Effects, Moves, Tally
 
@@ -21,7 +22,7 @@ def pack_periods(tally: Tally, pricing: Pricing) -> None:
     packed = [position for position in selection.limits.global_ones if selection.limits.each[position].direct]
     for period in range(selection.periods if packed else 0):
         for _ in range(_MOST_TRIES_IN_A_PERIOD):
-            if not _repack(tally, pricing, packed, period):
+            if Clock.current().is_up or not _repack(tally, pricing, packed, period):
                 break
 
 
