@@ -10,15 +10,19 @@ from dataclasses import dataclass, field
 from .errors import TooLarge
 
 
+def _now() -> float:
+    return time.perf_counter()
+
+
 @dataclass(frozen=True)
 class Clock:
     """Some seconds, which count from when it is made. Without a number it never runs out, and is a stopwatch."""
 
     seconds: float = math.inf
-    started: float = field(default_factory=time.perf_counter)
+    started: float = field(default_factory=_now)
 
     def elapsed(self) -> float:
-        return time.perf_counter() - self.started
+        return _now() - self.started
 
     def remaining(self) -> float:
         """The seconds that are left; below 0 once the time is up."""

@@ -19,7 +19,7 @@ from .limits import SUM_ROUNDING, Limit, Limits
 
 
 class Sites(NamedTuple):
-    """The items at one site share their set-ups."""
+    """The items at one site share their set-ups. Every site has at least one."""
 
     names: Sequence[str]
     of_group: Array

@@ -9,7 +9,7 @@ import re
 import sys
 import time
 import traceback
-from collections import Counter
+from collections import Counter, defaultdict
 from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from pprint import pprint
@@ -18,6 +18,7 @@ from typing import NamedTuple
 import numpy as np
 from soak.draws import Draw
 from soak.instances import DRAWERS
+from soak.substance import is_non_trivial
 
 import wearout
 from wearout.models.core.kinds import problem_class
@@ -34,6 +35,8 @@ class Trial(NamedTuple):
     fault: str | None
     outcome: str
     seconds: float
+    objective: float | None = None
+    is_non_trivial: bool = False
 
 
 def instance(number):
@@ -83,7 +86,8 @@ def trial(number):
     kind = KINDS[number % len(KINDS)]
     try:
         result = solved(number)
-        return Trial(number, kind, fault_in(result), outcome_of(result), time.perf_counter() - started)
+        found = fault_in(result), outcome_of(result)
+        return Trial(number, kind, *found, time.perf_counter() - started, result.objective, is_non_trivial(result))
     except wearout.WearoutError as error:
         fault = f"refused: {error}"
     except Exception:
@@ -98,24 +102,30 @@ def show(number):
     print(result, *result.warnings, sep="\n")
 
 
+def print_tally(kind, trials):
+    objectives = [each.objective for each in trials if each.objective is not None]
+    print(
+        f"{kind}, {sum(each.seconds for each in trials):,.0f} s:",
+        f"{len(set(objectives)):,} different objectives in {len(objectives):,} answers,",
+        f"{sum(each.is_non_trivial for each in trials):,} non-trivial",
+    )
+    for outcome, count in Counter(each.outcome for each in trials).most_common():
+        print(f"{count:8,}  {outcome}")
+
+
 def soak(numbers):
     """Prints each fault as it is found, then a tally. Returns the number of faults."""
     os.environ["OMP_NUM_THREADS"] = "1"  # for the workers, which fill the processors already
-    outcomes = Counter()
-    seconds = Counter()
+    by_kind = defaultdict(list)
     faults = 0
     with ProcessPoolExecutor(mp_context=get_context("spawn")) as pool:
         for done in pool.map(trial, numbers, chunksize=5):
-            outcomes[done.kind, done.outcome] += 1
-            seconds[done.kind] += done.seconds
+            by_kind[done.kind].append(done)
             if done.fault:
                 faults += 1
                 print(f"{done.number} ({done.kind}): {done.fault}", flush=True)
-    for kind in seconds:
-        print(f"{kind}, {seconds[kind]:,.0f} s")
-        for (own, outcome), count in outcomes.most_common():
-            if own == kind:
-                print(f"{count:8,}  {outcome}")
+    for kind, trials in by_kind.items():
+        print_tally(kind, trials)
     print(f"{faults:,} faults in {len(numbers):,} instances")
     return faults
 

@@ -2,7 +2,7 @@
 
 import pytest
 from soak.instances import DRAWERS, one_asset
-from soak.run import KINDS, trial
+from soak.run import KINDS, instance, trial
 
 FOUND_A_FAULT = [325, 515, 925, 1115, 1207, 2195, 2465, 6870, 7344]
 
@@ -12,12 +12,18 @@ def test_an_instance_is_solved_and_confirmed(number):
     assert trial(number).fault is None
 
 
+def test_each_number_draws_its_own_instance_every_time():
+    drawn = [repr(instance(number)) for number in range(50 * len(KINDS))]
+    assert len(set(drawn)) == len(drawn)
+    assert repr(instance(17)) == drawn[17]
+
+
 def test_a_deterioration_fit_with_two_maxima(monkeypatch):
     monkeypatch.setattr("soak.run.KINDS", ["deterioration-fit"])
     assert trial(3646).fault is None
 
 
-def test_a_limit_on_the_age_where_the_cost_is_level(monkeypatch):
+def test_a_limit_on_the_age_where_the_cost_is_flat(monkeypatch):
     monkeypatch.setattr("soak.run.KINDS", ["age-replacement"])
     assert trial(5508).fault is None
 
