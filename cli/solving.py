@@ -16,6 +16,9 @@ from .watching import showing_progress
 if TYPE_CHECKING:
     from ..reports.core.result import Result
 
+_SHARE_TO_SAVE = 0.2  # of a deadline
+_MOST_SECONDS_TO_SAVE = 5.0
+
 
 class _Solved(NamedTuple):
     position: int
@@ -39,7 +42,7 @@ def solve(
     deadline: common.Deadline = None,
 ) -> None:
     """Solve instance files, and cross-check each answer."""
-    clock = Clock(deadline or math.inf)  # first, so that loading the libraries and the files counts too
+    clock = _clock_to_solve(deadline or math.inf, saves=out is not None)  # first, so that all loading counts too
     from .. import api
     from ..models.data.keys import source_paths
 
@@ -69,6 +72,10 @@ def solve(
                 _show(each, files)
     codes = [_exit_code(each.result) for each in solved]
     raise Exit(max([*codes, ExitCode.BAD_INPUT if errors else ExitCode.VERIFIED]))
+
+
+def _clock_to_solve(deadline: float, saves: bool) -> Clock:
+    return Clock(deadline - min(_SHARE_TO_SAVE * deadline, _MOST_SECONDS_TO_SAVE) if saves else deadline)
 
 
 def _exit_code(result: "Result") -> ExitCode:

@@ -1,7 +1,7 @@
 """The manual's examples run, and print what the manual says.
 
 A toml or csv block that starts with `# name` is saved under that name. In an sh block, each `wearout` line is run.
-The python blocks of a page run in order, in one process. Each line of a text block must be in the output before it.
+The python blocks of a page run in order, in one process. A text block holds whole lines of the output before it.
 """
 
 import re
@@ -43,7 +43,8 @@ def test_examples(page, folder):
         elif language == "python":
             output = next(printed)
         elif language == "text":
-            assert [line for line in code.splitlines() if line not in output] == [], output
+            whole_lines = {line.rstrip() for line in output.splitlines()} | {""}
+            assert [line for line in code.splitlines() if line not in whole_lines] == [], output
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
