@@ -1,4 +1,7 @@
-"""Kind `condition`: maintain, repair or replace assets, by their condition (EPRI 2003, chapter 3)."""
+"""Kind `condition`: maintain, repair or replace assets, by their condition (EPRI 2003, chapter 3).
+
+It is a Markov decision process, whose state is the technology, the condition and the age.
+"""
 
 from dataclasses import replace
 from functools import cached_property

@@ -1,4 +1,4 @@
-"""The likelihood of pairs of inspections, under constant rates of moving between conditions."""
+"""The likelihood of pairs of inspections, under a continuous-time Markov chain (Kalbfleisch and Lawless 1985)."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace

@@ -1,4 +1,4 @@
-"""A policy for a hidden condition, as numbered steps that lead to one another; and what it costs."""
+"""A finite-state controller: a policy as numbered steps that lead to one another; and what it costs."""
 
 from dataclasses import dataclass
 from functools import cached_property

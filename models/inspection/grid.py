@@ -1,4 +1,4 @@
-"""Writing a belief as a mix of the nearest points of a regular grid, by Freudenthal's triangulation."""
+"""Writing a belief as a mix of the nearest points of a regular grid, by Freudenthal's triangulation (Lovejoy 1991)."""
 
 import numpy as np
 

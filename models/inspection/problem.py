@@ -1,4 +1,7 @@
-"""Kind `inspection`: when to test an asset whose condition is hidden, and what to do on each outcome."""
+"""Kind `inspection`: when to test an asset whose condition is hidden, and what to do on each outcome.
+
+It is a partially observable Markov decision process, or POMDP (Smallwood and Sondik 1973).
+"""
 
 from functools import cached_property
 from typing import TYPE_CHECKING, Literal, Self

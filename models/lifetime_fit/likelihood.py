@@ -1,12 +1,13 @@
 """The one likelihood of every fit. Each variant switches on some of its terms.
 
-An asset's hazard is size · e^a · h(t / e^b) / e^b, where a and b are its shifts of the hazard and of time. With Λ for
-the integral of that between two ages, each asset adds these to the negative log-likelihood:
+An asset's hazard is size · e^a · h(t / e^b) / e^b, where a and b are its shifts of the hazard (proportional
+hazards) and of time (accelerated failure time). With Λ for the integral of that between two ages, and left truncation
+at the entry, each asset adds these to the negative log-likelihood:
 
     Λ(entry, exit)                      for the time that it was watched, or its gamma mixture under a frailty
     − log hazard                        at each failure whose age is known
     − log(1 − exp(−Λ(lower, upper)))    for a failure in an interval
-    + log(1 − exp(−Λ(entry, limit)))    if it was recorded only because it failed by a limit
+    + log(1 − exp(−Λ(entry, limit)))    for right truncation: it was recorded only because it failed by a limit
 """
 
 from dataclasses import dataclass, replace

@@ -1,4 +1,4 @@
-"""The rates by expectation-maximisation, with matrix exponentials of its own.
+"""The rates by expectation-maximisation (Bladt and Sørensen 2005), with matrix exponentials of its own.
 
 Had every move been seen, each rate would be its number of moves over the time spent in its condition. Each step
 puts in their place what the present rates lead one to expect of them, given the inspections.

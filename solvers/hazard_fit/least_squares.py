@@ -1,4 +1,4 @@
-"""The exact least-squares fit, in O(n log n).
+"""Segmented regression (Hudson 1966): the exact least-squares fit, in O(n log n).
 
 Between two neighbouring ages the fit is a convex problem with at most one stationary onset. So the best
 onset is an observed age or one of those, and running sums give the fit at each of them at once.

@@ -1,4 +1,4 @@
-"""Point-based backups.
+"""Point-based backups (Pineau, Gordon and Thrun 2003).
 
 A step's values, one for each true condition, make its cost a linear function of the belief. A backup finds the step
 that is best at one belief, if only the steps that are known already may follow it.

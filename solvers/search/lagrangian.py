@@ -1,4 +1,4 @@
-"""Lower bounds for problems with shared limits, without the LP or MILP solver.
+"""Lagrangian relaxation (Fisher 1981): lower bounds for problems with shared limits, without the LP or MILP solver.
 
 Put a shadow price on each limit and drop the limits: the cheapest priced plan, less the price of all that
 the limits allow, costs no more than the true optimum. That holds at any prices ≥ 0, so the search for

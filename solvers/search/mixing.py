@@ -1,8 +1,8 @@
-"""A bound and a feasible plan for a problem whose plans can be mixed, without the LP solver.
+"""Dantzig-Wolfe decomposition (1960): a bound and a plan for a problem whose plans can be mixed, with no LP solver.
 
 Each set of prices that the Lagrangian search tries gives a plan, which may break some limits and leave room in others.
 The cheapest mix of them that keeps every limit is a plan too. That mix has prices of its own, which give a further
-plan, and so on (Dantzig and Wolfe). If no mix fits, the same steps lead to a proof that no plan does.
+plan, and so on. If no mix fits, the same steps lead to a proof that no plan does.
 """
 
 import math

@@ -1,7 +1,7 @@
 """The exact values of the price or the penalty at which the best upgrade plan changes.
 
 Each plan's cost is a line in the key, so the best cost is their lower envelope. Solving where two known lines
-cross either confirms a breakpoint or finds a line below them (the method of Eisner and Severance).
+cross either confirms a breakpoint or finds a line below them (Eisner and Severance 1976).
 """
 
 import math

@@ -41,7 +41,7 @@ class Cycles(NamedTuple):
 def draw_hazards(
     random: np.random.Generator, shape: tuple[int, int], rarest: float = LEAST_CUMULATIVE_HAZARD
 ) -> HazardDraws:
-    """Importance sampling: half are spread evenly on a log scale, so that a failure of any rarity is drawn often."""
+    """Defensive importance sampling (Hesterberg 1995): half are even on a log scale, so no failure is rare."""
     span = math.log(_MOST_CUMULATIVE_HAZARD / rarest)
     spread = rarest * np.exp(span * random.random(shape))
     values = np.where(random.random(shape) < 0.5, random.standard_exponential(shape), spread)

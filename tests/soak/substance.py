@@ -15,7 +15,7 @@ def _is_a_fit(solution):
 _IS_NON_TRIVIAL = {
     "age-replacement": _has_a_finite_age,
     "uncertain-lifetime": lambda solution: solution.replacement_age is not None,
-    "nonparametric": lambda solution: solution.replacement_age > 0,
+    "nonparametric": lambda solution: solution.upper.replacement_age is not None,
     "condition": lambda solution: len(set(solution.policy["decision"])) > 1,
     "inspection": lambda solution: any(solution.tests["present_spend"]),
     "population": lambda solution: solution.schedule.years.numbers("length_replaced").sum() > 0,

@@ -1,4 +1,4 @@
-"""From soft choices to whole items, by systematic sampling. The plan may break a limit, by a little."""
+"""From soft choices to whole items, by systematic sampling (Madow 1949). The plan may break a limit, by a little."""
 
 from dataclasses import replace
 
