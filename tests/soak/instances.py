@@ -168,6 +168,47 @@ def condition(draw):
 
 
 def inspection(draw):
+    """Few instances with free draws are worth a test, so half are drawn to be."""
+    return hidden_defect(draw) if draw.aside.chance(0.5) else hidden_conditions(draw)
+
+
+def hidden_defect(draw):
+    """A defect soon becomes a failure that costs far more than a renewal, and a cheap test mostly finds it."""
+    conditions = ["good", *["fair", "poor"][-draw.whole(1, 2) :], "failed"]
+    hidden = conditions[:-1]
+    period = draw.time
+    price = draw.money * draw.log(5, 30)
+    lives = [period * draw.log(4, 20), *(period * draw.log(1, 3) for _ in hidden[1:])]
+    hazards = {
+        own: {worse: draw.one_of(1 / life, {"distribution": "weibull", "shape": draw.real(1, 3), "scale": life})}
+        for own, worse, life in zip(hidden, conditions[1:], lives, strict=True)
+    }
+    costs = dict.fromkeys(hidden, draw.money * draw.real(0, 1)) | {"failed": price * draw.log(3, 20)}
+    tests = []
+    for name in "ab"[: draw.whole(1, 2)]:
+        alarms = [draw.real(0, 0.2), *(draw.real(0.6, 1) for _ in hidden[1:])]
+        outcomes = {own: {"pass": 1 - alarm, "alarm": alarm} for own, alarm in zip(hidden, alarms, strict=True)}
+        tests.append({"name": name, "cost": price * draw.log(0.002, 0.1), "outcomes": outcomes})
+    keys = {
+        "conditions": conditions,
+        "evident": ["failed"],
+        "period": period,
+        "stages": draw.whole(2, 8),
+        "technologies": {"old": {"costs": costs, "hazards": hazards}},
+        "decisions": [{"name": "keep", "conditions": hidden}, {"name": "buy", "cost": price, "renews_to": "old"}],
+        "tests": tests,
+        "start": {
+            "technology": "old",
+            "condition": dict(zip(hidden, draw.shares(len(hidden)), strict=True)),
+            "age": period * draw.whole(0, 6),
+        },
+    }
+    if draw.chance(0.25):
+        keys |= {"stages": "infinite", "max_age": period * draw.real(1, 8)}
+    return keys | draw.discount(8 * period) | draw.some_of(0.5, pay_at="start")
+
+
+def hidden_conditions(draw):
     keys = {key: value for key, value in one_asset(draw).items() if key not in ("max_spend", "max_probability")}
     conditions = keys["conditions"]
     price = draw.money * draw.log(1, 60)
