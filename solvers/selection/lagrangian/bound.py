@@ -101,7 +101,8 @@ def lower_bound(selection: Selection, settings: Settings) -> Bound:
     dual = _Dual(selection, selection.groups.counts, limits.caps)
     temperatures = float(np.median(selection.scale)) * _TEMPERATURES
     settings = settings.part(_TIME_TO_CLIMB)
-    if selection.cost.size * limits.effort <= _LARGE:
+    effort = 1 + limits.effort if limits.has_indirect_use else 1
+    if selection.cost.size * effort <= _LARGE:
         found = best_bound(dual, dual.units, temperatures, settings, _ITERATIONS)
     elif len(selection.groups) <= 2 * _SAMPLE_SIZE or selection.sites or limits.is_local.any():
         found = best_bound(dual, dual.units, temperatures[:2], settings, _ITERATIONS_IF_LARGE)
