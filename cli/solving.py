@@ -42,7 +42,10 @@ def solve(
     deadline: common.Deadline = None,
 ) -> None:
     """Solve instance files, and cross-check each answer."""
-    clock = _clock_to_solve(deadline or math.inf, saves=out is not None)  # first, so that all loading counts too
+    clock = Clock(deadline or math.inf)  # first, so that loading the libraries and the files counts too
+    if out:
+        to_save = clock.part(_SHARE_TO_SAVE, _MOST_SECONDS_TO_SAVE)
+        clock = Clock(clock.remaining() - to_save.seconds)
     from .. import api
     from ..models.data.keys import source_paths
 
@@ -72,10 +75,6 @@ def solve(
                 _show(each, files)
     codes = [_exit_code(each.result) for each in solved]
     raise Exit(max([*codes, ExitCode.BAD_INPUT if errors else ExitCode.VERIFIED]))
-
-
-def _clock_to_solve(deadline: float, saves: bool) -> Clock:
-    return Clock(deadline - min(_SHARE_TO_SAVE * deadline, _MOST_SECONDS_TO_SAVE) if saves else deadline)
 
 
 def _exit_code(result: "Result") -> ExitCode:

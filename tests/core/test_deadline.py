@@ -5,8 +5,10 @@ from types import SimpleNamespace
 import pytest
 from pytest import approx
 from support import example, run
+from typer import Exit
 
 import wearout
+from wearout.cli import solving
 from wearout.instances.examples import examples
 from wearout.models.core import clock
 from wearout.models.core.clock import Clock
@@ -114,3 +116,15 @@ def test_the_command_takes_a_deadline():
     path = wearout.example_path("pump-seal")
     assert "Replace at age 493 hours" in run("solve", path, "--deadline", "600").stdout
     assert "the deadline is 0; give a number of seconds above 0" in run("solve", path, "--deadline", "0", code=2).stderr
+
+
+@pytest.mark.parametrize(("deadline", "kept_back"), [(10, 2), (100, 5)])
+def test_part_of_a_deadline_is_kept_back_for_saving(deadline, kept_back, turns, tmp_path):
+    path = tmp_path / "fleet.json"
+    run("generate", "fleet", "--size", "10", "--out", path)
+    with pytest.raises(Exit):
+        solving.solve([path], deadline=deadline)
+    assert turns["lagrangian"] == approx(0.4 * deadline)
+    with pytest.raises(Exit):
+        solving.solve([path], deadline=deadline, out=tmp_path / "result")
+    assert turns["lagrangian"] == approx(0.4 * (deadline - kept_back))
