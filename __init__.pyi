@@ -53,6 +53,9 @@ from .models.lifetimes.weibull import Weibull as Weibull
 from .models.nonparametric.problem import Nonparametric as Nonparametric
 from .models.population.cable import Inventory as Inventory
 from .models.population.problem import Population as Population
+from .models.process.policy import PolicyTable as PolicyTable
+from .models.process.problem import Process as Process
+from .models.process.thresholds import Thresholds as Thresholds
 from .models.uncertain_lifetime import UncertainLifetime as UncertainLifetime
 from .models.upgrade.problem import Upgrade as Upgrade
 from .models.upgrade_portfolio import UpgradePortfolio as UpgradePortfolio
@@ -80,3 +83,4 @@ from .studies.core.executors import executor as executor
 from .studies.core.sensitivity import sensitivity as sensitivity
 from .studies.core.sweep import sweep as sweep
 from .studies.nonparametric import simulate_nonparametric as simulate_nonparametric
+from .studies.simulation import Simulated as Simulated, simulate as simulate

@@ -75,3 +75,5 @@ class Surrogate:
     """What an exported dual model maximises, so that its optimum is the problem's."""
     only_bounds: bool = False
     """Whether the model is a relaxation that holds no plan, so that its optimum is only a lower bound."""
+    may_hold_no_plan: bool = False
+    """The same for some solutions alone, of which `read` gives None."""

@@ -23,7 +23,7 @@ def occupancy(mdp: MDP, graph: Graph) -> Built[Policy]:
     total = _total_share(mdp)
     at_start = mdp.frequency_unit * total
 
-    model.STAGES = pyo.RangeSet(len(mdp.layers))
+    model.STAGES = pyo.RangeSet(graph.stages[0], graph.stages[-1])
     model.share = pyo.Var(model.CHOICES, bounds=(0, total))
 
     @model.Constraint(model.STATES)
@@ -37,10 +37,10 @@ def occupancy(mdp: MDP, graph: Graph) -> Built[Policy]:
 
     @model.Objective()
     def present_value(model: PyomoModel) -> PyomoExpression:
-        """Σ scale · β^(stage − 1) · cost[choice] · share[choice]"""
+        """Σ scale · β^(stages before) · cost[choice] · share[choice]"""
         return sum(
             weight * model.cost[choice] / at_start * model.share[choice]
-            for stage, weight in enumerate(mdp.cost_weights.tolist(), 1)
+            for stage, weight in zip(graph.stages, mdp.cost_weights.tolist(), strict=True)
             for choice in graph.choices_in[stage]
         )
 
@@ -57,11 +57,12 @@ def expected(mdp: MDP, graph: Graph, stage: int, amounts: Array) -> PyomoExpress
 def add_caps(mdp: MDP, graph: Graph) -> None:
     """To this LP, or to that of the long run."""
 
-    @graph.model.Constraint(list(mdp.caps), range(1, len(mdp.layers) + 1))
+    @graph.model.Constraint(list(mdp.caps), graph.stages)
     def within_cap(_: PyomoModel, name: str, stage: int) -> PyomoExpression:
         """Σ use[cap, choice] · share[choice] ≤ most[cap, stage]"""
         cap = mdp.caps[name]
-        return expected(mdp, graph, stage, cap.uses[stage - 1]) <= cap.most[stage - 1]
+        position = graph.stages.index(stage)
+        return expected(mdp, graph, stage, cap.uses[position]) <= cap.most[position]
 
 
 def _total_share(mdp: MDP) -> float:

@@ -23,6 +23,7 @@ class Labels(NamedTuple):
     states: Sequence[Sequence[Label]]
     """For each layer, those of its states."""
     actions: Sequence[Label]
+    first_stage: int = 1
 
     @classmethod
     def numbers(cls, mdp: MDP) -> "Labels":
@@ -32,7 +33,7 @@ class Labels(NamedTuple):
 
 
 class Graph:
-    """A state is (stage, *its label), with stages from 1. A choice is (*state, *its action's label).
+    """A state is (stage, *its label). A choice is (*state, *its action's label).
 
     If the layers repeat there must be only one.
     """
@@ -40,6 +41,7 @@ class Graph:
     def __init__(self, mdp: MDP, labels: Labels) -> None:
         self.model = new_model(labels.name, mdp.pair_count)
         """With STATES, CHOICES and cost[choice]."""
+        self.stages = range(labels.first_stage, labels.first_stage + len(mdp.layers))
         self.choices_in: dict[int, list[Label]] = {}
         """By stage, in the order of the layer's pairs."""
         self.choices_at: dict[Label, list[Label]] = {}
@@ -49,17 +51,19 @@ class Graph:
         self.arrivals: dict[Label, dict[Label, float]] = {}
         """The same by the next state, and then the choice."""
 
-        states = [[(stage, *label) for label in own] for stage, own in enumerate(labels.states, 1)]
+        states = [[(stage, *label) for label in own] for stage, own in zip(self.stages, labels.states, strict=True)]
         self.start = {state: chance for state, chance in zip(states[0], mdp.start.tolist(), strict=True) if chance}
         self.reference_state = states[0][mdp.reference_state]
-        for position, layer in enumerate(mdp.layers):
-            self._add_choices(position + 1, layer, states[position], labels.actions)
-        for position, following in enumerate(states if mdp.repeats else states[1:]):
-            self._add_moves(mdp.layers[position].transitions, self.choices_in[position + 1], following)
+        for stage, layer, own in zip(self.stages, mdp.layers, states, strict=True):
+            self._add_choices(stage, layer, own, labels.actions)
+        for stage, layer, following in zip(
+            self.stages, mdp.layers, states if mdp.repeats else states[1:], strict=False
+        ):
+            self._add_moves(layer.transitions.take(np.arange(layer.pair_count)), self.choices_in[stage], following)
 
         model = self.model
         model.STATES = pyo.Set(dimen=len(self.reference_state), initialize=list(self.choices_at))
-        model.CHOICES = pyo.Set(dimen=len(self.choices_in[1][0]), initialize=list(self.state_of))
+        model.CHOICES = pyo.Set(dimen=len(next(iter(self.state_of))), initialize=list(self.state_of))
         model.cost = parameter(model.CHOICES, np.concatenate([layer.cost for layer in mdp.layers]))
 
     def _add_choices(self, stage: int, layer: Layer, states: list[Label], actions: Sequence[Label]) -> None:

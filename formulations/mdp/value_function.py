@@ -33,7 +33,7 @@ def value_function(mdp: MDP, graph: Graph, cost_discount: float = 1.0) -> Built[
         stage, *_ = choice
         moves = graph.leads_to[choice].items()
         later = sum(chance * model.worth[state] for state, chance in moves if chance > UNSEEN_CHANCE)
-        beta = mdp.layers[stage - 1].discount
+        beta = mdp.layers[graph.stages.index(stage)].discount
         return model.worth[graph.state_of[choice]] - beta * later <= cost_discount * model.cost[choice] / unit
 
     @model.Objective()

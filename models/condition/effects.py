@@ -29,8 +29,13 @@ class Effects:
         return self._states.numbers(
             np.where(self._technology[decisions] == _AS_BEFORE, technology, self._technology[decisions]),
             np.where(self._condition[decisions] == _AS_BEFORE, condition, self._condition[decisions]),
-            np.where(self._renews[decisions], self._age_bought[decisions], age - self._age_reduction[decisions]),
+            self.age(age, decisions),
         )
+
+    def age(self, ages: Array, decisions: Array) -> Array:
+        """The same for the age alone, in periods, however great it is."""
+        younger = np.maximum(ages - self._age_reduction[decisions], 0)
+        return np.where(self._renews[decisions], self._age_bought[decisions], younger)
 
     def by_axis(self, decision: int) -> list[AxisMap]:
         """The same for one decision: what it does to the technology, the condition and the age."""

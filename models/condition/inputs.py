@@ -4,29 +4,19 @@ from collections.abc import Mapping
 from typing import Annotated, Literal, NamedTuple, Self
 
 import numpy as np
-from pydantic import BeforeValidator, Field, ValidationInfo, model_validator
+from pydantic import Field, ValidationInfo, model_validator
 from pydantic.json_schema import SkipJsonSchema
 
 from ..core import limits, tolerances
 from ..core.arrays import Array
 from ..core.fields import Positive, require_distinct, require_known
-from ..core.problem import Discounted, Plan, SolutionT
+from ..core.problem import Plan, SolutionT
+from ..core.staged import Staged
 from ..data.curves import Curve
-from .parts import Decision, Technology, at_every_age, with_fit_completed
+from .parts import Decision, Technology, at_every_age, with_fit_completed, with_rows_named
 
 WHOLE_PERIODS = 1e-6
 """How far from a whole number of periods an age may be."""
-
-_ALL_DISCOUNTED = 100  # as rate × period
-
-
-def _check_stages(value: object) -> object:
-    if value == "infinite":
-        return value
-    if isinstance(value, bool) or not isinstance(value, int | float | np.integer) or value % 1 or value < 1:
-        raise ValueError('should be a whole number from 1, or "infinite"')
-    limits.require_at_most(int(value), limits.STAGES, "stages", 'use stages = "infinite"')
-    return value
 
 
 class Starts(NamedTuple):
@@ -42,12 +32,9 @@ class Starts(NamedTuple):
     """[start]: what multiplies its costs."""
 
 
-class ConditionInputs(Discounted[Plan, SolutionT]):
+class ConditionInputs(Staged[Plan, SolutionT]):
     FIXED = ("period", "age", "max_age", "transitions", "renews_to_age", "age_reduction")
 
-    stages: Annotated[int | Literal["infinite"], BeforeValidator(_check_stages)]
-    period: Positive = 1.0
-    """Length of a stage, in time units."""
     conditions: Annotated[tuple[str, ...], Field(min_length=1)]
     technologies: Annotated[dict[str, Technology], Field(min_length=1)]
     decisions: Annotated[tuple[Decision, ...], Field(min_length=1, max_length=100)]
@@ -63,7 +50,10 @@ class ConditionInputs(Discounted[Plan, SolutionT]):
         if not isinstance(values, Mapping) or not isinstance(values.get("technologies"), Mapping):
             return values
         conditions = values.get("conditions")
-        technologies = {name: with_fit_completed(own, conditions) for name, own in values["technologies"].items()}
+        technologies = {
+            name: with_rows_named(with_fit_completed(own, conditions), conditions, f"technologies.{name}.transitions")
+            for name, own in values["technologies"].items()
+        }
         return {**values, "technologies": technologies}
 
     @model_validator(mode="after")
@@ -74,8 +64,6 @@ class ConditionInputs(Discounted[Plan, SolutionT]):
             self._check_technology(f"technologies.{name}", technology)
         for position, decision in enumerate(self.decisions):
             self._check_decision(f"decisions[{position}]", decision)
-        if self.rate * self.period > _ALL_DISCOUNTED:
-            raise ValueError("period: one period discounts every cost to nothing; check its unit and the rate's")
         if self.infinite and self.costs_depend_on("year"):
             raise ValueError('with stages = "infinite", costs cannot depend on year; give a number of stages')
         if self.infinite and self.has_terminal_values:
@@ -144,12 +132,9 @@ class ConditionInputs(Discounted[Plan, SolutionT]):
         return 0
 
     @property
-    def infinite(self) -> bool:
-        return self.stages == "infinite"
-
-    @property
-    def long_run(self) -> bool:
-        return self.infinite and not self.rate
+    def rules_use_age(self) -> bool:
+        """If so, every age is told apart."""
+        return False
 
     @property
     def has_terminal_values(self) -> bool:

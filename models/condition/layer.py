@@ -4,10 +4,11 @@ from dataclasses import dataclass
 
 from ..core.arrays import Array
 from ..mdp.layer import Layer
+from ..mdp.transitions import Matrix
 
 
 @dataclass(frozen=True)
-class ChainLayer(Layer):
+class ChainLayer(Layer[Matrix]):
     """Its actions are positions in the problem's decisions, and its costs are as of the stage's end."""
 
     states: Array

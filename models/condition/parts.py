@@ -17,6 +17,7 @@ from ..lifetimes.field import AnyLifetime, is_fitted
 from ..lifetimes.lifetime import Lifetime
 
 _COST_VARIABLES = ("age", "year")
+_LISTS = (list, tuple, np.ndarray)
 FREE = Curve(0.0, _COST_VARIABLES)
 
 
@@ -36,6 +37,14 @@ def _rates_or_fit(value: object) -> str:
 Cost = Annotated[Curve, Over(_COST_VARIABLES)]
 _Chances = Annotated[tuple[Probability, ...], Field(min_length=1)]
 _ByAge = Annotated[_Chances, BeforeValidator(_as_list, json_schema_input_type=_Chances | Probability)]
+_Named = dict[str, dict[str, _ByAge]]
+_Transitions = Annotated[
+    _Named,
+    BeforeValidator(
+        lambda named: named,
+        json_schema_input_type=dict[str, dict[str, _ByAge] | list[_ByAge]] | list[list[_ByAge]],
+    ),
+]
 _Hazard = Annotated[
     Annotated[AnyLifetime, Tag("<lifetime>")] | Annotated[AgeCurve, Tag("<curve>")],
     Discriminator(_lifetime_or_curve),
@@ -67,11 +76,39 @@ def with_fit_completed(technology: object, conditions: object) -> object:
     return {**technology, "inspections": {"conditions": conditions, **keys}}
 
 
+def with_rows_named(technology: object, conditions: object, key: str) -> object:
+    """A technology's `transitions` may be a matrix, or have lists as rows, in the order of the conditions."""
+    if not (isinstance(technology, Mapping) and "transitions" in technology and isinstance(conditions, _LISTS)):
+        return technology
+
+    def named(entries: object, key: str) -> object:
+        if not isinstance(entries, _LISTS):
+            return entries
+        if len(entries) != len(conditions):
+            raise ValueError(
+                f"{key}: has {len(entries)} entries; give one for each of the {len(conditions)} conditions"
+            )
+        own = entries.tolist() if isinstance(entries, np.ndarray) else entries
+        return {str(name): entry for name, entry in zip(conditions, own, strict=True) if not _is_zero(entry)}
+
+    rows = named(technology["transitions"], key)
+    if isinstance(rows, Mapping):
+        rows = {origin: named(row, f"{key}.{origin}") for origin, row in rows.items() if not _is_zero(row)}
+    return {**technology, "transitions": rows}
+
+
+def _is_zero(chances: object) -> bool:
+    """A row of zeros stands for a condition that has no transitions."""
+    return (
+        all(map(_is_zero, chances)) if isinstance(chances, _LISTS) else isinstance(chances, int | float) and not chances
+    )
+
+
 class Technology(Data):
     costs: dict[str, Cost] = Field(default={})
     """Cost of ending a period in each condition."""
-    transitions: dict[str, dict[str, _ByAge]] = Field(default={})
-    """From condition, to condition: chances by age in periods. The last entry repeats."""
+    transitions: _Transitions = Field(default={})
+    """From condition, to condition: chances by age in periods. The last entry repeats. Or a matrix."""
     hazards: dict[str, dict[str, _Hazard]] = Field(default={})
     """In place of transitions. From condition, to condition: a hazard curve or a lifetime."""
     inspections: _Inspections | None = None

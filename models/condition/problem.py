@@ -17,7 +17,11 @@ from ..data.table import check_rows
 from ..mdp import problem as engine
 from ..mdp.flows import breaches, costs_by_name, flows_under
 from ..mdp.layer import Policy
+from ..process.labelled import LabelledMDP
+from ..process.rules import Rule, RuleSource, check_rules, rules_of
+from ..process.variables import Values
 from .chain import SPEND, Cap, Chain, key_of
+from .dynamics import AssetDynamics, rounded_ages, scope_of
 from .inputs import ConditionInputs, Starts
 from .layer import ChainLayer
 from .solution import ConditionSolution
@@ -43,19 +47,24 @@ class Condition(ConditionInputs[Policy, ConditionSolution]):
     """Cap on the expected cost of the decisions in each stage."""
     max_probability: dict[str, PerPeriod] = Field(default={})
     """Cap on the chance of ending each stage in a condition. For many assets, on their share by size."""
+    rules: dict[str, RuleSource] = Field(default={})
+    """Policies to set against the best. Each is a formula or a function that gives a decision's name."""
+    tune: dict[str, Values] = Field(default={})
+    """The values to try for each number that the rules use."""
 
     @model_validator(mode="after")
     def _solvable(self) -> Self:
         require_known("max_probability", self.max_probability, self.conditions)
-        if self.criterion == "long-run" and not self.long_run:
-            raise ValueError('criterion = "long-run" needs stages = "infinite", and no discount_rate')
-        if self.long_run and self.criterion != "long-run":
-            raise ValueError('stages = "infinite" needs a discount_rate above 0, or criterion = "long-run"')
+        self.check_criterion(self.criterion)
         if self.infinite and self.capped:
             raise ValueError('max_spend and max_probability need a number of stages, not "infinite"')
+        for name in self.tune.keys() & {"technology", "condition", "age", "decision", "stage"}:
+            raise ValueError(f"tune.{name}: this name is reserved; choose another")
         check_rows(self, self._check_start)
         if self.is_fitted:
             _ = self.caps  # making them, and the chain, checks sizes, costs and dead ends
+            if self.rules:
+                check_rules(self.compiled_rules, self.labelled)
         return self
 
     def _check_start(self) -> None:
@@ -110,6 +119,32 @@ class Condition(ConditionInputs[Policy, ConditionSolution]):
             for cap, most in self.caps.items()
         }
         return replace(chain.mdp, caps=caps)
+
+    @cached_property
+    def rules_use_age(self) -> bool:  # pyright: ignore[reportIncompatibleMethodOverride]
+        if not self.rules:
+            return False
+        rules = rules_of(self.rules, scope_of(self, np.zeros(1), self.tune))
+        return any("age" in rule.uses for rule in rules.values())
+
+    @cached_property
+    def dynamics(self) -> AssetDynamics:
+        return AssetDynamics(self.chain, scope_of(self, self.chain.states.ages, self.tune))
+
+    @cached_property
+    def labelled(self) -> LabelledMDP:
+        """The engine's arrays, with what they stand for."""
+        layers = self.chain.layers
+        states = [*(layer.states for layer in layers), layers[-1].following]
+        oldest = {"age": rounded_ages(self.chain.states.ages)[-1]} if self.chain.states.lumped else {}
+        return LabelledMDP(self.mdp, self.dynamics.scope, states, held_at=oldest)
+
+    @cached_property
+    def compiled_rules(self) -> dict[str, Rule]:
+        return rules_of(self.rules, self.dynamics.scope) if self.rules else {}
+
+    def is_fixed(self, path: tuple[str, ...]) -> bool:
+        return path[:1] in [("rules",), ("tune",)] or super().is_fixed(path)
 
     def graph(self) -> "networkx.DiGraph":
         """The reachable states and decisions. `models/condition/graph.py` describes its nodes and edges."""

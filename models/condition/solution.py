@@ -5,8 +5,11 @@ from typing import Literal
 from pydantic import ConfigDict, Field, SkipValidation
 
 from ..core.arrays import Array
+from ..core.errors import InputError
 from ..core.problem import Solution
 from ..data.rows import Rows
+from ..process.policy import PolicyTable
+from ..process.variables import Grid
 
 
 class ConditionSolution(Solution):
@@ -38,6 +41,8 @@ class ConditionSolution(Solution):
     """The same by decision: the `assets`, their `size` and their `cost`."""
     rounding_cost: float | None = None
     """What giving whole assets their first decisions adds to the objective."""
+    rules: Rows = Field(default_factory=Rows)
+    """Each of the user's rules at its best, and its loss."""
     values: SkipValidation[Array | None] = Field(default=None, exclude=True, repr=False)
     """From backward induction: the cost to go of every [stage, technology, condition, age in periods]."""
 
@@ -45,3 +50,16 @@ class ConditionSolution(Solution):
 
     def decision(self) -> str:
         return ", ".join(f"{row.decision} {row.assets:,}" for row in self.work_totals) or self.first_decision
+
+    def saved_policy(self) -> PolicyTable:
+        names = [
+            name.removeprefix("cost_of_") for name in self.policy.names[self.policy.names.index("cost_to_go") + 1 :]
+        ]
+        if not set(self.policy["decision"]) <= set(names):
+            raise InputError("the saved table has this policy's chances only rounded; solve the problem again")
+        conditions = [name.removeprefix("chance_of_") for name in self.stages.names if name.startswith("chance_of_")]
+        values = {"stage": sorted(set(self.policy["stage"]))} if "stage" in self.policy.names else {}
+        values |= {"technology": list(dict.fromkeys(self.policy["technology"])), "condition": conditions}
+        values |= {"age": sorted(set(self.policy["age"]))}
+        oldest = {} if self.oldest_age is None else {"age": self.oldest_age}
+        return PolicyTable.of(self.policy, Grid.of(values), Grid.of({"decision": names}), held_at=oldest)

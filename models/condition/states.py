@@ -25,7 +25,7 @@ class States:
         self.conditions = list(inputs.conditions)
         self.period = inputs.period
         ahead = periods_that_count(inputs) if math.isinf(stages) else int(stages)
-        different = _ages_that_differ(inputs, stages)
+        different = math.inf if inputs.rules_use_age else _ages_that_differ(inputs, stages)
         self.provisional = math.isinf(stages) and math.isinf(different) and ahead > _FEW_PERIODS
         """Whether older ages may matter too. Solving finds out, and sets `followed_periods` if they do."""
         if self.provisional:

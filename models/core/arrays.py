@@ -1,7 +1,7 @@
 """Names for NumPy's types, and small steps between arrays and plain numbers."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -13,6 +13,7 @@ Array = NDArray[Any]
 Numbers = float | Array
 """One number that holds for every row, or a column with a number for each."""
 
+_SPARSEST = 8  # a table of whole numbers beats sorting them, unless it is this many times as long as they are
 
 Columns = TypeVar("Columns", bound=tuple)
 """A named tuple of equally long arrays."""
@@ -80,6 +81,56 @@ def alike(traits: Array) -> Alike:
     set_of = np.empty(len(order), int)
     set_of[order] = np.cumsum(starts_a_set) - 1
     return Alike(set_of, order[starts_a_set])
+
+
+def alike_in(columns: Iterable[Array], items: int) -> Alike:
+    """The same for columns of numbers or text, in order of the first column. Small whole numbers need no sorting."""
+    keys = np.zeros(items, int)
+    span = 1
+    for column in columns:
+        ranks = _ranks(column)
+        count = int(ranks.max()) + 1
+        if span * count > _SPARSEST * items and span > 1:
+            keys, first = _alike_keys(keys, span)
+            span = len(first)
+        keys = keys * count + ranks if span > 1 else ranks
+        span *= count
+    return _alike_keys(keys, span)
+
+
+def _ranks(column: Array) -> Array:
+    """Whole numbers from 0 in the order of the values, and at most `_SPARSEST` times as many."""
+    if column.dtype.kind == "U":
+        return np.searchsorted(np.unique(column), column)
+    least = column.min()
+    if np.isfinite(least) and column.max() - least < _SPARSEST * len(column):
+        above_least = column - least
+        ranks = above_least.astype(int, copy=False)
+        if ranks is above_least or (least % 1 == 0 and np.array_equal(ranks + least, column)):
+            return ranks
+    return np.unique(column, return_inverse=True)[1]
+
+
+def _alike_keys(keys: Array, span: int) -> Alike:
+    """The keys are whole numbers below `span`."""
+    if span > _SPARSEST * len(keys):
+        _, first, set_of = np.unique(keys, return_index=True, return_inverse=True)
+        return Alike(set_of, first)
+    first = np.full(span, len(keys))
+    np.minimum.at(first, keys, np.arange(len(keys)))
+    is_taken = first < len(keys)
+    return Alike((np.cumsum(is_taken) - 1)[keys], first[is_taken])
+
+
+def positions_among(known: Array, wanted: Array) -> Array:
+    """Where each wanted whole number is among the known ones, which are sorted and distinct. −1 if it is not."""
+    span = int(known[-1] - known[0]) + 1
+    if span > _SPARSEST * len(wanted):
+        positions = np.minimum(np.searchsorted(known, wanted), len(known) - 1)
+        return np.where(known[positions] == wanted, positions, -1)
+    table = np.full(span + 2, -1)
+    table[known - known[0] + 1] = np.arange(len(known))
+    return table.take(wanted - (known[0] - 1), mode="clip")
 
 
 def sums_by(labels: Array, values: Array, count: int) -> Array:

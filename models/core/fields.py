@@ -25,7 +25,7 @@ def in_range(value: float) -> float:
     return value
 
 
-def _one_or_list(value: object) -> str:
+def one_or_list(value: object) -> str:
     return "<list>" if isinstance(value, list | tuple | np.ndarray) else "<one>"
 
 
@@ -40,7 +40,7 @@ Count = Annotated[int, Field(ge=0, lt=2**63), NoFlag]
 Horizon = Annotated[int, Field(ge=1, le=limits.YEARS), NoFlag]
 PerPeriod = Annotated[
     Annotated[NonNegative, Tag("<one>")] | Annotated[tuple[NonNegative, ...], Tag("<list>")],
-    Discriminator(_one_or_list),
+    Discriminator(one_or_list),
 ]
 
 

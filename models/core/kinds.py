@@ -52,6 +52,7 @@ BUILT_IN = {
     "fleet": BuiltIn("fleet", "Fleet"),
     "deterioration-fit": BuiltIn("deterioration_fit", "DeteriorationFit"),
     "inspection": BuiltIn("inspection", "Inspection"),
+    "process": BuiltIn("process", "Process"),
 }
 ENTRY_POINTS = "wearout.plugins"
 _added: dict[str, type[Problem]] = {}

@@ -35,6 +35,10 @@ class Solution(Data):
         """What else a sweep should set beside each row's cost. A list named `risk_by_year` is charted."""
         return {}
 
+    def cautions_when_reopened(self) -> list[str]:
+        """What a saved result lacks."""
+        return []
+
 
 class UnusedRow(NamedTuple):
     table: str
@@ -109,6 +113,10 @@ class Problem(Data, Generic[Plan, SolutionT]):
     def cautions(self) -> list[str]:
         """Doubts about the input that do not stop it from being solved."""
         return []
+
+    def is_fixed(self, path: tuple[str, ...]) -> bool:
+        """Whether a sensitivity study leaves the value at this key alone."""
+        return not {"weight", *self.FIXED}.isdisjoint(path)
 
     def has_covariate(self, name: str) -> bool:
         """Whether its assets each have their own value of this covariate, for a lifetime that is fitted to it."""

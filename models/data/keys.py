@@ -114,7 +114,7 @@ def _child(node: object, part: str) -> tuple[str, object]:
     elif isinstance(node, Data):
         children = {name: (name, getattr(node, name)) for name in type(node).model_fields}
     elif isinstance(node, Mapping):
-        children = {key: (key, value) for key, value in node.items()}
+        children = {str(key): (key, value) for key, value in node.items()}
     else:
         raise InputError(f"unknown key {part!r}: the value before it has no parts")
     if part not in children:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from html import escape
 from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
@@ -16,6 +17,9 @@ if TYPE_CHECKING:
 CellValue = Any
 """What a table's cell holds: a number, text, a flag, a list or None, as its column decides."""
 ColumnValues = Sequence[CellValue] | Array
+
+_IN_A_NOTEBOOK = 60
+_WHOLE_FROM = 1e5
 
 
 class Row(dict[str, CellValue]):
@@ -109,6 +113,14 @@ class Rows:
     def __repr__(self) -> str:
         return f"Rows({len(self):,} rows of {', '.join(self.names)})"
 
+    def _repr_html_(self) -> str:
+        """Its first rows, for a notebook."""
+        head = "".join(f"<th>{escape(name)}</th>" for name in self.names)
+        rows = ["".join(map(_html_cell, cells)) for cells in self[:_IN_A_NOTEBOOK].tuples()]
+        body = "".join(f"<tr>{row}</tr>" for row in rows)
+        more = f"<p>The first {len(rows)} of {len(self):,} rows.</p>" if len(rows) < len(self) else ""
+        return f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>{more}"
+
     @classmethod
     def __get_pydantic_core_schema__(cls, source: type, handler: GetCoreSchemaHandler) -> core_schema.CoreSchema:
         return core_schema.no_info_plain_validator_function(
@@ -116,6 +128,12 @@ class Rows:
             json_schema_input_schema=core_schema.list_schema(core_schema.dict_schema()),
             serialization=core_schema.plain_serializer_function_ser_schema(list),
         )
+
+
+def _html_cell(value: CellValue) -> str:
+    if isinstance(value, float):
+        value = f"{value:,.0f}" if _WHOLE_FROM <= abs(value) < _WHOLE_FROM**3 else f"{value:,.6g}"
+    return f"<td>{'' if value is None else escape(str(value))}</td>"
 
 
 def rows_where(table: Rows, holds: Callable[[Row], object]) -> Rows:

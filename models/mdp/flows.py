@@ -2,22 +2,30 @@
 
 from collections.abc import Iterator, Sequence
 from functools import reduce
+from itertools import count
 from operator import matmul
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..core import tolerances
-from ..core.arrays import Array
+from ..core.arrays import Array, flags_at
 from ..core.errors import InfeasiblePlan
-from .layer import Layer, Policy
+from .layer import Layer, Lottery, Policy
 from .long_run import LongRun
 from .problem import MDP
 
 if TYPE_CHECKING:
+    from scipy.sparse import csr_array
     from scipy.sparse.linalg import SuperLU
 
 _WEIGHT_ROUNDING = 1e-9  # how far from 1 the chances of a state's actions may sum
+_SAME_SHARES = 1e-7  # the solver's own tolerance
+_SETTLED = 1e-13  # shares have settled once a step moves less than this of them
+_STEPS_TO_HALVE = 300  # if they settle more slowly than this, LU factors are the quicker way
+
+MOVING_SHARE = 0.9
+"""In the long run, iteration moves only this share in a step, so that it cannot cycle (Schweitzer 1971)."""
 
 
 def flows_from(start: Array, layers: Sequence[Layer], policy: Policy) -> list[Array]:
@@ -29,11 +37,14 @@ def flows_from(start: Array, layers: Sequence[Layer], policy: Policy) -> list[Ar
     return flows
 
 
-def flows_under(mdp: MDP, policy: Policy) -> list[Array]:
+def flows_under(mdp: MDP, policy: Policy | Lottery) -> list[Array]:
     """The occupancy measure: for each layer, the chance of each pair.
 
     For ever, it is the pair's discounted frequency or its long-run share. It raises if the policy is not whole.
     """
+    if isinstance(policy, Lottery):
+        by_layer = zip(*(flows_under(mdp, own) for own in policy.policies), strict=True)
+        return [np.dot(policy.chances, flows) for flows in by_layer]
     if [len(weights) for weights in policy] != [layer.pair_count for layer in mdp.layers]:
         raise InfeasiblePlan("the policy is for other states or stages")
     totals = [layer.total_by_state(weights) for layer, weights in zip(mdp.layers, policy, strict=True)]
@@ -48,6 +59,35 @@ def flows_under(mdp: MDP, policy: Policy) -> list[Array]:
         flows.append(layer.flow(chances, weights))
         chances = layer.transitions.advance(flows[-1])
     return flows
+
+
+def has_these_shares(mdp: MDP, policy: Policy, shares: Array) -> bool:
+    """Whether, in the long run, a policy settles as it was meant to. `shares` is over the pairs."""
+    [flow] = flows_under(mdp, policy)
+    return bool(np.abs(flow - shares).sum() < _SAME_SHARES)
+
+
+def reached_under(mdp: MDP, policy: Policy) -> list[Array]:
+    """For each layer, the positions of the states that can occur, the nearest first. A policy may have gaps."""
+    if mdp.repeats:
+        return [_reached(mdp.layers[0].moves_under(policy[0]), mdp.start)]
+    states = np.flatnonzero(mdp.start)
+    reached = []
+    for layer, weights in zip(mdp.layers, policy, strict=True):
+        reached.append(states)
+        taken = np.flatnonzero(flags_at(states, layer.state_count)[layer.pair_state] & (weights > 0))
+        states = np.unique(layer.transitions.take(taken).target)
+    return reached
+
+
+def _reached(moves: "csr_array", start: Array) -> Array:
+    """By breadth-first search from one more node, which leads to every start."""
+    from scipy import sparse
+    from scipy.sparse.csgraph import breadth_first_order
+
+    graph = sparse.csr_array(sparse.vstack([moves, sparse.csr_array(start[None])]))
+    graph.resize(len(start) + 1, len(start) + 1)
+    return breadth_first_order(graph, len(start), return_predecessors=False)[1:]
 
 
 def costs_by_name(mdp: MDP, flows: Sequence[Array]) -> dict[str, float]:
@@ -88,9 +128,38 @@ def _first_frequencies(mdp: MDP, policy: Policy) -> Array:
     """[state of the first layer]"""
     if not mdp.repeats:
         return mdp.start
+    if mdp.iterative and (shares := _shares_by_iteration(mdp, policy[0])) is not None:
+        return shares / mdp.frequency_unit
     if mdp.is_long_run:
         return LongRun(mdp.layers[0], policy[0]).shares(mdp.start)
     # In the transposed equations, the reference state's row says that the shares of the discounted time sum to 1.
     arriving = mdp.discount_complement * mdp.start
     arriving[mdp.reference_state] = 1
     return evaluation_equations(mdp, policy).solve(arriving, trans="T") / mdp.discount_complement
+
+
+def _shares_by_iteration(mdp: MDP, weights: Array) -> Array | None:
+    """[state]: its share of the time, by the power method on the states that occur. None if that is slow to settle."""
+    from scipy import sparse
+
+    [layer] = mdp.layers
+    moves = layer.moves_under(weights)
+    reached = np.sort(_reached(moves, mdp.start))
+    moves = moves[reached][:, reached]
+    if mdp.is_long_run:
+        moves = MOVING_SHARE * moves + sparse.diags_array(1 - MOVING_SHARE * moves.sum(1))
+    arrivals = sparse.csr_array(layer.discount * moves.T)
+    shares = mdp.start[reached]
+    starting = mdp.discount_complement * shares
+    to_beat = np.inf
+    for step in count():
+        before = shares
+        shares = arrivals @ shares + starting
+        moved = np.abs(shares - before).sum()
+        if moved < _SETTLED:
+            return np.bincount(reached, shares, layer.state_count)
+        if step % _STEPS_TO_HALVE == 0:
+            if moved > to_beat:
+                break
+            to_beat = moved / 2
+    return None

@@ -1,16 +1,18 @@
 """One stage of a Markov decision process, as a list of state-action pairs."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, reduce
-from typing import TYPE_CHECKING
+from operator import matmul
+from typing import TYPE_CHECKING, Generic, NamedTuple
 
 import numpy as np
+from typing_extensions import TypeVar
 
 from ..core import tolerances
-from ..core.arrays import Array, first_least_by
-from .transitions import Matrix
+from ..core.arrays import Array
+from .transitions import Matrix, Shared
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -18,11 +20,24 @@ if TYPE_CHECKING:
 Policy = list[Array]
 """For each layer, as [pair]: the chance of taking its action in its state. A state never reached may have none."""
 
+TransitionsT = TypeVar("TransitionsT", bound=Matrix | Shared, default=Matrix | Shared, covariant=True)
+
 _EQUAL_COST = 1e-13  # actions whose costs differ by less than this share are tied
 
 
+class Lottery(NamedTuple):
+    """Policies of which one is drawn, once, at the start. Under caps the long run may need that (Altman 1999)."""
+
+    chances: Sequence[float]
+    policies: Sequence[Policy]
+
+    @classmethod
+    def of(cls, plan: "Policy | Lottery") -> "Lottery":
+        return plan if isinstance(plan, Lottery) else cls([1.0], [plan])
+
+
 @dataclass(frozen=True)
-class Layer:
+class Layer(Generic[TransitionsT]):
     """Its states are numbered from 0, and each has at least one pair: an action that is allowed in it."""
 
     pair_state: Array
@@ -31,7 +46,7 @@ class Layer:
     """[pair]"""
     costs: Mapping[str, Array]
     """By name, as [pair]: money, expected, and not discounted within the stage."""
-    transitions: Matrix
+    transitions: TransitionsT
     """From its pairs to the states of the next layer."""
     rate: float
     """Of continuous discounting over the whole stage, so that β = exp(−rate)."""
@@ -65,11 +80,15 @@ class Layer:
 
     def cheapest(self, costs: Array) -> Array:
         """[pair]: weight 1 on each state's cheapest, the first listed among equals."""
-        least = self.least_by_state(costs)[self.pair_state]
-        is_cheapest = costs <= least + _EQUAL_COST * np.abs(least)
         weights = np.zeros(self.pair_count)
-        weights[first_least_by(self.pair_state, ~is_cheapest)] = 1
+        weights[self.cheapest_pairs(costs)] = 1
         return weights
+
+    def cheapest_pairs(self, costs: Array) -> Array:
+        """[state]: the position of that pair."""
+        least = self.least_by_state(costs)
+        tied = np.flatnonzero(~(costs > (least + _EQUAL_COST * np.abs(least))[self.pair_state]))
+        return tied[np.diff(self.pair_state[tied], prepend=-1) > 0]
 
     def q_values(self, later: Array) -> Array:
         """[pair]: its cost, plus the discounted mean of the values of the states that follow."""
@@ -84,10 +103,13 @@ class Layer:
         in_state = self.total_by_state(flow)[self.pair_state]
         return np.divide(flow, in_state, out=np.zeros(len(flow)), where=in_state > tolerances.TINY)
 
-    def moves_under(self, weights: Array) -> "csr_array":
-        """[state, next state]: the chance of each move under a policy."""
+    def mixing(self, pairs: Array, weights: Array) -> "csr_array":
+        """[state, pair]: a policy that gives these weights to these pairs."""
         from scipy import sparse
 
+        return sparse.csr_array((weights, (self.pair_state[pairs], pairs)), (self.state_count, self.pair_count))
+
+    def moves_under(self, weights: Array) -> "csr_array":
+        """[state, next state]: the chance of each move under a policy."""
         taken = np.flatnonzero(weights)
-        shape = (self.state_count, self.pair_count)
-        return sparse.csr_array((weights[taken], (self.pair_state[taken], taken)), shape) @ self.transitions.compressed
+        return reduce(matmul, self.transitions.mixed(self.mixing(taken, weights[taken])))

@@ -16,10 +16,12 @@ class LongRun:
         from scipy.sparse.linalg import splu
 
         size = layer.state_count
-        transitions = layer.transitions
-        chances = weights[transitions.row] * transitions.chance
-        is_a_move = (chances > UNSEEN_CHANCE) & (layer.pair_state[transitions.row] != transitions.target)
-        origins = layer.pair_state[transitions.row[is_a_move]]
+        taken = np.flatnonzero(weights)
+        transitions = layer.transitions.take(taken)
+        pairs = taken[transitions.row]
+        chances = weights[pairs] * transitions.chance
+        is_a_move = (chances > UNSEEN_CHANCE) & (layer.pair_state[pairs] != transitions.target)
+        origins = layer.pair_state[pairs[is_a_move]]
         targets = transitions.target[is_a_move]
         moves = sparse.csr_array((chances[is_a_move], (origins, targets)), shape=(size, size))
         balance = sparse.csr_array(sparse.diags_array(moves.sum(1)) - moves)  # I − P, exact where P is nearly I

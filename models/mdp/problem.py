@@ -38,6 +38,9 @@ class MDP(Generic[LayerT]):
     caps: Mapping[str, Cap] = field(default_factory=dict)
     scale: float = 1.0
     """The objective is this many times the cost of one run."""
+    iterative: bool = False
+    """For one large layer that repeats: whether to try successive approximation before sparse LU factors, which
+    fill in where the states have several dimensions."""
 
     @cached_property
     def rate(self) -> float:

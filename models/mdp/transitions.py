@@ -1,4 +1,4 @@
-"""Transition probabilities, flat or as factors. `transitions @ values` is the expected value one step on."""
+"""Transition probabilities: flat, shared or as factors. `transitions @ values` is the expected value one step on."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
-from ..core.arrays import Array
+from ..core.arrays import Array, alike_in
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -53,6 +53,21 @@ class Matrix:
         moves = np.arange(len(row)) + (self._offsets[rows] - moves_before)[row]
         return Matrix(row, self.target[moves], self.chance[moves], (len(rows), self.shape[1]))
 
+    def noticed(self) -> "Matrix":
+        """Without the moves whose chance is beneath notice."""
+        kept = self.chance > UNSEEN_CHANCE
+        return Matrix(self.row[kept], self.target[kept], self.chance[kept], self.shape)
+
+    def draw(self, rows: Array, uniforms: Array) -> Array:
+        """A column for each of these rows, by inverse transform sampling from its number between 0 and 1."""
+        moves = np.searchsorted(self._cumulative, self._cumulative[self._offsets[rows]] + uniforms, "right") - 1
+        return self.target[np.minimum(moves, self._offsets[rows + 1] - 1)]
+
+    @cached_property
+    def _cumulative(self) -> Array:
+        """[move + 1]: the sum of all the chances before it."""
+        return np.append(0, self.chance.cumsum())
+
     def __matmul__(self, values: Array) -> Array:
         return np.bincount(self.row, self.chance * values[self.target], self.shape[0])
 
@@ -67,6 +82,47 @@ class Matrix:
 
         parts = self.chance.copy(), self.target.astype(np.int32), self._offsets.astype(np.int32)  # SciPy may sort them
         return sparse.csr_array(parts, self.shape)
+
+    def mixed(self, weights: "csr_array") -> list["csr_array"]:
+        """The factors of `weights @ self`."""
+        return [weights @ self.compressed]
+
+
+@dataclass(frozen=True)
+class Shared:
+    """A matrix that keeps equal rows once. Each is that of a post-decision state (Powell 2011)."""
+
+    row_of: Array
+    """[row]: its position in the distinct ones."""
+    distinct: Matrix
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        return len(self.row_of), self.distinct.shape[1]
+
+    def move_counts(self, rows: Array) -> Array:
+        return self.distinct.move_counts(self.row_of[rows])
+
+    def take(self, rows: Array) -> Matrix:
+        return self.distinct.take(self.row_of[rows])
+
+    def noticed(self) -> "Shared":
+        return Shared(self.row_of, self.distinct.noticed())
+
+    def __matmul__(self, values: Array) -> Array:
+        return (self.distinct.compressed @ values)[self.row_of]
+
+    def advance(self, chances: Array) -> Array:
+        return np.bincount(self.row_of, chances, self.distinct.shape[0]) @ self.distinct.compressed
+
+    def mixed(self, weights: "csr_array") -> list["csr_array"]:
+        """The factors of `weights @ self`: to the distinct rows that have any weight, and on from those."""
+        from scipy import sparse
+
+        rows = self.row_of[weights.indices]
+        used = alike_in([rows], len(rows))
+        to_rows = sparse.csr_array((weights.data, used.set_of, weights.indptr), (weights.shape[0], len(used.first)))
+        return [to_rows, self.distinct.compressed[rows[used.first]]]
 
 
 @dataclass(frozen=True)

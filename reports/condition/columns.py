@@ -2,6 +2,7 @@
 
 from ...models.condition.solution import ConditionSolution
 from ..core.columns import Meaning, Meanings
+from ..process.rules import rule_columns
 
 _DECISION_COST = {
     "end": "the mean value of the states that follow the decision, before it is discounted",
@@ -32,6 +33,6 @@ def condition_columns(solution: ConditionSolution) -> Meanings:
         "present_value": Meaning("money", "the stage's total, discounted to today"),
         "budget": Meaning("money"),
         "budget_worth": Meaning("number", "how much present cost one more unit of that stage's budget would save"),
-        "cost": Meaning("money"),
+        **rule_columns(solution.criterion == "long-run" and not len(solution.work)),
         "total_cost": Meaning("money"),
     }

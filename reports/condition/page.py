@@ -10,6 +10,7 @@ from ...models.data.rows import Rows, rows_where
 from ..core.figures import number
 from ..core.page import KeyFigure, Page, Shown
 from ..core.words import Units, counted, series
+from ..process.rules import RULES
 from .columns import condition_columns
 from .plots import NEVER_REACHED, TREE_STAGES, cash_flow_plot, policy_plot, shares_plot, state_of, tree_plot
 
@@ -42,6 +43,7 @@ def view(solution: ConditionSolution, objective: float, units: Units) -> Page:
         figures=[*own.figures, *_horizon_figures(solution, units)],
         tables=[
             *own.tables,
+            Shown(RULES, solution.rules, brief=True),
             Shown("Policy", reached.select(*_POLICY_COLUMNS), brief=is_beyond_tree),
             Shown("Expected cash flow, and conditions at the end of each stage", solution.stages),
             Shown(f"Every decision's cost in every state, at the {solution.pay_at} of its stage", solution.policy),

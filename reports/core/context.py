@@ -7,6 +7,7 @@ from functools import cache
 from importlib import metadata
 from pathlib import Path
 
+import numpy as np
 from pydantic import ConfigDict, Field
 
 from ...models.core.problem import Problem
@@ -15,6 +16,7 @@ from ...models.data.curves import Curve
 from ...models.data.keys import sources, walk
 from ...models.data.table import Table
 from ...models.lifetimes.from_scipy import FrozenDistribution
+from ...models.process.formula import Formula
 from .figures import in_full, rounded
 from .words import Units, counted, unit_text
 
@@ -86,7 +88,7 @@ def _describe(value: object) -> str | None:
     """A leaf as text. None for a value whose parts are listed on their own."""
     if isinstance(value, Table):
         return _describe_table(value)
-    if isinstance(value, Curve):
+    if isinstance(value, Curve | Formula):
         return "a Python function" if callable(value.source) else _describe(value.source)
     if isinstance(value, Data | dict) or (isinstance(value, tuple) and value and isinstance(value[0], Data)):
         return None
@@ -94,6 +96,8 @@ def _describe(value: object) -> str | None:
         items = ", ".join(str(_describe(item)) for item in value[:_MOST_ITEMS])
         more = f", … ({len(value):,} in all)" if len(value) > _MOST_ITEMS else ""
         return f"[{items}{more}]"
+    if isinstance(value, np.ndarray):
+        return f"an array of {' × '.join(f'{length:,}' for length in value.shape)}"
     if hasattr(value, "dist"):
         return _describe_frozen(value)
     return in_full(rounded(value, _INPUT_DIGITS)) if isinstance(value, float) and math.isfinite(value) else str(value)

@@ -28,6 +28,8 @@ from .words import Units
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+    from ...models.process.policy import PolicyTable
+
 RESULT_FORMAT = 1
 
 
@@ -62,6 +64,13 @@ class Result(Answer[Plan, SolutionT]):
         runs = Rows.of(asdict(run) for run in self.runs)
         tables |= {"left_out": self.left_out} if len(self.left_out) else {}
         return tables | {"runs": without_column(runs, "statistics")}
+
+    @cached_property
+    def policy(self) -> "PolicyTable":
+        """For `process` and `condition`: what to decide in each state, as a callable and as a table."""
+        from ...solvers.process.policy import policy_in
+
+        return policy_in(self)
 
     def plot(self) -> "Figure":
         """This kind's plots, as one Matplotlib figure."""

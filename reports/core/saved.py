@@ -41,6 +41,9 @@ def _result_from(saved: dict[str, Any]) -> Result:
     figure = TypeAdapter(float | None).validate_python
     saved = {"length_unit": None} | saved  # files from before that key lack it
     runs = TypeAdapter(tuple[Run, ...]).validate_python(saved["runs"])
+    solution = None if saved["solution"] is None else solution_class.model_validate(saved["solution"])
+    warnings = TypeAdapter(tuple[str, ...]).validate_python(saved["warnings"])
+    lacking = [caution for caution in solution.cautions_when_reopened() if caution not in warnings] if solution else []
     return Result(
         kind=saved["kind"],
         status=saved["status"],
@@ -48,14 +51,14 @@ def _result_from(saved: dict[str, Any]) -> Result:
         bound=figure(saved["bound"]),
         gap=figure(saved["gap"]),
         method=saved["method"],
-        solution=None if saved["solution"] is None else solution_class.model_validate(saved["solution"]),
+        solution=solution,
         runs=runs,
         confirmed_bound=figure(saved.get("confirmed_bound")),
         confirmed_gap=figure(saved["confirmed_gap"]) if "confirmed_gap" in saved else _confirmed_gap_of(runs),
         verification=TypeAdapter(Verification | None).validate_python(saved.get("verification")),
         solver=TypeAdapter(str | None).validate_python(saved.get("solver")),
         solver_options=dict(saved.get("solver_options", {})),
-        warnings=TypeAdapter(tuple[str, ...]).validate_python(saved["warnings"]),
+        warnings=(*warnings, *lacking),
         fits=TypeAdapter(tuple[Fit, ...]).validate_python(saved["fits"]),
         left_out=Rows.of(saved.get("left_out", ())),
         saved_context=Context(**{name: saved[name] for name in Context.model_fields}),

@@ -89,6 +89,8 @@ def solve_model(
     solved = solved or _optimise(built, settings, is_edited=is_edited)
     solved = _for_the_problem(built, solved, settings)
     plan = None if solved.objective is None else built.read()
+    if plan is None and solved.objective is not None and built.surrogate.may_hold_no_plan:
+        solved = replace(solved, status="no-answer", objective=None)
     seconds = {"build_seconds": build_seconds, "solve_seconds": stopwatch.elapsed()}
     return Outcome(
         plan=plan,

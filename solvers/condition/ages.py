@@ -38,7 +38,7 @@ def with_enough_ages(problem: WithChain, warnings: list[str]) -> WithChain:
     most_periods = _MOST_IN_THE_LONG_RUN if problem.long_run else _MOST_PERIODS
     most_periods = min(most_periods, limits.ARRAY_CELLS // decisions_and_conditions // 2)
     periods = problem.followed_periods or FIRST_PERIODS
-    while periods < all_periods and _older_ages_matter(problem.chain):
+    while periods < all_periods and (_older_ages_matter(problem.chain) or _a_rule_gets_so_old(problem)):
         if periods >= most_periods:
             warnings.append(held_constant(problem.chain))
             break
@@ -75,12 +75,27 @@ def _older_ages_matter(chain: Chain) -> bool:
     [stage] = best_policy(chain.mdp)
     if is_constant_beyond(chain) and _is_beyond_repair(chain, stage):
         return False
-    [flow] = flows_under(chain.mdp, [stage.weights])
-    _, _, ages = chain.states.parts_of(stage.layer.states[stage.layer.pair_state])
     # A hazard that has been falling all along, as a lognormal's does, holds no surprise. A cost that falls may.
     costs = [cost(_older_ages(chain)) for cost in chain.inputs.all_costs()]
     gets_cheaper = any((values < values[0] - _UNCHANGED * abs(values[0])).any() for values in costs)
-    return gets_cheaper or flow[ages == chain.states.age_count - 1].sum() > NO_TIME * flow.sum()
+    return gets_cheaper or _gets_to_the_oldest_age(chain, stage.weights)
+
+
+def _a_rule_gets_so_old(problem: "Condition | Inspection") -> bool:
+    """Whether one of the user's rules, at any tuning, spends time at the oldest age that is told apart."""
+    if problem.kind != "condition" or not problem.rules:
+        return False
+    if not problem.rules_use_age and is_constant_beyond(problem.chain):
+        return False
+    policies = (policy for rule in problem.compiled_rules.values() for _, policy in rule.policies(problem.labelled, []))
+    return any(_gets_to_the_oldest_age(problem.chain, weights) for [weights] in policies)
+
+
+def _gets_to_the_oldest_age(chain: Chain, weights: Array) -> bool:
+    [layer] = chain.layers
+    [flow] = flows_under(chain.mdp, [weights])
+    _, _, ages = chain.states.parts_of(layer.states[layer.pair_state])
+    return flow[ages == chain.states.age_count - 1].sum() > NO_TIME * flow.sum()
 
 
 def _is_beyond_repair(chain: Chain, stage: Stage) -> bool:

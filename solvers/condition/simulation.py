@@ -27,9 +27,10 @@ _INTEGRATION_ERROR = 1e-5  # as a share of a use
 def simulation(problem: Condition, plan: Policy, cost: float) -> Check:
     assets = _Assets(problem, plan)
     rules = assets.rules
-    process = RewardProcess({(0, state): size for state, size in rules.at_start().items()}, assets.branches)
+    start = {(0, state): size for state, size in rules.at_start().items()}
+    process = RewardProcess(start, partial(map, assets.branches))
     if problem.long_run:
-        return Recosting(process.long_run_cost() / problem.period)
+        return Recosting(process.for_ever().cost / problem.period)
     flows = flows_under(problem.mdp, plan)
     in_use = sum(int((flow > _RARELY_REACHED).sum()) for flow in flows)
     work = _EFFORT_OF_A_STATE * rules.stages / len(plan) * in_use
@@ -42,7 +43,7 @@ def _limit_uses(problem: Condition, process: RewardProcess, flows: list[Array]) 
     if not problem.capped:
         return
     caps = {f"max_probability.{condition}": most for condition, most in problem.max_probability.items()}
-    uses = process.expected_uses(len(flows), len(caps) + 1)
+    uses = np.array([stage.uses for stage in process.by_stage(len(flows))])
     uses[:, :-1] /= problem.starts.size.sum()
     for (key, most), used in zip([*caps.items(), ("max_spend", problem.max_spend)], uses.T, strict=True):
         if most is None:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -31,7 +32,7 @@ def simulation(problem: Inspection, plan: Controller, cost: float) -> Simulation
     rules = assets.rules
     repeats = rules.stages if problem.infinite else 1
     states = np.where(plan.steps.sight == HIDDEN, len(problem.hidden), 1).sum()
-    process = RewardProcess(assets.starts, assets.branches)
+    process = RewardProcess(assets.starts, partial(map, assets.branches))
     return process.simulation(rules.stages, rules.discount_if_repeated, _EFFORT_OF_A_STATE * repeats * states)
 
 

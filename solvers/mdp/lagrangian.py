@@ -6,8 +6,8 @@ import numpy as np
 
 from ...models.core import tolerances
 from ...models.core.arrays import Array
-from ...models.mdp.flows import flows_from, flows_under
-from ...models.mdp.layer import Layer, Policy
+from ...models.mdp.flows import flows_from, flows_under, has_these_shares
+from ...models.mdp.layer import Layer, Lottery, Policy
 from ...models.mdp.problem import MDP
 from ..core.methods import Outcome, Settings
 from ..search.lagrangian import LEAST_EXPONENT
@@ -54,37 +54,49 @@ class _Relaxation:
             policy.append(weights)
         return values, q_values, policy[::-1]
 
-    def flows(self, charge: Charge) -> tuple[float, list[Array]]:
-        """The least charge, and the occupancy measure that gives it. Layers that repeat are solved unsmoothed."""
+    def best_response(self, charge: Charge) -> tuple[float, Policy, list[Array]]:
+        """The least charge, its policy and its occupancy measure. Layers that repeat are solved unsmoothed."""
         mdp = self.mdp
         if not mdp.repeats:
             values, _, policy = self.soft_induction(charge)
-            return float(values @ mdp.start), flows_from(mdp.start, mdp.layers, policy)
+            return float(values @ mdp.start), policy, flows_from(mdp.start, mdp.layers, policy)
         [layer] = mdp.layers
         priced = replace(mdp, layers=[replace(layer, costs={"charge": self.charges_in(0, charge)})], scale=1.0)
         valued = best_policy(priced)
-        return objective_of(priced, valued[0]), flows_under(mdp, policy_of(valued))
+        policy = policy_of(valued)
+        return objective_of(priced, valued[0]), policy, flows_under(mdp, policy)
 
     def respond(self, charge: Charge) -> Response:
-        least, flows = self.flows(charge)
+        least, _, flows = self.best_response(charge)
         costs = [flow @ layer.cost for flow, layer in zip(flows, self.mdp.layers, strict=True)]
         used = np.array([flow @ use for flow, use in zip(flows, self.uses, strict=True)])
         value = least - float(charge.shadow_prices @ self.caps.ravel())
         return Response(value, float(self.mdp.cost_weights @ costs), (used - self.caps).ravel())
 
-    def mixed_policy(self, parts: list[tuple[Charge, float]]) -> Policy:
-        """Policies mix by their flows: in each state, each counts by its chance of being there."""
-        totals = self.mdp.undecided()
+    def mixed_policy(self, parts: list[tuple[Charge, float]]) -> Policy | Lottery:
+        """Policies mix by their flows: in each state, each counts by its chance of being there.
+
+        In the long run they may settle in classes of states that do not meet. No one policy then has those flows.
+        """
+        mdp = self.mdp
+        totals = mdp.undecided()
+        drawn_once = []
         for charge, share in parts:
-            _, flows = self.flows(charge)
+            _, own, flows = self.best_response(charge)
             totals = [total + share * flow for total, flow in zip(totals, flows, strict=True)]
-        policy = [
-            layer.weights_from(np.maximum(total, 0)) for layer, total in zip(self.mdp.layers, totals, strict=True)
-        ]
-        return policy_of(complete(self.mdp, policy)) if self.mdp.repeats else policy
+            drawn_once += [own] if mdp.is_long_run else []
+        policy = [layer.weights_from(np.maximum(total, 0)) for layer, total in zip(mdp.layers, totals, strict=True)]
+        if not mdp.is_long_run:
+            return policy_of(complete(mdp, policy)) if mdp.repeats else policy
+        [layer] = mdp.layers
+        [on_the_way] = drawn_once[0]
+        policy = [np.where(layer.total_by_state(policy[0])[layer.pair_state] > 0, policy[0], on_the_way)]
+        return (
+            policy if has_these_shares(mdp, policy, totals[0]) else Lottery([share for _, share in parts], drawn_once)
+        )
 
 
-def lagrangian_bound(mdp: MDP, settings: Settings) -> Outcome[Policy]:
+def lagrangian_bound(mdp: MDP, settings: Settings) -> Outcome:
     relaxation = _Relaxation(mdp)
     typical_cost = float(np.abs(mdp.layers[0].cost).mean()) or 1.0
     largest_use = np.array([np.abs(use).max(0) for use in relaxation.uses])  # [layer, cap]

@@ -16,7 +16,7 @@ from ...models.mdp.flows import evaluation_equations
 from ...models.mdp.layer import Layer, Policy
 from ...models.mdp.long_run import LongRun
 from ...models.mdp.problem import MDP, LayerT
-from ...models.mdp.transitions import UNSEEN_CHANCE
+from .successive import Settled, modified_policy_iteration
 
 _NO_IMPROVEMENT = 1e-11  # a state keeps its action unless another saves this share of the terms in its cost
 _MOST_ROUNDS = 1000
@@ -44,6 +44,8 @@ def best_policy(mdp: MDP[LayerT], clock: Clock | None = None) -> list[ValuedLaye
 
 def complete(mdp: MDP[LayerT], policy: Policy, clock: Clock | None = None) -> list[ValuedLayer[LayerT]]:
     """Take the best action wherever the policy has none, and value every pair and state."""
+    if mdp.iterative and (settled := modified_policy_iteration(mdp, policy[0])):
+        return [_valued_from(mdp, settled)]
     if mdp.is_long_run:
         return [_multichain_policy_iteration(mdp, policy[0])]
     if mdp.repeats:
@@ -70,6 +72,16 @@ def lower_bound(mdp: MDP, first: ValuedLayer) -> float:
 
 def are_unequal(gains: Array) -> bool:
     return bool(len(gains) and np.ptp(gains) > tolerances.DEFAULT_GAP * np.abs(gains).max())
+
+
+def _valued_from(mdp: MDP[LayerT], settled: Settled) -> ValuedLayer[LayerT]:
+    [layer] = mdp.layers
+    weights, relative, per_stage = settled
+    if mdp.is_long_run:
+        biases = relative - relative @ mdp.start
+        return ValuedLayer(layer, weights, layer.q_values(biases) - per_stage, biases, np.full(len(biases), per_stage))
+    values = relative + per_stage / mdp.discount_complement
+    return ValuedLayer(layer, weights, layer.q_values(values), values)
 
 
 def _backward_induction(mdp: MDP[LayerT], given: Policy, later: Array) -> list[ValuedLayer[LayerT]]:
@@ -144,10 +156,9 @@ def _multichain_policy_iteration(mdp: MDP[LayerT], given: Array) -> ValuedLayer[
 
 def _leads_to_a_higher_gain(layer: Layer, gains: Array) -> Array:
     """[pair]: whether it does, beside the best in its state."""
-    moves = layer.transitions
-    chances = np.where(moves.chance > UNSEEN_CHANCE, moves.chance, 0)
-    changes = gains[moves.target] - gains[layer.pair_state[moves.row]]
-    rises = np.bincount(moves.row, chances * changes)
+    moves = layer.transitions.noticed()
+    above_least = gains - gains.min()
+    rises = moves @ above_least - (moves @ np.ones(len(gains))) * above_least[layer.pair_state]
     return rises > layer.least_by_state(rises)[layer.pair_state] + _NO_IMPROVEMENT * np.ptp(np.append(gains, 0))
 
 

@@ -39,7 +39,7 @@ def occupancy_from_a_basis(mdp: MDP, graph: "Graph") -> Built[Policy]:
     if (gains := valued[0].gains) is None:
         built = occupancy(mdp, graph)
     else:
-        built = long_run_occupancy(mdp, graph, start_matters=are_unequal(gains))
+        built = long_run_occupancy(mdp, graph, start_matters=bool(mdp.caps) or are_unequal(gains))
         built = replace(built, read=partial(_with_no_gaps, mdp, built.read))
     is_best = np.concatenate(policy_of(valued))
     basis = [variable for flow in built.model.component_objects(Var) for variable in compress(flow.values(), is_best)]

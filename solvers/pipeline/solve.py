@@ -126,6 +126,12 @@ def with_fits(problem: Problem[Plan, SolutionT]) -> Problem[Plan, SolutionT]:
     return fitted
 
 
+def prepared(problem: Problem[Plan, SolutionT]) -> Problem[Plan, SolutionT]:
+    """The problem as the methods would get it: fitted, and with all that they must share settled."""
+    kind = kind_of(problem)
+    return _prepared(kind, with_fits(problem), settings_for(kind, {}), [])
+
+
 def _prepared(kind: Kind, problem: Problem, settings: Settings, warnings: list[str]) -> Problem:
     with _step(settings, _SHARE_TO_PREPARE) as own:
         if kind.prepare:

@@ -79,10 +79,14 @@ def _worker_processes(jobs: int) -> Iterator[Executor]:
 
 
 def pack(function: Callable[[Item], object], item: Item) -> Packed:
+    import cloudpickle  # which also takes lambdas, and the functions of a notebook
+
     try:
-        return Packed(list(plugins.loaded), pickle.dumps((function, item)))
+        return Packed(list(plugins.loaded), cloudpickle.dumps((function, item)))
     except (pickle.PicklingError, AttributeError, TypeError) as error:
-        raise InputError(f"the problem cannot be sent to a worker ({error}); use formulas, not lambdas") from None
+        raise InputError(
+            f"the problem cannot be sent to a worker ({error}); let its functions use only plain data"
+        ) from None
 
 
 def run_packed(packed: Packed) -> object:

@@ -16,12 +16,13 @@ from ...models.data.curves import Curve
 from ...models.data.keys import KeyPath, changed, walk
 from ...models.data.rows import CellValue, Rows
 from ...models.data.table import Table
+from ...models.process.formula import Formula
 from ...solvers.pipeline.options import SolveOptions
 from ...solvers.pipeline.solve import find_answer
 from .executors import Progress, run_all
 from .sweep import answer_columns
 
-_Parameter = float | tuple[float, ...] | Array | Curve
+_Parameter = float | tuple[float, ...] | Array | Curve | Formula
 
 
 class _Move(NamedTuple):
@@ -78,9 +79,8 @@ def sensitivity(
 
 
 def _parameters(problem: Problem) -> Iterator[tuple[KeyPath, _Parameter]]:
-    fixed = {"weight", *problem.FIXED}
     for path, value in walk(problem):
-        if not fixed.isdisjoint(path):
+        if problem.is_fixed(path):
             continue
         match value:
             case Table():
@@ -89,6 +89,8 @@ def _parameters(problem: Problem) -> Iterator[tuple[KeyPath, _Parameter]]:
                         yield (*path, name), column
             case Curve() if value.constant != 0:
                 yield path, value.constant or value
+            case Formula():
+                yield path, value
             case float() if value and math.isfinite(value):
                 yield path, value
             case tuple() if value and isinstance(value[0], float):
@@ -96,7 +98,7 @@ def _parameters(problem: Problem) -> Iterator[tuple[KeyPath, _Parameter]]:
 
 
 def _solve_move(base: _Base, move: _Move) -> dict[str, CellValue]:
-    if isinstance(move.value, Curve):
+    if isinstance(move.value, Curve | Formula):
         value = move.value.times(move.factor)
     else:
         value = np.multiply(move.value, move.factor).tolist()

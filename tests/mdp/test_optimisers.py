@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import replace
-from functools import reduce
+from functools import partial, reduce
 from itertools import product
 
 import numpy as np
@@ -175,8 +175,9 @@ def test_a_reward_process_is_followed_from_its_rule_alone():
             return [Branch(1.0, 7.0, "good", uses=[1])]
         return [Branch(0.5, 0.0, following, uses=[0]) for following in ("good", "down")]
 
-    process = RewardProcess({"good": 1.0}, branches)
-    assert process.long_run_cost() == approx(7 / 3)
-    assert process.expected_uses(stages=3, caps=1).ravel() == approx([0, 0.5, 0.25])
+    process = RewardProcess({"good": 1.0}, partial(map, branches))
+    assert process.for_ever().cost == approx(7 / 3)
+    assert process.for_ever(discount=0.9).cost == approx(63 / 29)
+    assert [stage.uses.item() for stage in process.by_stage(3)] == approx([0, 0.5, 0.25])
     draws = process.simulation(stages=300, discount=0.9, work=1).draw(np.random.default_rng(0), 4)
     assert draws.mean() == approx(630 / 29, rel=1e-4)

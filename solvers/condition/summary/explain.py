@@ -8,6 +8,7 @@ from ....models.condition.start import Start
 from ....models.core.arrays import Array
 from ....models.data.rows import Rows
 from ....models.mdp.layer import Policy
+from ....models.process.rules import rule_table
 from ...core.methods import Outcome
 from ...mdp.policies import best_policy, complete
 from ..programme import BudgetWorth
@@ -25,7 +26,7 @@ _FORECAST_STAGES = 20  # shown of an infinite horizon
 
 def explain(problem: Condition, outcome: Outcome[Policy], warnings: list[str]) -> ConditionSolution:
     chain = problem.chain
-    policy, _ = outcome.plan_and_cost()
+    policy, objective = outcome.plan_and_cost()
     stages = complete(chain.mdp, policy)
     without_caps = best_policy(chain.mdp) if problem.capped else stages
     shown = stages * _FORECAST_STAGES if problem.infinite else stages
@@ -39,7 +40,7 @@ def explain(problem: Condition, outcome: Outcome[Policy], warnings: list[str]) -
     if isinstance(problem.start, Start):
         first_decision_costs = _first_decision_costs(problem, without_caps[0])
         tree = decision_tree(chain, stages, problem.start.age)
-        rule = rule_now(problem)
+        rule = rule_now(problem, stages[0])
         if randomised:
             warnings.append("The best policy is randomised: in some states, split a fleet between the decisions shown.")
     else:
@@ -49,6 +50,10 @@ def explain(problem: Condition, outcome: Outcome[Policy], warnings: list[str]) -
     listed = int(np.searchsorted(rows_so_far, _MOST_POLICY_ROWS)) + 1
     if listed < chain.stages:
         warnings.append(f"The policy table stops after stage {listed:,}, to keep it to a usable size.")
+
+    own_rules = Rows()
+    if problem.rules:
+        own_rules = rule_table(problem.compiled_rules, problem.labelled, objective, outcome.settings.clock, warnings)
 
     by_decision = np.bincount(chain.layers[0].pair_action, flows[0])
     values = outcome.by_product(StateValues)
@@ -68,6 +73,7 @@ def explain(problem: Condition, outcome: Outcome[Policy], warnings: list[str]) -
         work=work.by_asset,
         work_totals=work.by_decision,
         rounding_cost=work.rounding_cost,
+        rules=own_rules,
         values=values.cost_to_go if values else None,
     )
 

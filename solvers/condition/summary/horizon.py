@@ -58,18 +58,20 @@ def _is_bettered(chain: Chain, stage: Stage, longer: Chain, far_sighted: Stage) 
     return (keys[same] == own_keys) & is_dearer[same]
 
 
-def rule_now(problem: Condition) -> Rows:
+def rule_now(problem: Condition, first: Stage) -> Rows:
     """The first stage's best decision in every state that any stage has. Each has the whole horizon before it."""
     chain = problem.chain
-    if problem.infinite or problem.capped or chain.states.size * chain.stages > _MOST_CELLS:
+    if problem.infinite:
+        return Rows(chain.states.describe(first.layer.states), decision=decision_labels(chain, first))
+    if problem.capped or chain.states.size * chain.stages > _MOST_CELLS:
         return Rows()
     states = np.unique(np.concatenate([layer.states for layer in chain.layers]))
     technology, condition, age = chain.states.parts_of(states)
     wider = _study(problem, Starts(technology, condition, age, np.ones(len(states))), chain.stages)
     if wider is None:
         return Rows()
-    first, *_ = best_policy(wider.mdp)
-    return Rows(wider.states.describe(first.layer.states), decision=decision_labels(wider, first))
+    widest, *_ = best_policy(wider.mdp)
+    return Rows(wider.states.describe(widest.layer.states), decision=decision_labels(wider, widest))
 
 
 def _study(problem: Condition, starts: Starts, stages: int) -> Chain | None:

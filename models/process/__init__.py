@@ -1,0 +1,1 @@
+"""Kind `process`: a Markov decision process, declared by its variables and formulas."""

@@ -1,0 +1,1 @@
+"""The methods, the verifier and the summary of `process`."""
