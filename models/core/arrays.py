@@ -122,6 +122,14 @@ def _alike_keys(keys: Array, span: int) -> Alike:
     return Alike((np.cumsum(is_taken) - 1)[keys], first[is_taken])
 
 
+def distinct_in(numbers: Array) -> Array:
+    """`np.unique` for whole numbers, which needs no sorting where they lie close together."""
+    least = numbers.min()
+    if numbers.max() - least > _SPARSEST * len(numbers):
+        return np.unique(numbers)
+    return least + np.flatnonzero(np.bincount(numbers - least))
+
+
 def positions_among(known: Array, wanted: Array) -> Array:
     """Where each wanted whole number is among the known ones, which are sorted and distinct. −1 if it is not."""
     span = int(known[-1] - known[0]) + 1

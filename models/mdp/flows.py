@@ -57,7 +57,8 @@ def flows_under(mdp: MDP, policy: Policy | Lottery) -> list[Array]:
         if chances[own == 0].sum() > tolerances.SOLVER_SLACK * chances.sum():
             raise InfeasiblePlan("a state that can occur has no decision")
         flows.append(layer.flow(chances, weights))
-        chances = layer.transitions.advance(flows[-1])
+        if len(flows) < len(policy):
+            chances = layer.transitions.advance(flows[-1])
     return flows
 
 
@@ -139,17 +140,21 @@ def _first_frequencies(mdp: MDP, policy: Policy) -> Array:
 
 
 def _shares_by_iteration(mdp: MDP, weights: Array) -> Array | None:
-    """[state]: its share of the time, by the power method on the states that occur. None if that is slow to settle."""
+    """[state]: its share of the time, by the power method on the post-decision states. None if slow to settle."""
     from scipy import sparse
 
     [layer] = mdp.layers
-    moves = layer.moves_under(weights)
-    reached = np.sort(_reached(moves, mdp.start))
+    deciding, moving = layer.under(weights)
+    moves = moving @ deciding
+    start = mdp.start @ deciding
+    reached = np.sort(_reached(moves, start))
+    if not len(reached) or moves.sum(1)[reached].min() < 1 - _WEIGHT_ROUNDING:
+        return None  # it leads to a state without an action
     moves = moves[reached][:, reached]
     if mdp.is_long_run:
         moves = MOVING_SHARE * moves + sparse.diags_array(1 - MOVING_SHARE * moves.sum(1))
     arrivals = sparse.csr_array(layer.discount * moves.T)
-    shares = mdp.start[reached]
+    shares = start[reached]
     starting = mdp.discount_complement * shares
     to_beat = np.inf
     for step in count():
@@ -157,7 +162,7 @@ def _shares_by_iteration(mdp: MDP, weights: Array) -> Array | None:
         shares = arrivals @ shares + starting
         moved = np.abs(shares - before).sum()
         if moved < _SETTLED:
-            return np.bincount(reached, shares, layer.state_count)
+            return mdp.discount_complement * mdp.start + layer.discount * (shares @ moving[reached])
         if step % _STEPS_TO_HALVE == 0:
             if moved > to_beat:
                 break

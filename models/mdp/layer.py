@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, reduce
-from operator import matmul
+from operator import iadd
 from typing import TYPE_CHECKING, Generic, NamedTuple
 
 import numpy as np
@@ -12,7 +12,7 @@ from typing_extensions import TypeVar
 
 from ..core import tolerances
 from ..core.arrays import Array
-from .transitions import Matrix, Shared
+from .transitions import Matrix, Mixed, Shared
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
@@ -66,14 +66,18 @@ class Layer(Generic[TransitionsT]):
     @cached_property
     def cost(self) -> Array:
         """[pair]: the sum of its named costs."""
-        return reduce(np.add, self.costs.values())
+        first, *others = self.costs.values()
+        return reduce(iadd, others[1:], first + others[0]) if others else first
 
     @cached_property
     def _first_pairs(self) -> Array:
         return np.searchsorted(self.pair_state, np.arange(self.state_count))
 
+    def _for_each_pair(self, per_state: Array) -> Array:
+        return np.repeat(per_state, np.diff(self._first_pairs, append=self.pair_count))
+
     def total_by_state(self, per_pair: Array) -> Array:
-        return np.bincount(self.pair_state, per_pair)
+        return np.add.reduceat(per_pair, self._first_pairs, dtype=float)
 
     def least_by_state(self, per_pair: Array) -> Array:
         return np.minimum.reduceat(per_pair, self._first_pairs)
@@ -87,12 +91,14 @@ class Layer(Generic[TransitionsT]):
     def cheapest_pairs(self, costs: Array) -> Array:
         """[state]: the position of that pair."""
         least = self.least_by_state(costs)
-        tied = np.flatnonzero(~(costs > (least + _EQUAL_COST * np.abs(least))[self.pair_state]))
-        return tied[np.diff(self.pair_state[tied], prepend=-1) > 0]
+        tied = np.flatnonzero(~(costs > self._for_each_pair(least + _EQUAL_COST * np.abs(least))))
+        return tied if len(tied) == len(least) else tied[np.diff(self.pair_state[tied], prepend=-1) > 0]
 
     def q_values(self, later: Array) -> Array:
         """[pair]: its cost, plus the discounted mean of the values of the states that follow."""
-        return self.cost + self.discount * (self.transitions @ later)
+        q_values = self.transitions @ (self.discount * later)
+        q_values += self.cost
+        return q_values
 
     def flow(self, state_chances: Array, weights: Array) -> Array:
         """[pair]: the chance of being in its state and taking its action."""
@@ -104,12 +110,17 @@ class Layer(Generic[TransitionsT]):
         return np.divide(flow, in_state, out=np.zeros(len(flow)), where=in_state > tolerances.TINY)
 
     def mixing(self, pairs: Array, weights: Array) -> "csr_array":
-        """[state, pair]: a policy that gives these weights to these pairs."""
+        """[state, pair]: a policy that gives these weights to these pairs, which are in order."""
         from scipy import sparse
 
-        return sparse.csr_array((weights, (self.pair_state[pairs], pairs)), (self.state_count, self.pair_count))
+        offsets = np.append(0, np.bincount(self.pair_state[pairs], minlength=self.state_count).cumsum())
+        return sparse.csr_array((weights, pairs, offsets), (self.state_count, self.pair_count))
+
+    def under(self, weights: Array) -> Mixed:
+        taken = np.flatnonzero(weights > 0)
+        return self.transitions.mixed(self.mixing(taken, weights[taken]))
 
     def moves_under(self, weights: Array) -> "csr_array":
         """[state, next state]: the chance of each move under a policy."""
-        taken = np.flatnonzero(weights)
-        return reduce(matmul, self.transitions.mixed(self.mixing(taken, weights[taken])))
+        deciding, moving = self.under(weights)
+        return deciding @ moving

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 import numpy as np
 
@@ -18,6 +18,15 @@ UNSEEN_CHANCE = 1e-11
 
 class Transitions(Protocol):
     def __matmul__(self, values: Array, /) -> Array: ...
+
+
+class Mixed(NamedTuple):
+    """The moves under a policy, as the product of two matrices."""
+
+    deciding: "csr_array"
+    """[state, post-decision state]"""
+    moving: "csr_array"
+    """[post-decision state, next state]"""
 
 
 @dataclass(frozen=True)
@@ -40,7 +49,7 @@ class Matrix:
     @cached_property
     def _offsets(self) -> Array:
         """[row + 1]: where each row's moves start."""
-        return np.append(0, np.bincount(self.row, minlength=self.shape[0]).cumsum())
+        return np.searchsorted(self.row, np.arange(self.shape[0] + 1))
 
     def move_counts(self, rows: Array) -> Array:
         return self._offsets[rows + 1] - self._offsets[rows]
@@ -50,7 +59,8 @@ class Matrix:
         counts = self.move_counts(rows)
         row = np.repeat(np.arange(len(rows)), counts)
         moves_before = counts.cumsum() - counts
-        moves = np.arange(len(row)) + (self._offsets[rows] - moves_before)[row]
+        moves = np.repeat(self._offsets[rows] - moves_before, counts)
+        moves += np.arange(len(row))
         return Matrix(row, self.target[moves], self.chance[moves], (len(rows), self.shape[1]))
 
     def noticed(self) -> "Matrix":
@@ -83,9 +93,8 @@ class Matrix:
         parts = self.chance.copy(), self.target.astype(np.int32), self._offsets.astype(np.int32)  # SciPy may sort them
         return sparse.csr_array(parts, self.shape)
 
-    def mixed(self, weights: "csr_array") -> list["csr_array"]:
-        """The factors of `weights @ self`."""
-        return [weights @ self.compressed]
+    def mixed(self, weights: "csr_array") -> "Mixed":
+        return Mixed(weights, self.compressed)
 
 
 @dataclass(frozen=True)
@@ -115,14 +124,14 @@ class Shared:
     def advance(self, chances: Array) -> Array:
         return np.bincount(self.row_of, chances, self.distinct.shape[0]) @ self.distinct.compressed
 
-    def mixed(self, weights: "csr_array") -> list["csr_array"]:
-        """The factors of `weights @ self`: to the distinct rows that have any weight, and on from those."""
+    def mixed(self, weights: "csr_array") -> "Mixed":
+        """Through only the distinct rows that have any weight, which are often far fewer than the states."""
         from scipy import sparse
 
         rows = self.row_of[weights.indices]
         used = alike_in([rows], len(rows))
         to_rows = sparse.csr_array((weights.data, used.set_of, weights.indptr), (weights.shape[0], len(used.first)))
-        return [to_rows, self.distinct.compressed[rows[used.first]]]
+        return Mixed(to_rows, self.distinct.compressed[rows[used.first]])
 
 
 @dataclass(frozen=True)

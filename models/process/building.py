@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core import limits
-from ..core.arrays import Array, alike_in, positions_among
+from ..core.arrays import Array, alike_in, chunks, distinct_in, positions_among
 from ..core.errors import InputError
 from ..core.fields import per_period
 from ..mdp.layer import Layer
@@ -36,7 +36,7 @@ class _Stage(NamedTuple):
 
 def built(declaration: Declaration) -> LabelledMDP:
     inputs = declaration.inputs
-    stages = [stationary(declaration)] if inputs.infinite else _in_turn(declaration)
+    stages = [_stationary(declaration)] if inputs.infinite else _in_turn(declaration)
     caps = {
         name: Cap([stage.uses[name] for stage in stages], per_period(cap.most, len(stages), f"caps.{name}.most"))
         for name, cap in inputs.caps.items()
@@ -52,7 +52,7 @@ def built(declaration: Declaration) -> LabelledMDP:
     return LabelledMDP(mdp, declaration.scope, [*(stage.states for stage in stages), stages[-1].following])
 
 
-def stationary(declaration: Declaration) -> _Stage:
+def _stationary(declaration: Declaration) -> _Stage:
     """One stage that leads back to itself."""
     states = _all_states(declaration) if declaration.inputs.all_states else _reachable(declaration)
     return _stage(declaration, states, 0, following=states)
@@ -85,14 +85,17 @@ def _all_states(declaration: Declaration) -> Array:
 
 def _reachable(declaration: Declaration) -> Array:
     """Each batch is spread over the states that were found last. So a search that must pass the limit soon does."""
-    batch_size = max(_PAIRS_IN_A_BATCH // declaration.scope.decisions.size, 1)
+    sharing = _Sharing(declaration)
+    batch_size = _states_in_a_batch(declaration)
     found = {declaration.start}
     waiting = [declaration.start]
     while waiting:
         batch = np.array(waiting[-batch_size:])
         del waiting[-batch_size:]
-        targets = _moves(declaration, declaration.pairs(batch, 0).frame).distinct.target
-        new = [number for number in _distinct(targets).tolist() if number not in found]
+        pairs = declaration.pairs(batch, 0).frame
+        distinct = alike_in(sharing.post_decision_state(pairs), pairs.size).first
+        targets = sharing.rows(pairs.take(distinct)).target
+        new = [number for number in distinct_in(targets).tolist() if number not in found]
         found.update(new)
         _require_few_states(declaration, len(found))
         batches = len(new) // batch_size + 1
@@ -115,36 +118,74 @@ def _require_few_states(declaration: Declaration, states: int) -> None:
 
 def _stage(declaration: Declaration, states: Array, number: int, following: Array | None) -> _Stage:
     """Unless they are given, the states that follow are those that it leads to."""
-    frame, pair_state, pair_action = declaration.pairs(states, number)
-    moves = _moves(declaration, frame)
-    rows = moves.distinct
-    following = _distinct(rows.target) if following is None else following
-    rows = replace(rows, target=positions_among(following, rows.target), shape=(rows.shape[0], len(following)))
-    costs = {name: _expected(declaration, formula, frame) for name, formula in declaration.costs.items()}
-    uses = {name: _expected(declaration, formula, frame) for name, formula in declaration.caps.items()}
-    rate = declaration.inputs.rate * declaration.inputs.period
-    return _Stage(Layer(pair_state, pair_action, costs, Shared(moves.row_of, rows), rate), states, following, uses)
+    sharing = _Sharing(declaration)
+    most = len(states) * declaration.scope.decisions.size  # memory that is never written takes no room
+    pair_state, pair_action, row_of = (np.empty(most, int) for _ in range(3))
+    expected = {formula.key: np.empty(most) for formula in [*declaration.costs.values(), *declaration.caps.values()]}
+    keys = []
+    examples = []
+    own = slice(0, 0)
+    for batch in chunks(len(states), _states_in_a_batch(declaration)):
+        pairs = declaration.pairs(states[batch], number)
+        own = slice(own.stop, own.stop + pairs.frame.size)
+        pair_state[own] = batch.start + pairs.state
+        pair_action[own] = pairs.action
+        columns = sharing.post_decision_state(pairs.frame)
+        sets = alike_in(columns, pairs.frame.size)
+        row_of[own] = sum(map(len, examples)) + sets.set_of
+        keys.append([column[sets.first] for column in columns])
+        examples.append(own.start + sets.first)
+        for formula in [*declaration.costs.values(), *declaration.caps.values()]:
+            expected[formula.key][own] = _expected(declaration, formula, pairs.frame)
+
+    # Several batches may have met the same post-decision state.
+    merged = alike_in(map(np.concatenate, zip(*keys, strict=True)), sum(map(len, examples)))
+    first = np.concatenate(examples)[merged.first]
+    rows = sharing.rows(declaration.deciding(declaration.states(states, number), pair_state[first], pair_action[first]))
+    following = distinct_in(rows.target) if following is None else following
+    rows = replace(rows, target=positions_among(following, rows.target), shape=(len(first), len(following)))
+    used = slice(own.stop)
+    layer = Layer(
+        pair_state[used],
+        pair_action[used],
+        costs={name: expected[formula.key][used] for name, formula in declaration.costs.items()},
+        transitions=Shared(merged.set_of[row_of[used]], rows),
+        rate=declaration.inputs.rate * declaration.inputs.period,
+    )
+    uses = {name: expected[formula.key][used] for name, formula in declaration.caps.items()}
+    return _Stage(layer, states, following, uses)
 
 
-def _moves(declaration: Declaration, pairs: Frame) -> Shared:
-    """To the numbers of the next states.
+def _states_in_a_batch(declaration: Declaration) -> int:
+    return max(_PAIRS_IN_A_BATCH // declaration.scope.decisions.size, 1)
 
-    A post-decision state is the next values that are certain, together with all that the others depend on.
-    """
-    scope = declaration.scope
-    random = {name: formula for name, formula in declaration.next.items() if scope.chances_in([formula])}
-    formulas = list(random.values())
-    certain_part = declaration.following(pairs, [name for name in scope.state.variables if name not in random])
-    same_chances = pairs.alike_in(scope.known_before_chance(formulas))
-    outcomes = declaration.outcomes(pairs.take(same_chances.first), formulas)
-    shape = (len(same_chances.first), scope.state.size)
-    random_part = Matrix(outcomes.origin, declaration.following(outcomes.frame, random), outcomes.chance, shape)
 
-    post_decision = alike_in([same_chances.set_of, certain_part], pairs.size)
-    own_chances = same_chances.set_of[post_decision.first]
-    declaration.require_few_moves(random_part.move_counts(own_chances).sum(), formulas)
-    rows = random_part.take(own_chances)
-    return Shared(post_decision.set_of, replace(rows, target=rows.target + certain_part[post_decision.first][rows.row]))
+class _Sharing:
+    """A post-decision state is the next values that are certain, together with all that the others depend on."""
+
+    def __init__(self, declaration: Declaration) -> None:
+        self.declaration = declaration
+        scope = declaration.scope
+        self.random = {name: formula for name, formula in declaration.next.items() if scope.chances_in([formula])}
+        self.certain = [name for name in scope.state.variables if name not in self.random]
+        self.inputs = scope.known_before_chance(self.random.values())
+
+    def post_decision_state(self, pairs: Frame) -> list[Array]:
+        """As columns."""
+        return [*pairs.columns(self.inputs), self.declaration.following(pairs, self.certain)]
+
+    def rows(self, pairs: Frame) -> Matrix:
+        """From each of these pairs to the numbers of the next states."""
+        declaration = self.declaration
+        formulas = list(self.random.values())
+        same_chances = pairs.alike_in(self.inputs)
+        frame, origin, chance = declaration.outcomes(pairs.take(same_chances.first), formulas)
+        shape = (len(same_chances.first), declaration.scope.state.size)
+        random_part = Matrix(origin, declaration.following(frame, self.random), chance, shape)
+        declaration.require_few_moves(random_part.move_counts(same_chances.set_of).sum(), formulas)
+        rows = random_part.take(same_chances.set_of)
+        rows.target[:] += declaration.following(pairs, self.certain)[rows.row]
+        return rows
 
 
 def _expected(declaration: Declaration, formula: Compiled, pairs: Frame) -> Array:
@@ -159,8 +200,3 @@ def _expected(declaration: Declaration, formula: Compiled, pairs: Frame) -> Arra
         place = pairs.place(int(np.abs(values).argmax()))
         raise InputError(f"{formula.key}: is beyond the limit of {limits.MAGNITUDE:g} {place}; hold it down with min")
     return values
-
-
-def _distinct(numbers: Array) -> Array:
-    """Sorted."""
-    return numbers[alike_in([numbers], len(numbers)).first]

@@ -107,11 +107,14 @@ class Frame(Mapping[str, Array]):
         why = f"{causes[0]}; mend that" if causes else "look for a division by 0, or a log or root of a negative number"
         return InputError(f"{formula.key}: has no finite value {self.place(row)}: {why}")
 
-    def alike_in(self, names: Sequence[str], *others: Array) -> Alike:
-        """Its rows, sorted into sets that agree in these names and columns."""
+    def columns(self, names: Sequence[str]) -> list[Array]:
+        """Those that may differ between rows. A name that holds a list gives a column for each entry."""
         self._work_out(self.scope.with_their_needs(names))
-        columns = [column for name in names if name not in self.constants for column in np.atleast_2d(self[name])]
-        return alike_in([*columns, *others], self.size)
+        return [column for name in names if name not in self.constants for column in np.atleast_2d(self[name])]
+
+    def alike_in(self, names: Sequence[str]) -> Alike:
+        """Its rows, sorted into sets that agree in these names."""
+        return alike_in(self.columns(names), self.size)
 
     def place(self, row: int) -> str:
         """A row in words."""

@@ -3,7 +3,6 @@
 The least and the greatest Bellman residual bound the optimum (MacQueen 1966; Odoni 1969). It ends when they meet.
 """
 
-from functools import reduce
 from itertools import count
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -17,9 +16,9 @@ from ...models.mdp.problem import MDP
 if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
-_SETTLED = 1e-9  # the span of the residuals, as a share of a stage's cost
+_SETTLED = 1e-8  # the span of the residuals, as a share of a stage's cost
 _ROUNDING = 1e-14  # of a residual, as a share of the largest value
-_MOST_SWEEPS = 100  # between two improvements
+_MOST_SWEEPS = 200  # between two improvements
 _ENOUGH_SWEPT = 0.01  # or until the policy's own residuals span this share of what they did
 _ROUNDS_TO_HALVE = 10  # if the span falls more slowly, as in a multichain process, it gives up
 
@@ -36,16 +35,18 @@ class Settled(NamedTuple):
 def modified_policy_iteration(mdp: MDP, given: Array) -> Settled | None:
     """It keeps the weights that are given, in the states that have any. None if the values do not settle."""
     [layer] = mdp.layers
-    kept = np.flatnonzero(given)
+    kept = np.flatnonzero(given > 0)
     is_open = np.bincount(layer.pair_state[kept], minlength=layer.state_count) == 0
     values = np.zeros(layer.state_count)
     to_beat = np.inf
     for round_ in count(1):
         give_up_if_late()
         q_values = layer.q_values(values)
-        chosen = layer.cheapest_pairs(q_values)[is_open]
-        pairs = np.append(kept, chosen)
-        weights = np.append(given[kept], np.ones(len(chosen)))
+        pairs = layer.cheapest_pairs(q_values)
+        weights = np.ones(len(pairs))
+        if len(kept):
+            pairs = np.sort(np.append(kept, pairs[is_open]))
+            weights = np.where(is_open[layer.pair_state[pairs]], 1, given[pairs])
         policy = layer.mixing(pairs, weights)
         residuals = policy @ q_values - values
         per_stage = float(residuals[mdp.reference_state])
@@ -56,19 +57,25 @@ def modified_policy_iteration(mdp: MDP, given: Array) -> Settled | None:
             if span > to_beat:
                 break
             to_beat = span / 2
-        values = _partly_evaluated(mdp, policy, values, _ENOUGH_SWEPT * span)
+        values = values + _correction(mdp, policy, residuals, _ENOUGH_SWEPT * span)
     return None
 
 
-def _partly_evaluated(mdp: MDP, policy: "csr_array", values: Array, enough: float) -> Array:
+def _correction(mdp: MDP, policy: "csr_array", residuals: Array, enough: float) -> Array:
+    """[state]: Σ βᵗ Pᵗ residuals, less a constant, which brings the values near the policy's own.
+
+    The sweeps are made on the post-decision states.
+    """
     [layer] = mdp.layers
-    costs = policy @ layer.cost
-    factors = layer.transitions.mixed(policy)
+    deciding, moving = layer.transitions.mixed(policy)
+    moves = layer.discount * (moving @ deciding)
+    later = moving @ (residuals - residuals[mdp.reference_state])
+    share = MOVING_SHARE if mdp.is_long_run else 1.0
+    total = np.zeros(len(later))
     for _ in range(_MOST_SWEEPS):
-        later = reduce(lambda vector, factor: factor @ vector, reversed(factors), values)
-        residuals = costs + layer.discount * later - values
-        residuals -= residuals[mdp.reference_state]
-        values = values + (MOVING_SHARE * residuals if mdp.is_long_run else residuals)
-        if np.ptp(residuals) <= enough:
+        total += share * later
+        later += share * (moves @ later - later)
+        if np.ptp(later) <= enough:
             break
-    return values
+    correction = residuals + layer.discount * (deciding @ total)
+    return correction - correction[mdp.reference_state]

@@ -34,7 +34,7 @@ def explain(problem: Process, outcome: Outcome[ProcessPlan], warnings: list[str]
     valued = [_valued(problem, policy, outcome) for policy in lottery.policies]
     whole = lottery._replace(policies=[policy_of(layers) for layers in valued])
     flows_by_lot = [flows_under(mdp, policy) for policy in whole.policies]
-    flows = [np.dot(lottery.chances, of_layer) for of_layer in zip(*flows_by_lot, strict=True)]
+    flows = flows_under(mdp, plan) if isinstance(plan, Lottery) else flows_by_lot[0]
     table = problem.labelled.policy_table(whole if isinstance(plan, Lottery) else whole.policies[0])
     figures = _state_figures(problem, lottery.chances, valued, flows_by_lot, warnings)
 
