@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from functools import partial
+from typing import cast
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from ..models.core.arrays import Array
 from ..models.core.clock import Clock
 from ..models.core.errors import InputError
 from ..models.core.messages import listing, nearest
+from ..models.core.problem import Problem
 from ..models.mdp.transitions import Matrix
 from ..models.process.dynamics import Dynamics
 from ..models.process.formula import Formula
@@ -31,7 +33,7 @@ Decider = Callable[[Frame, Uniforms], Array]
 
 def decider_for(problem: Process | Condition, policy: object) -> Decider:
     if policy is None:
-        policy = find_answer(problem, check=False)
+        policy = find_answer(cast(Problem, problem), check=False)
     if isinstance(policy, Answer):
         policy = policy_in(policy)
     if isinstance(policy, PolicyTable):

@@ -29,7 +29,9 @@ def long_run_occupancy(mdp: MDP, graph: Graph, start_matters: bool) -> Built[Pol
         """Σ share[state, action] = Σ probability[choice, state] · share[choice]"""
         if state == graph.reference_state:  # whose own row follows from the others
             return sum(model.share[choice] for choice in model.CHOICES) == 1
-        return pyo.inequality(0, _net_outflow(graph, model.share, state), 0)
+        outflow = _net_outflow(graph, model.share, state)
+        is_cut_off = isinstance(outflow, int)  # nothing leaves it or arrives
+        return pyo.Constraint.Skip if is_cut_off else pyo.inequality(0, outflow, 0)
 
     @model.Objective()
     def cost_rate(model: PyomoModel) -> PyomoExpression:

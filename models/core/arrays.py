@@ -87,7 +87,7 @@ def alike_in(columns: Iterable[Array], items: int) -> Alike:
     """The same for columns of numbers or text, in order of the first column. Small whole numbers need no sorting."""
     keys = np.zeros(items, int)
     span = 1
-    for column in columns:
+    for column in columns if items else ():
         ranks = _ranks(column)
         count = int(ranks.max()) + 1
         if span * count > _SPARSEST * items and span > 1:

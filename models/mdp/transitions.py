@@ -46,6 +46,16 @@ class Matrix:
         row, target = np.nonzero(dense)
         return cls(row, target, dense[row, target], (len(dense), dense.shape[1]))
 
+    @classmethod
+    def stacked(cls, parts: Sequence["Matrix"]) -> "Matrix":
+        """The rows of each in turn."""
+        if len(parts) == 1:
+            return parts[0]
+        before = np.cumsum([0, *(part.shape[0] for part in parts)])
+        row = np.concatenate([part.row + first for part, first in zip(parts, before, strict=False)])
+        target = np.concatenate([part.target for part in parts])
+        return cls(row, target, np.concatenate([part.chance for part in parts]), (int(before[-1]), parts[0].shape[1]))
+
     @cached_property
     def _offsets(self) -> Array:
         """[row + 1]: where each row's moves start."""
@@ -79,7 +89,7 @@ class Matrix:
         return np.append(0, self.chance.cumsum())
 
     def __matmul__(self, values: Array) -> Array:
-        return np.bincount(self.row, self.chance * values[self.target], self.shape[0])
+        return np.bincount(self.row, self.chance * values[self.target], self.shape[0]).astype(float, copy=False)
 
     def advance(self, chances: Array) -> Array:
         """[column]: its chance, from that of each row."""

@@ -1,7 +1,4 @@
-"""From a declaration to the engine's arrays, for the states that can be reached.
-
-Pairs that lead to the same post-decision state (Powell 2011) share their row of transitions.
-"""
+"""From a declaration to the engine's arrays, for the states that can be reached."""
 
 from dataclasses import replace
 from typing import NamedTuple
@@ -19,6 +16,7 @@ from .declaration import Declaration
 from .frame import Frame
 from .inputs import TERMINAL_COST
 from .labelled import LabelledMDP
+from .post_decision import PostDecision
 from .scope import STAGE, Compiled
 
 _PAIRS_IN_A_BATCH = 100_000  # their columns then stay in the processor's cache
@@ -36,7 +34,8 @@ class _Stage(NamedTuple):
 
 def built(declaration: Declaration) -> LabelledMDP:
     inputs = declaration.inputs
-    stages = [_stationary(declaration)] if inputs.infinite else _in_turn(declaration)
+    builder = _Builder(declaration)
+    stages = [builder.for_ever()] if inputs.infinite else builder.in_turn(int(inputs.stages))
     caps = {
         name: Cap([stage.uses[name] for stage in stages], per_period(cap.most, len(stages), f"caps.{name}.most"))
         for name, cap in inputs.caps.items()
@@ -52,151 +51,133 @@ def built(declaration: Declaration) -> LabelledMDP:
     return LabelledMDP(mdp, declaration.scope, [*(stage.states for stage in stages), stages[-1].following])
 
 
-def _stationary(declaration: Declaration) -> _Stage:
-    """One stage that leads back to itself."""
-    states = _all_states(declaration) if declaration.inputs.all_states else _reachable(declaration)
-    return _stage(declaration, states, 0, following=states)
-
-
-def _in_turn(declaration: Declaration) -> list[_Stage]:
-    inputs = declaration.inputs
-    every_state = _all_states(declaration) if inputs.all_states else None
-    is_steady = STAGE not in declaration.scope.needs(declaration.in_each_stage)
-    states = np.array([declaration.start]) if every_state is None else every_state
-    stages: list[_Stage] = []
-    so_far = 0
-    for number in range(int(inputs.stages)):
-        repeats = is_steady and bool(stages) and np.array_equal(states, stages[-1].states)
-        _require_few_states(declaration, so_far + len(states) * (int(inputs.stages) - number if repeats else 1))
-        stages.append(stages[-1] if repeats else _stage(declaration, states, number, every_state))
-        so_far += len(states)
-        states = stages[-1].following
-    last = stages[-1].layer
-    if (at_the_end := declaration.paid_at_the_end(states, len(stages) - 1)) is not None:
-        costs = {**last.costs, TERMINAL_COST: last.transitions @ at_the_end}
-        stages[-1] = stages[-1]._replace(layer=replace(last, costs=costs))
-    return stages
-
-
-def _all_states(declaration: Declaration) -> Array:
-    _require_few_states(declaration, declaration.scope.state.size)
-    return np.arange(declaration.scope.state.size)
-
-
-def _reachable(declaration: Declaration) -> Array:
-    """Each batch is spread over the states that were found last. So a search that must pass the limit soon does."""
-    sharing = _Sharing(declaration)
-    batch_size = _states_in_a_batch(declaration)
-    found = {declaration.start}
-    waiting = [declaration.start]
-    while waiting:
-        batch = np.array(waiting[-batch_size:])
-        del waiting[-batch_size:]
-        pairs = declaration.pairs(batch, 0).frame
-        distinct = alike_in(sharing.post_decision_state(pairs), pairs.size).first
-        targets = sharing.rows(pairs.take(distinct)).target
-        new = [number for number in distinct_in(targets).tolist() if number not in found]
-        found.update(new)
-        _require_few_states(declaration, len(found))
-        batches = len(new) // batch_size + 1
-        for first in range(batches):
-            waiting += new[first::batches]
-    return np.sort(np.fromiter(found, int, len(found)))
-
-
-def _require_few_states(declaration: Declaration, states: int) -> None:
-    scope = declaration.scope
-    stages = "" if declaration.inputs.infinite else f" × stages ({declaration.inputs.stages:,})"
-    if states > limits.PROCESS_STATES:
-        excess = f"{limits.PROCESS_STATES:,} states can be reached, which is the limit. They multiply as"
-        raise InputError(f"state: over {excess} {scope.state.sizes()}{stages}; use fewer or coarser values")
-    if states * scope.decisions.size > limits.PROCESS_PAIRS:
-        excess = f"{limits.PROCESS_PAIRS:,} pairs of a state and a decision, which is the limit. They multiply as"
-        sizes = f"{scope.state.sizes()} × {scope.decisions.sizes()}{stages}"
-        raise InputError(f"state: there are over {excess} {sizes}; use fewer or coarser values")
-
-
-def _stage(declaration: Declaration, states: Array, number: int, following: Array | None) -> _Stage:
-    """Unless they are given, the states that follow are those that it leads to."""
-    sharing = _Sharing(declaration)
-    most = len(states) * declaration.scope.decisions.size  # memory that is never written takes no room
-    pair_state, pair_action, row_of = (np.empty(most, int) for _ in range(3))
-    expected = {formula.key: np.empty(most) for formula in [*declaration.costs.values(), *declaration.caps.values()]}
-    keys = []
-    examples = []
-    own = slice(0, 0)
-    for batch in chunks(len(states), _states_in_a_batch(declaration)):
-        pairs = declaration.pairs(states[batch], number)
-        own = slice(own.stop, own.stop + pairs.frame.size)
-        pair_state[own] = batch.start + pairs.state
-        pair_action[own] = pairs.action
-        columns = sharing.post_decision_state(pairs.frame)
-        sets = alike_in(columns, pairs.frame.size)
-        row_of[own] = sum(map(len, examples)) + sets.set_of
-        keys.append([column[sets.first] for column in columns])
-        examples.append(own.start + sets.first)
-        for formula in [*declaration.costs.values(), *declaration.caps.values()]:
-            expected[formula.key][own] = _expected(declaration, formula, pairs.frame)
-
-    # Several batches may have met the same post-decision state.
-    merged = alike_in(map(np.concatenate, zip(*keys, strict=True)), sum(map(len, examples)))
-    first = np.concatenate(examples)[merged.first]
-    rows = sharing.rows(declaration.deciding(declaration.states(states, number), pair_state[first], pair_action[first]))
-    following = distinct_in(rows.target) if following is None else following
-    rows = replace(rows, target=positions_among(following, rows.target), shape=(len(first), len(following)))
-    used = slice(own.stop)
-    layer = Layer(
-        pair_state[used],
-        pair_action[used],
-        costs={name: expected[formula.key][used] for name, formula in declaration.costs.items()},
-        transitions=Shared(merged.set_of[row_of[used]], rows),
-        rate=declaration.inputs.rate * declaration.inputs.period,
-    )
-    uses = {name: expected[formula.key][used] for name, formula in declaration.caps.items()}
-    return _Stage(layer, states, following, uses)
-
-
-def _states_in_a_batch(declaration: Declaration) -> int:
-    return max(_PAIRS_IN_A_BATCH // declaration.scope.decisions.size, 1)
-
-
-class _Sharing:
-    """A post-decision state is the next values that are certain, together with all that the others depend on."""
-
+class _Builder:
     def __init__(self, declaration: Declaration) -> None:
         self.declaration = declaration
-        scope = declaration.scope
-        self.random = {name: formula for name, formula in declaration.next.items() if scope.chances_in([formula])}
-        self.certain = [name for name in scope.state.variables if name not in self.random]
-        self.inputs = scope.known_before_chance(self.random.values())
+        self.scope = declaration.scope
+        self.post_decision = PostDecision(declaration)
+        self.states_in_a_batch = max(_PAIRS_IN_A_BATCH // self.scope.decisions.size, 1)
+        self.moves_so_far = 0
+        self.every_state = None
+        if declaration.inputs.all_states:
+            self._require_few(self.scope.state.size)
+            self.every_state = np.arange(self.scope.state.size)
 
-    def post_decision_state(self, pairs: Frame) -> list[Array]:
-        """As columns."""
-        return [*pairs.columns(self.inputs), self.declaration.following(pairs, self.certain)]
+    def for_ever(self) -> _Stage:
+        """One stage that leads back to itself."""
+        states = self._reachable() if self.every_state is None else self.every_state
+        return self._stage(states, 0, following=states)
 
-    def rows(self, pairs: Frame) -> Matrix:
-        """From each of these pairs to the numbers of the next states."""
+    def in_turn(self, count: int) -> list[_Stage]:
         declaration = self.declaration
-        formulas = list(self.random.values())
-        same_chances = pairs.alike_in(self.inputs)
-        frame, origin, chance = declaration.outcomes(pairs.take(same_chances.first), formulas)
-        shape = (len(same_chances.first), declaration.scope.state.size)
-        random_part = Matrix(origin, declaration.following(frame, self.random), chance, shape)
-        declaration.require_few_moves(random_part.move_counts(same_chances.set_of).sum(), formulas)
-        rows = random_part.take(same_chances.set_of)
-        rows.target[:] += declaration.following(pairs, self.certain)[rows.row]
-        return rows
+        is_steady = STAGE not in self.scope.needs(declaration.in_each_stage)
+        states = np.array([declaration.start]) if self.every_state is None else self.every_state
+        stages: list[_Stage] = []
+        earlier = 0
+        for number in range(count):
+            is_as_before = bool(stages) and np.array_equal(states, stages[-1].states)
+            self._require_few(len(states), earlier + (len(states) * (count - number - 1) if is_as_before else 0))
+            stages.append(stages[-1] if is_as_before and is_steady else self._stage(states, number, self.every_state))
+            earlier += len(states)
+            states = stages[-1].following
+        last = stages[-1].layer
+        if (at_the_end := declaration.paid_at_the_end(states, count - 1)) is not None:
+            costs = {**last.costs, TERMINAL_COST: last.transitions @ at_the_end}
+            stages[-1] = stages[-1]._replace(layer=replace(last, costs=costs))
+        return stages
 
+    def _reachable(self) -> Array:
+        """Each batch is spread over the states that were found last. So a search that must pass the limit soon does."""
+        found = {self.declaration.start}
+        waiting = [self.declaration.start]
+        while waiting:
+            size = min(self.states_in_a_batch, self.post_decision.rows_in_a_batch)
+            pairs = self.declaration.pairs(np.array(waiting[-size:]), 0).frame
+            del waiting[-size:]
+            distinct = alike_in(self.post_decision.states(pairs), pairs.size).first
+            new = []
+            for rows in self.post_decision.rows(pairs.take(distinct)):
+                unseen = [number for number in distinct_in(rows.target).tolist() if number not in found]
+                found.update(unseen)
+                new += unseen
+                self._require_few(len(found))
+            batches = len(new) // size + 1
+            for first in range(batches):
+                waiting += new[first::batches]
+        return np.sort(np.fromiter(found, int, len(found)))
 
-def _expected(declaration: Declaration, formula: Compiled, pairs: Frame) -> Array:
-    """[pair]"""
-    if not declaration.scope.chances_in([formula]):
-        values = pairs.numbers(formula)
-    else:
-        sets = pairs.alike_in(declaration.scope.known_before_chance([formula]))
-        outcomes = declaration.outcomes(pairs.take(sets.first), [formula])
-        values = np.bincount(outcomes.origin, outcomes.chance * outcomes.frame.numbers(formula))[sets.set_of]
-    if max(values.max(), -values.min()) > limits.MAGNITUDE:
-        place = pairs.place(int(np.abs(values).argmax()))
-        raise InputError(f"{formula.key}: is beyond the limit of {limits.MAGNITUDE:g} {place}; hold it down with min")
-    return values
+    def _require_few(self, states: int, in_other_stages: int = 0) -> None:
+        inputs = self.declaration.inputs
+        sizes = self.scope.state.sizes()
+        if states > limits.PROCESS_STATES:
+            excess = f"{limits.PROCESS_STATES:,} states"
+        elif (states + in_other_stages) * self.scope.decisions.size > limits.PROCESS_PAIRS:
+            excess = f"{limits.PROCESS_PAIRS:,} pairs of a state and a decision"
+            sizes += f" × {self.scope.decisions.sizes()}" + (
+                "" if inputs.infinite else f" × stages ({inputs.stages:,})"
+            )
+        else:
+            return
+        raise InputError(
+            f"state: there are over {excess}, which is the limit. They multiply as {sizes}; use fewer or coarser values"
+        )
+
+    def _stage(self, states: Array, number: int, following: Array | None) -> _Stage:
+        """Unless they are given, the states that follow are those that it leads to."""
+        declaration = self.declaration
+        formulas = [*declaration.costs.values(), *declaration.caps.values()]
+        most = len(states) * self.scope.decisions.size  # memory that is never written takes no room
+        pair_state, pair_action, row_of = np.empty((3, most), int)
+        expected = {formula.key: np.empty(most) for formula in formulas}
+        post_decision_states = []
+        examples = []  # for each batch: a pair that leads to each of its post-decision states
+        own = slice(0, 0)
+        for batch in chunks(len(states), self.states_in_a_batch):
+            pairs = declaration.pairs(states[batch], number)
+            own = slice(own.stop, own.stop + pairs.frame.size)
+            pair_state[own] = batch.start + pairs.state
+            pair_action[own] = pairs.action
+            columns = self.post_decision.states(pairs.frame)
+            sets = alike_in(columns, pairs.frame.size)
+            row_of[own] = sum(map(len, examples)) + sets.set_of
+            post_decision_states.append([column[sets.first] for column in columns])
+            examples.append(own.start + sets.first)
+            for formula in formulas:
+                expected[formula.key][own] = self._expected(formula, pairs.frame)
+
+        # Several batches may have met the same post-decision state.
+        merged = alike_in(map(np.concatenate, zip(*post_decision_states, strict=True)), sum(map(len, examples)))
+        first = np.concatenate(examples)[merged.first]
+        rows = self._rows(
+            declaration.deciding(declaration.states(states, number), pair_state[first], pair_action[first])
+        )
+        following = distinct_in(rows.target) if following is None else following
+        rows = replace(rows, target=positions_among(following, rows.target), shape=(len(first), len(following)))
+        used = slice(own.stop)
+        row_of[used] = merged.set_of[row_of[used]]
+        costs = {name: expected[formula.key][used] for name, formula in declaration.costs.items()}
+        uses = {name: expected[formula.key][used] for name, formula in declaration.caps.items()}
+        rate = declaration.inputs.rate * declaration.inputs.period
+        layer = Layer(pair_state[used], pair_action[used], costs, Shared(row_of[used], rows), rate)
+        return _Stage(layer, states, following, uses)
+
+    def _rows(self, pairs: Frame) -> Matrix:
+        parts = []
+        for rows in self.post_decision.rows(pairs):
+            self.moves_so_far += len(rows.row)
+            self.declaration.require_few_moves(self.moves_so_far, self.post_decision.formulas)
+            parts.append(rows)
+        return Matrix.stacked(parts)
+
+    def _expected(self, formula: Compiled, pairs: Frame) -> Array:
+        """[pair]"""
+        if not self.scope.chances_in([formula]):
+            values = pairs.numbers(formula)
+        else:
+            sets = pairs.alike_in(self.scope.known_before_chance([formula]))
+            outcomes = self.declaration.outcomes(pairs.take(sets.first), [formula])
+            values = np.bincount(outcomes.origin, outcomes.chance * outcomes.frame.numbers(formula))[sets.set_of]
+        if max(values.max(), -values.min()) > limits.MAGNITUDE:
+            place = pairs.place(int(np.abs(values).argmax()))
+            raise InputError(f"{formula.key}: is beyond the limit of {limits.MAGNITUDE:g} {place}; limit it with min")
+        return values

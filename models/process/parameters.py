@@ -181,4 +181,4 @@ def _axis_of(level: Sequence[Nested], name: str) -> _Axis | None:
 def _entry(part: Nested, key: float | str) -> Nested:
     if isinstance(part, dict):
         return part.get(key)
-    return part[key] if part is not None and key < len(part) else None
+    return part[key] if part is not None and int(key) < len(part) else None

@@ -8,6 +8,7 @@ from ..data.rows import Row, Rows
 
 _MOST_LIMITS = 1000
 _MOST_GROUPS = 8  # of those whose limits differ, in a sentence
+_MOST_COMBINATIONS = 4  # of several variables' values
 _MOST_VALUES = 3
 _MOST_NAMED = 3
 
@@ -65,12 +66,14 @@ class Thresholds:
             groups[tuple(own)].append(group)
         if len(groups) == 1 and len(values) <= _MOST_GROUPS:
             return self._of_steps(next(iter(groups)), values)
-        named = len(groups) if len(self.by) == 1 else len(steps)
-        if named > _MOST_GROUPS or len(values) > _MOST_VALUES:
+        are_too_many = len(groups) > _MOST_GROUPS if len(self.by) == 1 else len(steps) > _MOST_COMBINATIONS
+        if are_too_many or len(values) > _MOST_VALUES:
             return None
         firsts = {own[0][0] for own in groups}
         if len(firsts) == 1 and _goes_without_saying(min(firsts), values):
             return self._of_one_switch(groups, values, (values - firsts).pop())
+        if len(groups) > _MOST_VALUES:
+            return None
         return "; ".join(f"{self._of_steps(own, values)} {self._when(where, True)}" for own, where in groups.items())
 
     def _of_one_switch(self, groups: dict[tuple, list[tuple]], values: set, later: float | str) -> str:
@@ -104,13 +107,14 @@ class Thresholds:
         if len(self.by) > 1:
             each = [" and ".join(f"{n} is {_word(v)}" for n, v in zip(self.by, own, strict=True)) for own in groups]
             return f"when {', or '.join(each)}"
+        [name] = list(self.by)
         values = [value for (value,) in groups]
         is_a_run = len(values) > _MOST_NAMED and all(isinstance(value, int) for value in values)
         if is_a_run and values == list(range(values[0], values[-1] + 1)):
             words = f"{values[0]} to {values[-1]}"
         else:
             words = _joined(tuple(map(_word, values)), "or")
-        return f"when {self.by[0]} is {words}" if named else f"when {words}"
+        return f"when {name} is {words}" if named else f"when {words}"
 
 
 def _goes_without_saying(first: float | str, values: set) -> bool:

@@ -47,7 +47,7 @@ def _policy_plot(solution: ProcessSolution, decision: str, across: str) -> Plot:
     held = [name for name in others if name != up]
     groups = alike_in([policy.states.positions(policy.state, name) for name in held], len(policy.state))
     likeliest = np.bincount(groups.set_of, solution.policy.numbers("chance_of_state") * policy.chance).argmax()
-    values = policy.states.combination(policy.state[groups.first[likeliest]])
+    values = policy.states.combination(policy.state[groups.first[likeliest]].item())
     when = f", when {' and '.join(f'{name} is {values[name]}' for name in held)}" if held else ""
     rows = np.flatnonzero(groups.set_of == likeliest)
     heights = len(np.unique(policy.states.positions(policy.state[rows], up))) if up else 1
@@ -73,8 +73,8 @@ def _draw_policy(policy: PolicyTable, rows: Array, names: _Map, axes: "Axes") ->
         colours = list(colormaps["YlGnBu"](np.linspace(0.1, 0.95, len(taken))))
     is_fine = cells.size > MANY_POINTS
     edges = [np.arange(len(own) + 1) - 0.5 for own in (across, up)]
-    style = {"rasterized": True} if is_fine else {"edgecolors": "white", "linewidth": 0.5}
-    axes.pcolormesh(*edges, cells, cmap=ListedColormap(colours), vmin=-0.5, vmax=len(taken) - 0.5, **style)
+    mesh = axes.pcolormesh(*edges, cells, cmap=ListedColormap(colours), vmin=-0.5, vmax=len(taken) - 0.5)
+    mesh.set(rasterized=is_fine, edgecolor="none" if is_fine else "white", linewidth=0.5)
     for position in np.unique(np.linspace(0, len(taken) - 1, _MOST_TICKS).round().astype(int)):
         label = f"{names.decision} = {variable.shown(variable.at(taken))[position]}"
         axes.scatter([], [], marker="s", s=60, color=colours[position], label=label)

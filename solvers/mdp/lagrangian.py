@@ -102,7 +102,8 @@ def lagrangian_bound(mdp: MDP, settings: Settings) -> Outcome:
     largest_use = np.array([np.abs(use).max(0) for use in relaxation.uses])  # [layer, cap]
     units = typical_cost * mdp.cost_weights[:, None] / np.maximum(largest_use.max(0), _LEAST_USE)
     slack = tolerances.SOLVER_SLACK * largest_use / mdp.frequency_unit
-    mix = best_mix(relaxation.respond, units.ravel(), slack.ravel(), typical_cost * _TEMPERATURES, settings)
+    temperatures = np.zeros(0) if mdp.repeats else typical_cost * _TEMPERATURES  # a few prices need no smoothed climb
+    mix = best_mix(relaxation.respond, units.ravel(), slack.ravel(), temperatures, settings)
     prices = [] if mix.prices is None else [CapPrices(mix.prices.reshape(relaxation.caps.shape))]
     return replace(mix.outcome(relaxation.mixed_policy, settings), by_products=prices)
 

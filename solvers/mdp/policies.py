@@ -137,7 +137,9 @@ def _multichain_policy_iteration(mdp: MDP[LayerT], given: Array) -> ValuedLayer[
     """An action counts first by the gain that it leads to, and then by its bias (Puterman 1994, section 9.2)."""
     [layer] = mdp.layers
     weights = _filled(layer, given, layer.cost)
-    for _ in range(_MOST_ROUNDS):
+    tried = set()
+    while len(tried) < _MOST_ROUNDS and hash(weights.tobytes()) not in tried:
+        tried.add(hash(weights.tobytes()))
         gains, biases = LongRun(layer, weights).values(layer.total_by_state(weights * layer.cost))
         leads_higher = _leads_to_a_higher_gain(layer, gains)
         q_values = np.where(leads_higher, np.inf, layer.q_values(biases) - gains[layer.pair_state])
@@ -151,6 +153,9 @@ def _multichain_policy_iteration(mdp: MDP[LayerT], given: Array) -> ValuedLayer[
             of_start = biases @ mdp.start
             return ValuedLayer(layer, weights, q_values - of_start, biases - of_start, gains)
         weights = improved
+    # It can cycle where two classes have all but the same gain. Successive approximation then takes them for equal.
+    if settled := modified_policy_iteration(mdp, given):
+        return _valued_from(mdp, settled)
     raise TooLarge("its policies do not settle, as where a move is extremely rare; use a small discount_rate instead")
 
 

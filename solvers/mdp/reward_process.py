@@ -3,6 +3,7 @@
 The rule reads a kind's own definition, and no layer or matrix. It is asked about states only when they are reached.
 """
 
+import math
 from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar
 
@@ -21,7 +22,8 @@ _RUNS_IN_A_DRAW = 10**10  # so many that even a very rare failure happens in eac
 _DRAWS = 32
 _NEVER_REACHED = 1e-18
 _MOST_STATES_TO_SQUARE = 1200
-_SQUARINGS = 50  # for 10¹⁵ stages
+_FOR_EVER = 1e15  # stages
+_DISCOUNTED_AWAY = 100  # as (1 − β) × stages: it leaves nothing of the start
 _MOST_MOVES_TO_STEP = 5e8  # about a second's worth
 _STEP_OVERHEAD = 20_000  # in moves
 _SETTLED = 1e-13  # shares have settled once a step moves less than this of them
@@ -173,7 +175,8 @@ def _by_squaring(start: Array, moves: "csr_array", discount: float) -> Array:
     cycle.
     """
     matrix = np.eye(len(start)) + discount * moves.toarray() + (1 - discount) * start / start.sum()
-    for _ in range(_SQUARINGS):
+    stages = min(_DISCOUNTED_AWAY / (1 - discount), _FOR_EVER) if discount < 1 else _FOR_EVER
+    for _ in range(math.ceil(math.log2(stages))):
         matrix = matrix / matrix.sum(1, keepdims=True)
         matrix[matrix < _AS_GOOD_AS_NEVER] = 0
         matrix = matrix @ matrix

@@ -1,5 +1,6 @@
 """The methods for `process`."""
 
+from ...models.core import tolerances
 from ...models.process.problem import Process
 from ...models.process.solution import ProcessSolution
 from ..core.kind import Kind
@@ -19,6 +20,7 @@ KIND = Kind(
     Process,
     ProcessSolution,
     explain=explain,
+    gap=tolerances.AGREEMENT,
     diagnose=diagnose,
     verifier=simulation,
     methods=[

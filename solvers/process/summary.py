@@ -79,7 +79,7 @@ def _first_decision(problem: Process, lottery: Lottery) -> dict[str, float | str
     layer = problem.mdp.layers[0]
     pairs = slice(*np.searchsorted(layer.pair_state, problem.mdp.reference_state + np.arange(2)))
     weights = np.dot(lottery.chances, [policy[0][pairs] for policy in lottery.policies])
-    return problem.declaration.scope.decisions.combination(layer.pair_action[pairs][weights.argmax()])
+    return problem.declaration.scope.decisions.combination(int(layer.pair_action[pairs][weights.argmax()]))
 
 
 def _state_figures(

@@ -131,7 +131,7 @@ def test_a_verifier_calls_none_of_the_cost_code():
         "curve",
         "bounds",
     }
-    verifiers = [path for path in SOURCES if path.stem in ("simulation", "recosting")]
+    verifiers = [path for path in SOURCES if path.stem in ("simulation", "recosting") and "solvers" in path.parts]
     assert len(verifiers) == len(KINDS)
     for path in [*verifiers, ROOT / "solvers/condition/rules.py"]:
         for node in ast.walk(tree_of(path)):

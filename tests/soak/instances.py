@@ -3,6 +3,7 @@
 import numpy as np
 from lives import FAMILIES, lifetime
 from soak.fits import deterioration_fit, repairs, varied_lives
+from soak.processes import process
 from soak.upgrades import upgrade, upgrade_portfolio
 
 import wearout
@@ -369,4 +370,5 @@ DRAWERS = {
     "upgrade-portfolio": upgrade_portfolio,
     "deterioration-fit": deterioration_fit,
     "inspection": inspection,
+    "process": process,
 }

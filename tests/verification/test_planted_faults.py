@@ -19,6 +19,7 @@ PROBLEMS = {
     "fleet": lambda: wearout.generate("fleet", 60).replace(horizon=4),
     "upgrade": lambda: example("radar-upgrade", breakpoints=(), grid_cells=30, max_upgrades=2),
     "upgrade-portfolio": lambda: example("frigate", step=5),
+    "process": lambda: example("spares", caps={"worn": {"of": "wear >= 2", "most": 0.15}}, rules={}, tune={}),
 }
 
 # kind: {where the fault is: (module:function, the right text, the wrong text)}
@@ -99,6 +100,12 @@ FAULTS = {
             "found.cost, found.bound",
             "0.9 * found.cost, found.bound",
         ),
+    },
+    "process": {
+        "cost": ("models.process.building:_Builder._expected", "= pairs.numbers(", "= 0.99 * pairs.numbers("),
+        "tight": ("formulations.mdp.occupancy:add_caps", "<= cap.most", "<= 0.95 * cap.most"),
+        "loose": ("formulations.mdp.occupancy:add_caps", "<= cap.most", "<= 1.1 * cap.most"),
+        "reference": ("solvers.mdp.lagrangian:_Relaxation.respond", "least - float", "least - 0.9 * float"),
     },
     "population": {
         "cost": ("models.population.cohorts:_hazards", "hazards * multipliers", "hazards * multipliers**0.99"),
