@@ -10,13 +10,14 @@ from wearout.models.core.kinds import BUILT_IN
 from wearout.reports.core.drawing import image
 
 FOLDER = Path(__file__).parent
-FIRST_EXAMPLE = re.compile(r"^```toml\n(.*?)^```|^wearout examples (\S+)", re.MULTILINE | re.DOTALL)
+EXAMPLE = re.compile(r"^```toml\n(.*?)^```|^wearout examples (\S+)", re.MULTILINE | re.DOTALL)
+EXAMPLE_POSITIONS = {"process": 1}  # on the kind's page; the first unless given
 PLOT_POSITIONS = {"fleet": 1}  # among the report's plots; the first unless given
 
 
-def first_example(kind: str) -> wearout.Problem:
-    found = FIRST_EXAMPLE.search((FOLDER.parent / "kinds" / f"{kind}.md").read_text("utf-8"))
-    text, name = found.groups()
+def example_of(kind: str) -> wearout.Problem:
+    found = EXAMPLE.findall((FOLDER.parent / "kinds" / f"{kind}.md").read_text("utf-8"))
+    text, name = found[EXAMPLE_POSITIONS.get(kind, 0)]
     if name:
         return wearout.load(wearout.example_path(name))
     with tempfile.TemporaryDirectory() as folder:
@@ -35,7 +36,7 @@ def photograph_report(result: wearout.Result, picture: Path) -> None:
 
 def main() -> None:
     for kind in BUILT_IN:
-        plots = wearout.solve(first_example(kind)).page.plots
+        plots = wearout.solve(example_of(kind)).page.plots
         (FOLDER / f"{kind}.png").write_bytes(image(plots[PLOT_POSITIONS.get(kind, 0)], "png"))
     mains = wearout.solve(wearout.load(wearout.example_path("water-mains-plan")))
     photograph_report(mains, FOLDER.resolve() / "report.png")

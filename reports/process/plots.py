@@ -34,19 +34,26 @@ class _Map(NamedTuple):
 def policy_plots(solution: ProcessSolution) -> list[Plot]:
     """One for each part of the decision that varies, or else for the first."""
     limits = solution.limits
-    in_variable = {name: row.limit_in for row in limits for name in solution.decisions if row.get(name) is not None}
+    in_variable = {}
+    for name in [name for name in solution.decisions if name in limits.names]:
+        in_variable[name] = next(
+            own for own, value in zip(limits["limit_in"], limits[name], strict=True) if value is not None
+        )
     in_variable = in_variable or {next(iter(solution.decisions)): next(iter(solution.state))}
-    return [_policy_plot(solution, name, across) for name, across in list(in_variable.items())[:_MOST_MAPS]]
-
-
-def _policy_plot(solution: ProcessSolution, decision: str, across: str) -> Plot:
-    """Any further variables are held at their likeliest values."""
     policy = solution.saved_policy()
+    chances = solution.policy.numbers("chance_of_state") * policy.chance
+    return [_policy_plot(policy, chances, *names) for names in list(in_variable.items())[:_MOST_MAPS]]
+
+
+def _policy_plot(policy: PolicyTable, chances: Array, decision: str, across: str) -> Plot:
+    """Any further variables are held at the likeliest of their values for which the decision is not always the same."""
     others = [name for name in policy.states.variables if name != across and policy.varies(name)]
     up = STAGE if STAGE in others else max(others, key=lambda name: policy.states.variables[name].size, default=None)
     held = [name for name in others if name != up]
     groups = alike_in([policy.states.positions(policy.state, name) for name in held], len(policy.state))
-    likeliest = np.bincount(groups.set_of, solution.policy.numbers("chance_of_state") * policy.chance).argmax()
+    taken = policy.decisions.positions(policy.action, decision)
+    varies = np.bincount(groups.set_of, taken != taken[groups.first][groups.set_of]) > 0
+    likeliest = np.lexsort((np.bincount(groups.set_of, chances), varies))[-1]
     values = policy.states.combination(policy.state[groups.first[likeliest]].item())
     when = f", when {' and '.join(f'{name} is {values[name]}' for name in held)}" if held else ""
     rows = np.flatnonzero(groups.set_of == likeliest)
@@ -61,8 +68,8 @@ def _draw_policy(policy: PolicyTable, rows: Array, names: _Map, axes: "Axes") ->
 
     rows = rows[np.argsort(policy.chance[rows], kind="stable")]  # so that a state's likeliest decision is drawn last
     state = policy.state[rows]
-    across, x = np.unique(policy.states.positions(state, names.across), return_inverse=True)
-    up, y = np.unique(policy.states.positions(state, names.up) if names.up else 0 * state, return_inverse=True)
+    across, x = _places(policy.states.positions(state, names.across))
+    up, y = _places(policy.states.positions(state, names.up) if names.up else 0 * state)
     taken, shade = np.unique(policy.decisions.positions(policy.action[rows], names.decision), return_inverse=True)
     cells = np.full((len(up), len(across)), np.nan)
     cells[y, x] = shade
@@ -89,6 +96,14 @@ def _draw_policy(policy: PolicyTable, rows: Array, names: _Map, axes: "Axes") ->
     _label(axes.yaxis, policy, names.up, up)
     axes.set_xlim(-0.5, shown - 0.5)
     axes.grid(False)
+
+
+def _places(positions: Array) -> tuple[Array, Array]:
+    """The values along an axis, and each row's place there. Those that no row has are left blank, unless very many."""
+    shown = np.unique(positions)
+    if shown[-1] - shown[0] < _MOST_CELLS:
+        shown = np.arange(shown[0], shown[-1] + 1)
+    return shown, np.searchsorted(shown, positions)
 
 
 def _label(axis: "Axis", policy: PolicyTable, name: str | None, positions: Array) -> None:
