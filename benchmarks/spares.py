@@ -1,4 +1,4 @@
-"""A `process` from its declaration to its answer, against NumPy and QuantEcon. Run: python benchmarks/spares.py (6 min)
+"""A `process` from declaration to answer, against NumPy and QuantEcon. Run: python benchmarks/spares.py (10 minutes)
 
 Each time is taken in a new process, after a small problem has loaded the libraries and compiled QuantEcon's functions.
 """
@@ -19,7 +19,8 @@ import wearout
 
 BETA = 0.95
 ORDERS = 10
-TURNS = 3
+TURNS = 5
+MOST_MOVES_FOR_THE_PEER = 3e8  # its matrix would not fit in memory beyond this
 SAME_COST = 1e-6
 
 
@@ -107,19 +108,18 @@ def in_a_new_process(solve: Callable[[Spares], float], spares: Spares) -> Timed:
 
 def row(spares: Spares) -> str:
     """The medians of runs that are taken in turns. QuantEcon gets the better of its default sweeps and more."""
-    sides = [declared, partial(by_quantecon, sweeps=20), partial(by_quantecon, sweeps=60)]
+    states = spares.wears * spares.stocks
+    sides = [declared]
+    if states * 2 * ORDERS * spares.growths <= MOST_MOVES_FOR_THE_PEER:
+        sides += [partial(by_quantecon, sweeps=20), partial(by_quantecon, sweeps=60)]
     turns = [[in_a_new_process(solve, spares) for solve in sides] for _ in range(TURNS)]
     ours, *theirs = (Timed(*map(statistics.median, zip(*own, strict=True))) for own in zip(*turns, strict=True))
-    peer = min(theirs)
     checked = in_a_new_process(partial(declared, check=True), spares)
-    assert all(abs(other.cost - ours.cost) < SAME_COST * ours.cost for other in (peer, checked))
-    figures = [
-        f"{spares.wears * spares.stocks:,} | {spares.growths}",
-        f"{ours.seconds:.2f} | {ours.megabytes:,.0f}",
-        f"{peer.seconds:.2f} | {peer.megabytes:,.0f}",
-        f"{peer.seconds / ours.seconds:.1f}× | {checked.seconds:.1f}",
-    ]
-    return f"| {' | '.join(figures)} |"
+    assert all(abs(other.cost - ours.cost) < SAME_COST * ours.cost for other in (*theirs, checked))
+    against = "| |"
+    if peer := min(theirs, default=None):
+        against = f"{peer.seconds:.2f} | {peer.megabytes:,.0f} | {peer.seconds / ours.seconds:.1f}×"
+    return f"| {states:,} | {spares.growths} | {ours.seconds:.2f} | {ours.megabytes:,.0f} | {against} | {checked.seconds:.1f} |"
 
 
 def main() -> None:
@@ -127,8 +127,8 @@ def main() -> None:
         "| states | outcomes | wearout (s) | its peak MB | QuantEcon (s) | its peak MB | ratio | with the checks (s) |"
     )
     print("|--:|--:|--:|--:|--:|--:|--:|--:|")
-    for spares in [Spares(1000, 100, 4), Spares(1000, 100, 10), Spares(1000, 100, 40), Spares(10_000, 100, 10)]:
-        print(row(spares), flush=True)
+    for wears, growths in [(1000, 4), (1000, 10), (1000, 20), (1000, 40), (10_000, 10), (10_000, 40)]:
+        print(row(Spares(wears, 100, growths)), flush=True)
 
 
 if __name__ == "__main__":

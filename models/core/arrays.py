@@ -116,17 +116,19 @@ def _alike_keys(keys: Array, span: int) -> Alike:
     if span > _SPARSEST * len(keys):
         _, first, set_of = np.unique(keys, return_index=True, return_inverse=True)
         return Alike(set_of, first)
-    first = np.full(span, len(keys))
-    np.minimum.at(first, keys, np.arange(len(keys)))
-    is_taken = first < len(keys)
-    return Alike((np.cumsum(is_taken) - 1)[keys], first[is_taken])
+    table = np.full(span, len(keys), np.int32)
+    np.minimum.at(table, keys, np.arange(len(keys), dtype=np.int32))
+    taken = np.flatnonzero(table < len(keys))
+    first = table[taken].astype(int)
+    table[taken] = np.arange(len(taken))
+    return Alike(table[keys].astype(int), first)
 
 
 def distinct_in(numbers: Array) -> Array:
     """`np.unique` for whole numbers, which needs no sorting where they lie close together."""
-    least = numbers.min()
-    if numbers.max() - least > _SPARSEST * len(numbers):
+    if not len(numbers) or np.ptp(numbers) > _SPARSEST * len(numbers):
         return np.unique(numbers)
+    least = numbers.min()
     return least + np.flatnonzero(np.bincount(numbers - least))
 
 

@@ -73,9 +73,6 @@ class Layer(Generic[TransitionsT]):
     def _first_pairs(self) -> Array:
         return np.searchsorted(self.pair_state, np.arange(self.state_count))
 
-    def _for_each_pair(self, per_state: Array) -> Array:
-        return np.repeat(per_state, np.diff(self._first_pairs, append=self.pair_count))
-
     def total_by_state(self, per_pair: Array) -> Array:
         return np.add.reduceat(per_pair, self._first_pairs, dtype=float)
 
@@ -91,8 +88,9 @@ class Layer(Generic[TransitionsT]):
     def cheapest_pairs(self, costs: Array) -> Array:
         """[state]: the position of that pair."""
         least = self.least_by_state(costs)
-        tied = np.flatnonzero(~(costs > self._for_each_pair(least + _EQUAL_COST * np.abs(least))))
-        return tied if len(tied) == len(least) else tied[np.diff(self.pair_state[tied], prepend=-1) > 0]
+        pair_counts = np.diff(self._first_pairs, append=self.pair_count)
+        tied = np.flatnonzero(~(costs > np.repeat(least + _EQUAL_COST * np.abs(least), pair_counts)))
+        return tied if len(tied) == len(least) else tied[np.searchsorted(tied, self._first_pairs)]
 
     def q_values(self, later: Array) -> Array:
         """[pair]: its cost, plus the discounted mean of the values of the states that follow."""

@@ -46,16 +46,6 @@ class Matrix:
         row, target = np.nonzero(dense)
         return cls(row, target, dense[row, target], (len(dense), dense.shape[1]))
 
-    @classmethod
-    def stacked(cls, parts: Sequence["Matrix"]) -> "Matrix":
-        """The rows of each in turn."""
-        if len(parts) == 1:
-            return parts[0]
-        before = np.cumsum([0, *(part.shape[0] for part in parts)])
-        row = np.concatenate([part.row + first for part, first in zip(parts, before, strict=False)])
-        target = np.concatenate([part.target for part in parts])
-        return cls(row, target, np.concatenate([part.chance for part in parts]), (int(before[-1]), parts[0].shape[1]))
-
     @cached_property
     def _offsets(self) -> Array:
         """[row + 1]: where each row's moves start."""
@@ -113,26 +103,29 @@ class Shared:
 
     row_of: Array
     """[row]: its position in the distinct ones."""
-    distinct: Matrix
+    distinct: "csr_array"
 
     @property
     def shape(self) -> tuple[int, int]:
         return len(self.row_of), self.distinct.shape[1]
 
     def move_counts(self, rows: Array) -> Array:
-        return self.distinct.move_counts(self.row_of[rows])
+        return np.diff(self.distinct.indptr)[self.row_of[rows]]
 
     def take(self, rows: Array) -> Matrix:
-        return self.distinct.take(self.row_of[rows])
+        moves = self.distinct[self.row_of[rows]].tocoo()
+        return Matrix(moves.row.astype(int), moves.col.astype(int), moves.data, moves.shape)
 
     def noticed(self) -> "Shared":
-        return Shared(self.row_of, self.distinct.noticed())
+        kept = self.distinct.copy()
+        kept.data[kept.data <= UNSEEN_CHANCE] = 0
+        return Shared(self.row_of, kept)
 
     def __matmul__(self, values: Array) -> Array:
-        return (self.distinct.compressed @ values)[self.row_of]
+        return (self.distinct @ values)[self.row_of]
 
     def advance(self, chances: Array) -> Array:
-        return np.bincount(self.row_of, chances, self.distinct.shape[0]) @ self.distinct.compressed
+        return np.bincount(self.row_of, chances, self.distinct.shape[0]) @ self.distinct
 
     def mixed(self, weights: "csr_array") -> "Mixed":
         """Through only the distinct rows that have any weight, which are often far fewer than the states."""
@@ -141,7 +134,7 @@ class Shared:
         rows = self.row_of[weights.indices]
         used = alike_in([rows], len(rows))
         to_rows = sparse.csr_array((weights.data, used.set_of, weights.indptr), (weights.shape[0], len(used.first)))
-        return Mixed(to_rows, self.distinct.compressed[rows[used.first]])
+        return Mixed(to_rows, self.distinct[rows[used.first]])
 
 
 @dataclass(frozen=True)

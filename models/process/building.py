@@ -1,7 +1,7 @@
 """From a declaration to the engine's arrays, for the states that can be reached."""
 
 from dataclasses import replace
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from ..core.errors import InputError
 from ..core.fields import per_period
 from ..mdp.layer import Layer
 from ..mdp.problem import MDP, Cap
-from ..mdp.transitions import Matrix, Shared
+from ..mdp.transitions import Shared
 from .declaration import Declaration
 from .frame import Frame
 from .inputs import TERMINAL_COST
@@ -19,7 +19,11 @@ from .labelled import LabelledMDP
 from .post_decision import PostDecision
 from .scope import STAGE, Compiled
 
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
+
 _PAIRS_IN_A_BATCH = 100_000  # their columns then stay in the processor's cache
+_MOST_FLAGS = 200_000_000
 _MOST_STATES_TO_FACTORISE = 2_000
 
 
@@ -49,6 +53,28 @@ def built(declaration: Declaration) -> LabelledMDP:
         iterative=inputs.infinite and len(stages[0].states) > _MOST_STATES_TO_FACTORISE,
     )
     return LabelledMDP(mdp, declaration.scope, [*(stage.states for stage in stages), stages[-1].following])
+
+
+class _Found:
+    """A growing set of states' numbers. It has a flag for each combination, unless they are too many."""
+
+    def __init__(self, combinations: int) -> None:
+        self._flags = np.zeros(combinations, bool) if combinations <= _MOST_FLAGS else None
+        self._numbers: set[int] = set()
+        self.parts: list[Array] = []
+        self.count = 0
+
+    def add(self, numbers: Array) -> Array:
+        """Returns those that are new, once each."""
+        if self._flags is None:
+            new = np.array([number for number in distinct_in(numbers).tolist() if number not in self._numbers], int)
+            self._numbers.update(new.tolist())
+        else:
+            new = distinct_in(numbers[~self._flags[numbers]]).astype(int)
+            self._flags[new] = True
+        self.parts.append(new)
+        self.count += len(new)
+        return new
 
 
 class _Builder:
@@ -88,8 +114,8 @@ class _Builder:
 
     def _reachable(self) -> Array:
         """Each batch is spread over the states that were found last. So a search that must pass the limit soon does."""
-        found = {self.declaration.start}
-        waiting = [self.declaration.start]
+        found = _Found(self.scope.state.size)
+        waiting = found.add(np.array([self.declaration.start])).tolist()
         while waiting:
             size = min(self.states_in_a_batch, self.post_decision.rows_in_a_batch)
             pairs = self.declaration.pairs(np.array(waiting[-size:]), 0).frame
@@ -97,14 +123,12 @@ class _Builder:
             distinct = alike_in(self.post_decision.states(pairs), pairs.size).first
             new = []
             for rows in self.post_decision.rows(pairs.take(distinct)):
-                unseen = [number for number in distinct_in(rows.target).tolist() if number not in found]
-                found.update(unseen)
-                new += unseen
-                self._require_few(len(found))
+                new += found.add(rows.indices).tolist()
+                self._require_few(found.count)
             batches = len(new) // size + 1
             for first in range(batches):
                 waiting += new[first::batches]
-        return np.sort(np.fromiter(found, int, len(found)))
+        return np.sort(np.concatenate(found.parts))
 
     def _require_few(self, states: int, in_other_stages: int = 0) -> None:
         inputs = self.declaration.inputs
@@ -148,11 +172,8 @@ class _Builder:
         # Several batches may have met the same post-decision state.
         merged = alike_in(map(np.concatenate, zip(*post_decision_states, strict=True)), sum(map(len, examples)))
         first = np.concatenate(examples)[merged.first]
-        rows = self._rows(
-            declaration.deciding(declaration.states(states, number), pair_state[first], pair_action[first])
-        )
-        following = distinct_in(rows.target) if following is None else following
-        rows = replace(rows, target=positions_among(following, rows.target), shape=(len(first), len(following)))
+        leading_there = declaration.deciding(declaration.states(states, number), pair_state[first], pair_action[first])
+        rows, following = self._rows(leading_there, following)
         used = slice(own.stop)
         row_of[used] = merged.set_of[row_of[used]]
         costs = {name: expected[formula.key][used] for name, formula in declaration.costs.items()}
@@ -161,13 +182,21 @@ class _Builder:
         layer = Layer(pair_state[used], pair_action[used], costs, Shared(row_of[used], rows), rate)
         return _Stage(layer, states, following, uses)
 
-    def _rows(self, pairs: Frame) -> Matrix:
+    def _rows(self, pairs: Frame, following: Array | None) -> tuple["csr_array", Array]:
+        """From these pairs to the positions of the states that follow; and those states."""
+        from scipy import sparse
+
         parts = []
         for rows in self.post_decision.rows(pairs):
-            self.moves_so_far += len(rows.row)
+            self.moves_so_far += rows.nnz
             self.declaration.require_few_moves(self.moves_so_far, self.post_decision.formulas)
             parts.append(rows)
-        return Matrix.stacked(parts)
+        if following is None:
+            following = distinct_in(np.concatenate([distinct_in(rows.indices) for rows in parts]))
+        chances = np.concatenate([rows.data for rows in parts])
+        targets = np.concatenate([positions_among(following, rows.indices).astype(np.int32) for rows in parts])
+        offsets = np.concatenate([[0], *(np.diff(rows.indptr) for rows in parts)]).cumsum(dtype=np.int32)
+        return sparse.csr_array((chances, targets, offsets), (pairs.size, len(following))), following
 
     def _expected(self, formula: Compiled, pairs: Frame) -> Array:
         """[pair]"""

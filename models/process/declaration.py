@@ -10,7 +10,7 @@ from ..core import limits, tolerances
 from ..core.arrays import Array
 from ..core.errors import InputError
 from ..data.formula import Values
-from ..mdp.transitions import Matrix, Shared
+from ..mdp.transitions import Matrix
 from .dynamics import Step
 from .frame import Frame
 from .inputs import TERMINAL_COST, Chance, ProcessInputs
@@ -82,8 +82,9 @@ class Declaration:
         if not has_a_decision.all():
             place = states.place(int(has_a_decision.argmin()))
             raise InputError(f"allowed: no decision meets them all {place}, which can occur; allow one there")
-        state = state[is_allowed]
-        action = action[is_allowed]
+        allowed = np.flatnonzero(is_allowed)
+        state = state[allowed]
+        action = action[allowed]
         return Pairs(self.deciding(states, state, action), state, action)
 
     def deciding(self, states: Frame, state: Array, action: Array) -> Frame:
@@ -97,12 +98,12 @@ class Declaration:
         for verdict in verdicts:
             is_allowed &= verdict != 0
         for formula, verdict in zip(self.allowed, verdicts, strict=True):
-            if is_text(verdict) or np.isnan(verdict[is_allowed]).any():
+            if is_text(verdict) or (np.isnan(verdict) & is_allowed).any():
                 frame.take(np.flatnonzero(is_allowed)).numbers(formula)  # which raises
         return is_allowed
 
-    def distribution(self, name: str, frame: Frame) -> Shared:
-        """From each row to the positions of a chance's values."""
+    def distribution(self, name: str, frame: Frame) -> tuple[Matrix, Array]:
+        """The distinct rows of chances, over the positions of its values; and which of them each row has."""
         formula = self.scope.chances[name]
         count = self.scope.names.variables[name].size
         sets = frame.alike_in(sorted(formula.uses - self.inputs.parameters.keys()))
@@ -121,15 +122,14 @@ class Declaration:
             least = chances[:, row].min()
             fault = f"one is {least:.6g}" if least < -_NO_CHANCE else f"they sum to {totals[row]:.9g}"
             raise InputError(f"{formula.key}: {fault} {distinct.place(row)}; give chances from 0 that sum to 1")
-        return Shared(sets.set_of, Matrix.of(np.where(chances > _NO_CHANCE, chances / totals, 0).T))
+        return Matrix.of(np.where(chances > _NO_CHANCE, chances / totals, 0).T), sets.set_of
 
     def outcomes(self, frame: Frame, formulas: Sequence[Compiled]) -> Outcomes:
         """Of the chances that these formulas need. One that cannot happen is left out."""
         origin = np.arange(frame.size)
         chance = np.ones(frame.size)
         for name in self.scope.chances_in(formulas):
-            distribution = self.distribution(name, frame)
-            rows = np.arange(frame.size)
+            distribution, rows = self.distribution(name, frame)
             self.require_few_moves(distribution.move_counts(rows).sum(), formulas)
             drawn = distribution.take(rows)
             frame = frame.take(drawn.row, {name: self.scope.names.variables[name].at(drawn.target)})
@@ -174,11 +174,9 @@ class Declaration:
     def step(self, frame: Frame, stage: int, uniforms: Callable[[str], Array]) -> Step:
         drawn = {}
         for name in self.scope.chances_in(self.in_each_stage):
-            distribution = self.distribution(name, frame)
-            variable = self.scope.names.variables[name]
-            values = variable.at(distribution.distinct.draw(distribution.row_of, uniforms(name)))
-            frame = frame.beside({name: values})
-            drawn[name] = values
+            distribution, rows = self.distribution(name, frame)
+            drawn[name] = self.scope.names.variables[name].at(distribution.draw(rows, uniforms(name)))
+            frame = frame.beside(drawn)
         costs = {name: frame.numbers(formula) for name, formula in self.costs.items()}
         following = self.following(frame)
         if (at_the_end := self.paid_at_the_end(following, stage)) is not None:

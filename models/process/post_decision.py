@@ -5,13 +5,16 @@ One is the next values that are certain, together with all that the other next v
 
 import math
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..core.arrays import Array
-from ..mdp.transitions import Matrix
 from .declaration import Declaration
 from .frame import Frame
+
+if TYPE_CHECKING:
+    from scipy.sparse import csr_array
 
 _MOVES_IN_A_BATCH = 500_000
 
@@ -36,20 +39,25 @@ class PostDecision:
         """Judged by the rows that were made last."""
         return max(_MOVES_IN_A_BATCH // self._moves_in_a_row, 1)
 
-    def rows(self, pairs: Frame) -> Iterator[Matrix]:
+    def rows(self, pairs: Frame) -> Iterator["csr_array"]:
         """From each of these pairs to the numbers of the next states, a batch at a time."""
         done = 0
         while done < pairs.size:
             rows = self._rows(pairs.take(np.arange(done, min(done + self.rows_in_a_batch, pairs.size))))
             done += rows.shape[0]
-            self._moves_in_a_row = math.ceil(len(rows.row) / rows.shape[0])
+            self._moves_in_a_row = math.ceil(rows.nnz / rows.shape[0])
             yield rows
 
-    def _rows(self, pairs: Frame) -> Matrix:
+    def _rows(self, pairs: Frame) -> "csr_array":
+        from scipy import sparse
+
         declaration = self._declaration
         same_chances = pairs.alike_in(self._inputs)
         frame, origin, chance = declaration.outcomes(pairs.take(same_chances.first), self.formulas)
         shape = (len(same_chances.first), declaration.scope.state.size)
-        rows = Matrix(origin, declaration.following(frame, self._random), chance, shape).take(same_chances.set_of)
-        rows.target[:] += declaration.following(pairs, self._certain)[rows.row]
+        offsets = np.searchsorted(origin, np.arange(shape[0] + 1))
+        rows = sparse.csr_array((chance, declaration.following(frame, self._random), offsets), shape)[
+            same_chances.set_of
+        ]
+        rows.indices += np.repeat(declaration.following(pairs, self._certain), np.diff(rows.indptr))
         return rows

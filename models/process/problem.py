@@ -24,7 +24,9 @@ if TYPE_CHECKING:
 
 ProcessPlan = Policy | Lottery
 
-_SMALL_COST = 1e-3  # an objective below this share of the usual cost of a stage counts as zero
+_SMALL_COST = 1e-3  # an objective below this share of a low cost of one stage counts as zero
+_LOW = 0.1  # as a quantile
+_SAMPLED_COSTS = 10_000
 
 
 class Process(ProcessInputs[ProcessPlan, ProcessSolution]):
@@ -99,7 +101,7 @@ class Process(ProcessInputs[ProcessPlan, ProcessSolution]):
     @cached_property
     def declaration(self) -> Declaration:
         """Its formulas, compiled."""
-        return Declaration(self)
+        return Declaration(self.model_copy())  # a cycle of references would keep the arrays in memory long after use
 
     @property
     def dynamics(self) -> Declaration:
@@ -136,14 +138,8 @@ class Process(ProcessInputs[ProcessPlan, ProcessSolution]):
         return sum(costs_by_name(self.mdp, flows).values())
 
     def cost_scale(self) -> float:
-        return self._cost_scale
-
-    @cached_property
-    def _cost_scale(self) -> float:
-        sizes = np.abs(self.mdp.layers[0].cost)
-        cheapest = self.mdp.layers[0].least_by_state(np.where(sizes > 0, sizes, np.inf))
-        cheapest = cheapest[np.isfinite(cheapest)]
-        return _SMALL_COST * self.mdp.scale * float(np.median(cheapest)) if len(cheapest) else 0.0
+        sizes = np.abs(self.mdp.layers[0].cost[:_SAMPLED_COSTS])
+        return _SMALL_COST * self.mdp.scale * float(np.quantile(sizes[sizes > 0], _LOW)) if sizes.any() else 0.0
 
     def is_fixed(self, path: tuple[str, ...]) -> bool:
         """A study moves the rate, the costs, the caps, and the parameters but for whole rows of chances."""

@@ -114,6 +114,8 @@ class Variable:
         if self._listed is None:
             exact = column - self._first
             nearest = np.rint(exact)
+            if 0 <= nearest.min(initial=0) <= nearest.max(initial=0) < self.size and np.array_equal(exact, nearest):
+                return nearest.astype(int)
             with np.errstate(invalid="ignore"):
                 is_known = (np.abs(exact - nearest) <= _SAME_VALUE) & (nearest >= 0) & (nearest < self.size)
             return np.where(is_known, nearest, UNKNOWN).astype(int)

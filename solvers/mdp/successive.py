@@ -4,7 +4,7 @@ The least and the greatest Bellman residual bound the optimum (MacQueen 1966; Od
 """
 
 from itertools import count
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,14 +12,13 @@ from ...models.core.arrays import Array
 from ...models.core.clock import give_up_if_late
 from ...models.mdp.flows import MOVING_SHARE
 from ...models.mdp.problem import MDP
-
-if TYPE_CHECKING:
-    from scipy.sparse import csr_array
+from ...models.mdp.transitions import Mixed
 
 _SETTLED = 1e-8  # the span of the residuals, as a share of a stage's cost
 _ROUNDING = 1e-14  # of a residual, as a share of the largest value
 _MOST_SWEEPS = 200  # between two improvements
 _ENOUGH_SWEPT = 0.01  # or until the policy's own residuals span this share of what they did
+_SWEEPS_TO_A_TEST = 8
 _ROUNDS_TO_HALVE = 10  # if the span falls more slowly, as in a multichain process, it gives up
 
 
@@ -57,25 +56,25 @@ def modified_policy_iteration(mdp: MDP, given: Array) -> Settled | None:
             if span > to_beat:
                 break
             to_beat = span / 2
-        values = values + _correction(mdp, policy, residuals, _ENOUGH_SWEPT * span)
+        values = values + _correction(mdp, layer.transitions.mixed(policy), residuals, _ENOUGH_SWEPT * span)
     return None
 
 
-def _correction(mdp: MDP, policy: "csr_array", residuals: Array, enough: float) -> Array:
+def _correction(mdp: MDP, moves: Mixed, residuals: Array, enough: float) -> Array:
     """[state]: Σ βᵗ Pᵗ residuals, less a constant, which brings the values near the policy's own.
 
     The sweeps are made on the post-decision states.
     """
     [layer] = mdp.layers
-    deciding, moving = layer.transitions.mixed(policy)
-    moves = layer.discount * (moving @ deciding)
-    later = moving @ (residuals - residuals[mdp.reference_state])
+    deciding, moving = moves
     share = MOVING_SHARE if mdp.is_long_run else 1.0
+    step = layer.discount * share * (moving @ deciding)
+    later = moving @ (residuals - residuals[mdp.reference_state])
     total = np.zeros(len(later))
-    for _ in range(_MOST_SWEEPS):
-        total += share * later
-        later += share * (moves @ later - later)
-        if np.ptp(later) <= enough:
+    for sweep in range(1, _MOST_SWEEPS):
+        total += later
+        later = step @ later + (1 - share) * later if mdp.is_long_run else step @ later
+        if sweep % _SWEEPS_TO_A_TEST == 0 and np.ptp(later) <= enough:
             break
-    correction = residuals + layer.discount * (deciding @ total)
+    correction = residuals + layer.discount * share * (deciding @ total)
     return correction - correction[mdp.reference_state]
