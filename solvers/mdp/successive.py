@@ -16,10 +16,10 @@ from ...models.mdp.transitions import Mixed
 
 _SETTLED = 1e-8  # the span of the residuals, as a share of a stage's cost
 _ROUNDING = 1e-14  # of a residual, as a share of the largest value
-_MOST_SWEEPS = 200  # between two improvements
+_MOST_SWEEPS = 64  # between two improvements
 _ENOUGH_SWEPT = 0.01  # or until the policy's own residuals span this share of what they did
 _SWEEPS_TO_A_TEST = 8
-_ROUNDS_TO_HALVE = 10  # if the span falls more slowly, as in a multichain process, it gives up
+_ROUNDS_TO_HALVE = 30  # if the span falls more slowly, as in a multichain process, it gives up
 
 
 class Settled(NamedTuple):

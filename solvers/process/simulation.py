@@ -77,6 +77,9 @@ class _Runs:
     def _in_stage(self, lot: int, stage: int, numbers: Array) -> list[list[Branch]]:
         declaration = self.problem.declaration
         state, action, weight = self._decisions(lot, stage, numbers)
+        branches: list[list[Branch]] = [[] for _ in numbers]
+        if not len(state):  # an LP decides nothing in a state whose chance is beneath its notice
+            return branches
         decided = declaration.deciding(declaration.states(numbers, stage), state, action)
         frame, origin, chance = declaration.outcomes(decided, declaration.in_each_stage)
         self.outcomes += frame.size
@@ -89,7 +92,6 @@ class _Runs:
         uses = np.reshape([frame.numbers(formula) for formula in declaration.caps.values()], (-1, frame.size)).T
         next_stage = 0 if self.problem.infinite else stage + 1
 
-        branches: list[list[Branch]] = [[] for _ in numbers]
         columns = (state[origin], weight[origin] * chance, costs, following, uses)
         for own, probability, cost, number, used in zip(*(column.tolist() for column in columns), strict=True):
             branches[own].append(Branch(probability, cost, (lot, next_stage, number), used))

@@ -28,6 +28,10 @@ def test_a_limit_on_the_age_where_the_cost_is_flat(monkeypatch):
     assert trial(5508).fault is None
 
 
+def test_a_process_whose_lp_leaves_a_rare_state_undecided():
+    assert trial(7903).fault is None
+
+
 @pytest.mark.parametrize("number", FOUND_A_FAULT)
 def test_an_instance_that_had_a_fault(number, monkeypatch):
     # These were drawn from the first ten kinds, with plain lifetimes and one asset's plain decisions.
