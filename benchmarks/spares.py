@@ -119,7 +119,8 @@ def row(spares: Spares) -> str:
     against = "| |"
     if peer := min(theirs, default=None):
         against = f"{peer.seconds:.2f} | {peer.megabytes:,.0f} | {peer.seconds / ours.seconds:.1f}×"
-    return f"| {states:,} | {spares.growths} | {ours.seconds:.2f} | {ours.megabytes:,.0f} | {against} | {checked.seconds:.1f} |"
+    own = f"{ours.seconds:.2f} | {ours.megabytes:,.0f}"
+    return f"| {states:,} | {spares.growths} | {own} | {against} | {checked.seconds:.1f} |"
 
 
 def main() -> None:

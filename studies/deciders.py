@@ -44,18 +44,19 @@ def decider_for(problem: Process | Condition, policy: object) -> Decider:
 
 
 def _rule_of(problem: Process | Condition, given: object) -> Rule:
-    if isinstance(given, str) and given in problem.compiled_rules:
-        return problem.compiled_rules[given]
+    rules = problem.compiled_rules
+    if isinstance(given, str) and given in rules:
+        return rules[given]
+    if isinstance(given, str) and rules and " " not in given and "'" not in given:  # and so no formula
+        raise InputError(f"there is no rule {given!r}; {nearest(given, rules)}")
     try:
-        source = (
-            {name: Formula.of(own) for name, own in given.items()} if isinstance(given, Mapping) else Formula.of(given)
-        )
-        return Rule("the policy", source, problem.dynamics.scope)
+        if isinstance(given, Mapping):
+            source = {name: Formula.of(own) for name, own in given.items()}
+        else:
+            source = Formula.of(given)
     except ValueError as error:
-        is_a_name = isinstance(given, str) and problem.compiled_rules and " " not in given
-        if is_a_name:
-            raise InputError(f"there is no rule {given!r}; {nearest(str(given), problem.compiled_rules)}") from None
-        raise error if isinstance(error, InputError) else InputError(f"the policy {error}") from None
+        raise InputError(f"the policy: {error}") from None
+    return Rule("the policy", source, problem.dynamics.scope)
 
 
 def _by_rule(dynamics: Dynamics, rule: Rule, tuning: Tuning, states: Frame, _: Uniforms) -> Array:

@@ -117,9 +117,11 @@ def simulate(
     """
     if not isinstance(problem, Process | Condition):
         raise InputError("only a process or a condition problem can be simulated; read a file with wearout.load")
-    for name, value, least in [("runs", runs, 1), ("seed", seed, 0), ("stages", stages, 1), ("paths", paths, 0)]:
-        if not (value is stages is None or (isinstance(value, int | np.integer) and value >= least)):
-            raise InputError(f"{name}: should be a whole number from {least}, but is {value!r:.60}")
+    _require_whole("runs", runs, least=1)
+    _require_whole("seed", seed, least=0)
+    _require_whole("paths", paths, least=0)
+    if stages is not None:
+        _require_whole("stages", stages, least=1)
     problem = prepared(problem)
     assert isinstance(problem, Process | Condition)
     stages = _stages_of(problem, stages)
@@ -134,6 +136,11 @@ def simulate(
     else:
         weights = np.exp(-problem.rate * problem.period * np.arange(stages))
     return _Runs(problem.dynamics, runs, seed, problem.infinite).followed(decide, weights, recorded)
+
+
+def _require_whole(name: str, value: object, least: int) -> None:
+    if not (isinstance(value, int | np.integer) and value >= least):
+        raise InputError(f"{name}: should be a whole number from {least}, but is {value!r:.60}")
 
 
 def _stages_of(problem: Process | Condition, given: int | None) -> int:

@@ -33,6 +33,7 @@ def condition_columns(solution: ConditionSolution) -> Meanings:
         "present_value": Meaning("money", "the stage's total, discounted to today"),
         "budget": Meaning("money"),
         "budget_worth": Meaning("number", "how much present cost one more unit of that stage's budget would save"),
-        **rule_columns(solution.criterion == "long-run" and not len(solution.work)),
+        **rule_columns(solution.criterion == "long-run", cost_column="rule_cost"),
+        "cost": Meaning("money"),
         "total_cost": Meaning("money"),
     }

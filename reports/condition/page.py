@@ -43,7 +43,7 @@ def view(solution: ConditionSolution, objective: float, units: Units) -> Page:
         figures=[*own.figures, *_horizon_figures(solution, units)],
         tables=[
             *own.tables,
-            Shown(RULES, solution.rules, brief=True),
+            Shown(RULES, solution.rules.renamed({"cost": "rule_cost"}), brief=True),
             Shown("Policy", reached.select(*_POLICY_COLUMNS), brief=is_beyond_tree),
             Shown("Expected cash flow, and conditions at the end of each stage", solution.stages),
             Shown(f"Every decision's cost in every state, at the {solution.pay_at} of its stage", solution.policy),

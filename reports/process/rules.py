@@ -5,10 +5,10 @@ from ..core.columns import Meaning, Meanings
 RULES = "Rules against the best policy"
 
 
-def rule_columns(per_time: bool) -> Meanings:
+def rule_columns(per_time: bool, cost_column: str = "cost") -> Meanings:
     cost = "money per time" if per_time else "money"
     return {
-        "cost": Meaning(cost),
+        cost_column: Meaning(cost),
         "loss": Meaning(cost),
         "loss_share": Meaning("share"),
         "keeps_caps": Meaning("label", "a rule that does not may well cost less"),

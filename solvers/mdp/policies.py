@@ -138,8 +138,8 @@ def _multichain_policy_iteration(mdp: MDP[LayerT], given: Array) -> ValuedLayer[
     [layer] = mdp.layers
     weights = _filled(layer, given, layer.cost)
     tried = set()
-    while len(tried) < _MOST_ROUNDS and hash(weights.tobytes()) not in tried:
-        tried.add(hash(weights.tobytes()))
+    while len(tried) < _MOST_ROUNDS and (taken := np.packbits(weights > 0).tobytes()) not in tried:
+        tried.add(taken)
         gains, biases = LongRun(layer, weights).values(layer.total_by_state(weights * layer.cost))
         leads_higher = _leads_to_a_higher_gain(layer, gains)
         q_values = np.where(leads_higher, np.inf, layer.q_values(biases) - gains[layer.pair_state])

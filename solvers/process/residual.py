@@ -63,7 +63,7 @@ def _least_residual(problem: Process, valued: list[ValuedLayer], stage: int, set
 
 
 def _beyond_the_gain(residuals: Array, rises: Array, gains: Array) -> Array:
-    """Only a pair that keeps the gain counts, and none may lower it (Puterman 1994, section 9.1)."""
+    """Only a pair that keeps the gain counts, and none may lower it (Puterman 1994, chapter 9)."""
     changes_the_gain = np.abs(rises) > _ROUNDING * np.abs(gains).max()
     return np.where(changes_the_gain, np.copysign(np.inf, rises), residuals)
 

@@ -27,16 +27,17 @@ BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
 def test_examples(page, folder):
     shutil.copytree(ROOT / "examples", folder / "examples")
     blocks = BLOCK.findall(page.read_text("utf-8"))
+    for language, code in blocks:
+        if language in ("toml", "csv") and code.startswith("# "):
+            name, _, content = code[2:].partition("\n")
+            (folder / name).write_text(content, "utf-8")
     script = "print('\\f')\n".join(code for language, code in blocks if language == "python")
     printed = iter(
         subprocess.run([sys.executable, "-c", script], stdout=subprocess.PIPE, text=True, check=True).stdout.split("\f")
     )
     output = ""
     for language, code in blocks:
-        if language in ("toml", "csv") and code.startswith("# "):
-            name, _, content = code[2:].partition("\n")
-            (folder / name).write_text(content, "utf-8")
-        elif language == "sh":
+        if language == "sh":
             output = "".join(
                 run(*shlex.split(line)[1:]).stdout for line in code.splitlines() if line.startswith("wearout ")
             )
