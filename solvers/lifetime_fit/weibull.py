@@ -76,7 +76,7 @@ def _profile(likelihood: Likelihood) -> WeibullFit | None:
             low = shape
         else:
             high = shape
-        if low < shape + step < high:
+        if max(low, shape / 10) < shape + step < high:  # a longer step down could leave the range by chance
             shape += step
         elif high < math.inf:
             shape = (low + high) / 2

@@ -10,6 +10,7 @@ import numpy as np
 
 from ...models.core.arrays import Array, Numbers
 from ...models.lifetimes.cost_curve import AgeMix, SingleAge
+from ...models.lifetimes.lifetime import OLDEST
 from ..core.checks import Simulation
 from .lives import Life
 
@@ -19,6 +20,7 @@ Cost = Callable[[Array], Numbers]
 LEAST_CUMULATIVE_HAZARD = 1e-18
 _MOST_CUMULATIVE_HAZARD = 60.0
 _TAIL_CUMULATIVE_HAZARDS = np.array([[20.0, 40.0]])
+_SEEN_BY_THE_PILOT = np.array([[7.0]])  # as a cumulative hazard
 _NEARLY = 0.98  # a tail this close to one of infinite variance is as bad in any sample
 _PILOT_LIVES = 20_000
 
@@ -96,6 +98,9 @@ class ReplaceAtAge:
             return None
         old, older = self.life.age_at(_TAIL_CUMULATIVE_HAZARDS).T
         heavy = ~(2 * np.log(older / old) < _NEARLY * np.ptp(_TAIL_CUMULATIVE_HAZARDS))
+        heavy |= np.isclose(older, OLDEST) & (
+            self.life.age_at(_SEEN_BY_THE_PILOT)[:, 0] < old
+        )  # a few units never fail
         return ENDLESS_VARIANCE if (heavy[:, None] & np.isinf(ages)).any() else None
 
 
