@@ -15,7 +15,7 @@ from ...models.mdp.problem import MDP
 from ...models.mdp.transitions import Mixed
 
 _SETTLED = 1e-8  # the span of the residuals, as a share of a stage's cost
-_ROUNDING = 1e-14  # of a residual, as a share of the largest value
+_ROUNDING = 1e-14  # of a residual, as a share of its state's value
 _MOST_SWEEPS = 64  # between two improvements
 _ENOUGH_SWEPT = 0.01  # or until the policy's own residuals span this share of what they did
 _SWEEPS_TO_A_TEST = 8
@@ -49,8 +49,8 @@ def modified_policy_iteration(mdp: MDP, given: Array) -> Settled | None:
         policy = layer.mixing(pairs, weights)
         residuals = policy @ q_values - values
         per_stage = float(residuals[mdp.reference_state])
-        span = np.ptp(residuals)
-        if span <= max(_SETTLED * abs(per_stage), _ROUNDING * np.abs(values).max()):
+        span = 2 * np.max(np.abs(residuals - per_stage) - _ROUNDING * np.abs(values))
+        if span <= _SETTLED * abs(per_stage):
             return Settled(np.bincount(pairs, weights, layer.pair_count), values, per_stage)
         if round_ % _ROUNDS_TO_HALVE == 0:
             if span > to_beat:

@@ -137,6 +137,13 @@ def test_successive_approximation_gives_what_lu_factors_do(changes):
         )
 
 
+def test_a_huge_cost_in_states_that_are_avoided_loses_no_precision():
+    plain = wearout.generate("process", 2500)
+    penalised = plain.replace(costs=plain.costs | {"hoarding": "1e13 * (stock > 12)"})
+    assert penalised.mdp.iterative
+    assert checked(penalised).objective == approx(quick(plain).objective, rel=1e-8)
+
+
 def test_successive_approximation_gives_way_where_the_gains_differ():
     still = {"cheap": [1, 0, 0], "usual": [0.5, 0, 0.5], "dear": [0, 0, 1]}
     keys = PRICES | LONG_RUN | {"parameters": PRICES["parameters"] | {"moves": still}}
