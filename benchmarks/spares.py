@@ -80,9 +80,11 @@ def by_quantecon(spares: Spares, sweeps: int) -> float:
     from quantecon.markov import DiscreteDP
 
     failed = spares.wears - 1
-    wear, stock, replace, order = np.indices((spares.wears, spares.stocks, 2, ORDERS), np.int32).reshape(4, -1)
+    shape = (spares.wears, spares.stocks, 2, ORDERS)
+    combinations = np.indices(shape, np.int32).reshape(len(shape), -1)
+    wear, stock, replace, order = combinations
     allowed = (replace <= stock) & (stock - replace + order < spares.stocks)
-    wear, stock, replace, order = (column[allowed] for column in (wear, stock, replace, order))
+    wear, stock, replace, order = (column[allowed] for column in combinations)
     kept = np.where(replace, 0, wear)
     costs = replace * np.where(wear == failed, 30, 5) + 8 * (order > 0) + 10 * order
     costs = costs + 0.2 * (stock - replace) + 50 * (kept / failed) ** 2

@@ -197,7 +197,8 @@ class _Runs:
     def _paths(self, records: list[dict[str, Array]], recorded: int) -> Rows:
         """By run, then asset, then stage. The last stage alone may have a terminal cost."""
         scope = self.dynamics.scope
-        rows, stages = np.divmod(np.arange(recorded * len(records)), len(records))
+        rows = np.repeat(np.arange(recorded), len(records))
+        stages = np.tile(np.arange(len(records)), recorded)
         runs, assets = np.divmod(rows, len(self.sizes))
         columns = {"run_number": runs} | ({"asset": assets} if len(self.sizes) > 1 else {})
         columns[STAGE] = scope.first_stage + stages

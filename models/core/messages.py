@@ -1,6 +1,6 @@
 """The wording of refusals. Pydantic's errors are reworded to name the key and the fix."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
 from pydantic import ValidationError
@@ -40,6 +40,11 @@ def listing(items: Iterable[object], most: int = 10) -> str:
     texts = [str(item) for item in items]
     more = f" and {len(texts) - most:,} more" if len(texts) > most else ""
     return ", ".join(texts[:most]) + more
+
+
+def in_words(items: Sequence[str], last: str = "and") -> str:
+    """Items as in "a, b and c"."""
+    return f"{', '.join(items[:-1])} {last} {items[-1]}" if len(items) > 1 else "".join(items)
 
 
 def unknown_key(key: str, known: Iterable[str]) -> str:

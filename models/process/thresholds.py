@@ -4,6 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 from html import escape
 
+from ..core.messages import in_words
 from ..data.rows import Row, Rows
 
 _MOST_LIMITS = 1000
@@ -34,7 +35,7 @@ class Thresholds:
     def __str__(self) -> str:
         words = self._of_limits()
         if words is None:
-            by = f", by {_joined(self.by, 'and')}" if self.by else ""
+            by = f", by {in_words(self.by)}" if self.by else ""
             pattern = "" if self.holds else f"; {len(self.exceptions):,} of the states break their pattern"
             return f"{self.decision} has {len(self.limits):,} limits in {self.variable}{by}{pattern}"
         if self.holds:
@@ -113,7 +114,7 @@ class Thresholds:
         if is_a_run and values == list(range(values[0], values[-1] + 1)):
             words = f"{values[0]} to {values[-1]}"
         else:
-            words = _joined(tuple(map(_word, values)), "or")
+            words = in_words([_word(value) for value in values], "or")
         return f"when {name} is {words}" if named else f"when {words}"
 
 
@@ -124,7 +125,3 @@ def _goes_without_saying(first: float | str, values: set) -> bool:
 
 def _word(value: float | str) -> str:
     return value if isinstance(value, str) else f"{value:.10g}"
-
-
-def _joined(words: tuple[str, ...], last: str) -> str:
-    return f"{', '.join(words[:-1])} {last} {words[-1]}" if len(words) > 1 else "".join(words)

@@ -1,9 +1,10 @@
 """How far an answer is confirmed, and by what, in plain words."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import partial
 
 from ...models.core import tolerances
+from ...models.core.messages import in_words
 from ...solvers.core.answer import Answer, Verification
 from .columns import unit_of
 from .figures import number, rounded
@@ -26,13 +27,8 @@ def verdict(answer: Answer, page: Page, units: Units) -> str:
     if answer.verification:
         sentences.append(_of_cost(answer.verification, amount, noun))
     if answer.verification and answer.verification.limits:
-        sentences.append(f"Counted again, it keeps to {_joined(answer.verification.limits)}.")
+        sentences.append(f"Counted again, it keeps to {in_words(answer.verification.limits)}.")
     return " ".join(sentences)
-
-
-def _joined(keys: Sequence[str]) -> str:
-    *others, last = keys
-    return f"{', '.join(others)} and {last}" if others else last
 
 
 def _amount(unit: str, value: float | None) -> str:

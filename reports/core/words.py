@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ...models.core import tolerances
+from ...models.core.messages import in_words
 from ...models.core.units import YEAR, unit_of_label
 from ...models.data.reading import Reading
 from .figures import Figure, number, signed
@@ -30,9 +31,7 @@ def series(items: Sequence[str], most: int = 8) -> str:
     """Items as in "a, b and c", cut short when there are many."""
     if len(items) > most:
         items = [*items[: most - 1], f"{len(items) - most + 1:,} more"]
-    if len(items) < 2:
-        return "".join(items)
-    return f"{', '.join(items[:-1])} and {items[-1]}"
+    return in_words(items)
 
 
 def separator_of(items: Sequence[object]) -> str:

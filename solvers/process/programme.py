@@ -81,13 +81,15 @@ def diagnose(problem: Process) -> str:
         return "The problem has no caps, so it is what was added to the model that cannot be met."
     names = list(problem.caps)
     vaguely = f"No policy keeps to the caps; raise the most of {' or '.join(names)}."
+    if too_large_for_occupancy(problem):
+        return vaguely
     try:
-        conflict = None if too_large_for_occupancy(problem) else first_conflict(problem.mdp, Settings())
+        conflict = first_conflict(problem.mdp, Settings())
     except (TooLarge, ModelError):
         return vaguely
-    if conflict is None and not too_large_for_occupancy(problem):
+    if conflict is None:
         return "The caps can be met, so it is what was added to the model that cannot."
-    if conflict is None or conflict.cap is None:
+    if conflict.cap is None:
         return vaguely
     stage = conflict.stage - 1
     kept = [f"caps.{other}" for other in names[: names.index(conflict.cap)]]
