@@ -17,10 +17,11 @@ from ...models.core.errors import ModelError
 from ..core.methods import DEFAULT_TIME_LIMIT, Settings
 from .backends import find_solver, is_highs
 from .first_plan import LARGE_MILP, from_relaxation
+from .logic import without_logic
 from .prices import with_prices
 from .reply import Patience, Reply, Request
 from .scaling import Scaled, scale
-from .standard_form import StandardForm, standard_form
+from .standard_form import StandardForm, refuse_unseen, standard_form
 
 _ONE_AT_A_TIME = threading.RLock()  # Pyomo's capture of the solver's output deadlocks between threads
 _PATIENCE = 70  # of the solver's pauses at the root; a longer time limit than the default gets more, in proportion
@@ -44,8 +45,9 @@ def optimise(
     """
     start = start or Start()
     outputs = outputs or Outputs()
-    with _ONE_AT_A_TIME:
+    with _ONE_AT_A_TIME, without_logic(model) as model:
         form = standard_form(model)
+        refuse_unseen(model, form)
         if is_highs(settings.solver):
             _refuse_beyond_highs(form)
         plan = _starting_values(form) if start.has_plan else None

@@ -98,7 +98,7 @@ def _body(row: ModelRow) -> PyomoExpression:
 def _copy_of_special_set(members: PyomoComponent) -> PyomoComponent:
     variables = [variable for variable, _ in members.get_items()]
     weights = [weight for _, weight in members.get_items()]
-    return pyo.SOSConstraint(rule=lambda _: (variables, weights), sos=members.cumulative_hazard)
+    return pyo.SOSConstraint(rule=lambda _: (variables, weights), sos=members.level)
 
 
 def _values_in(model: PyomoModel) -> list[float | None]:

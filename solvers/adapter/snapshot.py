@@ -1,13 +1,15 @@
 """Telling how the user has changed a built model."""
 
 import math
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
 import pyomo.environ as pyo
+from pyomo.gdp import Disjunct, Disjunction
 
 from ...formulations.core.pyomo_types import PyomoModel, PyomoVariable
+from .logic import members_of
 from .standard_form import ModelRow, standard_form
 
 Edit = Literal["none", "restricted", "changed"]
@@ -50,7 +52,7 @@ class Snapshot:
             for variable in fixed:
                 variable.fix()
         rows = [row.signature() for row in form.rows] + [id(members) for members in form.special_sets]
-        return cls(form.objective, frozenset(rows), ranges, variables)
+        return cls(form.objective, frozenset([*rows, *_logic_in(model)]), ranges, variables)
 
     def edit_since(self, before: "Snapshot") -> Edit:
         if self.objective.signature() != before.objective.signature() or not before.rows <= self.rows:
@@ -62,6 +64,20 @@ class Snapshot:
                 return "changed"
             restricted |= now != earlier
         return "restricted" if restricted else "none"
+
+
+def _logic_in(model: PyomoModel) -> Iterator[Hashable]:
+    """Something for each logical rule, which changes when the rule does."""
+    for disjunction in members_of(model, Disjunction):
+        yield id(disjunction), disjunction.xor, tuple(map(id, disjunction.disjuncts))
+    for disjunct in members_of(model, Disjunct):
+        for row in disjunct.component_data_objects(pyo.Constraint, active=True):
+            yield id(disjunct), row.expr.to_string(compute_values=True)
+    for constraint in members_of(model, pyo.LogicalConstraint):
+        yield id(constraint), str(constraint.expr)
+    for truth in members_of(model, pyo.BooleanVar, active=None):
+        if truth.fixed:
+            yield id(truth), truth.value
 
 
 def _range_of(variable: PyomoVariable) -> _Range:

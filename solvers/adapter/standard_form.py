@@ -7,10 +7,18 @@ from functools import cached_property
 from typing import NamedTuple
 
 import pyomo.environ as pyo
+from pyomo.core.base.indexed_component import IndexedComponent
 from pyomo.repn import generate_standard_repn
 
 from ...formulations.core.pyomo_types import PyomoComponent, PyomoExpression, PyomoModel, PyomoVariable
 from ...models.core.errors import ModelError
+
+_SEEN_BY_THE_SOLVER = (pyo.Var, pyo.Objective, pyo.Constraint, pyo.SOSConstraint, pyo.Block)
+_WITHOUT_RULES = (
+    *(pyo.Set, pyo.RangeSet, pyo.SetOf, pyo.Param, pyo.Expression, pyo.ExternalFunction, pyo.BooleanVar),
+    *(pyo.Suffix, pyo.BuildAction, pyo.BuildCheck),
+    IndexedComponent,  # an alias
+)
 
 
 class Product(NamedTuple):
@@ -79,9 +87,26 @@ def standard_form(model: PyomoModel) -> StandardForm:
     used = [variable for row in (objective, *rows) for variable in row.variables]
     for row in (objective, *rows):
         used += [variable for term in row.products for variable in (term.first, term.second)]
-    distinct = {id(variable): variable for variable in used}
     special_sets = list(model.component_data_objects(pyo.SOSConstraint, active=True))
+    used += [variable for members in special_sets for variable in members.get_variables() if not variable.fixed]
+    distinct = {id(variable): variable for variable in used}
     return StandardForm(objective, rows, list(distinct.values()), special_sets)
+
+
+def refuse_unseen(model: PyomoModel, form: StandardForm) -> None:
+    """Raise for any active part that the model's standard form leaves out, since a plan could break it."""
+    for sort in model.collect_ctypes(active=True) - {*_SEEN_BY_THE_SOLVER, *_WITHOUT_RULES}:
+        for component in model.component_objects(sort, active=True):
+            raise ModelError(
+                f"{component.name} is of the type {sort.__name__}, which the solver would not see; "
+                "write it as constraints, apply Pyomo's transformation for it, or remove it"
+            )
+    for variable in form.integers:
+        if not variable.is_integer():
+            raise ModelError(
+                f"{variable.name} has a domain with gaps, of which the solver would see only the ends; "
+                "choose among its values with binary variables, or with a Disjunction"
+            )
 
 
 def _row(component: PyomoComponent, body: PyomoExpression, lower: float | None, upper: float | None) -> ModelRow:
