@@ -10,7 +10,7 @@ from typer import Argument, Exit, Option
 from ..models.core.errors import InputError
 from . import common
 from .common import ExitCode, load_plugins, open_problem, saving_first, tell
-from .running import print_study, save_study, workers
+from .running import print_study, save_study, solver_facts, workers
 from .values import parse_single, parse_solver_options, parse_vary
 
 if TYPE_CHECKING:
@@ -151,12 +151,12 @@ def bench(
             executor=executor,
             progress=progress,
         )
-    facts = {"time_limit": time_limit, "gap": gap, "solver_options": options}
+    facts = {"time_limit": time_limit, "gap": gap, "solver_options": options, **solver_facts(solvers or [])}
     texts = {"runs.md": runs_as_markdown(tables["runs"])}
     inputs = source_paths(*problems.values())
     tell(_on_reuse(tables["reuse"]))
     with saving_first(lambda: save_study(out, tables, inputs, bench_plots(tables), facts, texts)):
-        print_study(tables, _for_the_terminal(tables), as_json, BENCH_COLUMNS)
+        print_study(tables, _for_the_terminal(tables), as_json, BENCH_COLUMNS, facts=facts)
     raise Exit(ExitCode.DISAGREEMENT if "wrong" in tables["runs"]["status"] else ExitCode.VERIFIED)
 
 

@@ -43,19 +43,27 @@ def workers(jobs: int, dask: str | None) -> Iterator[Workers]:
         yield Workers(pool, progress)
 
 
+def solver_facts(solvers: Iterable[str]) -> dict[str, object]:
+    """What a study's JSON records of the solvers that it used."""
+    from ..reports.core.context import versions
+
+    return {"versions": versions(solvers)}
+
+
 def print_study(
     tables: Mapping[str, "Rows"],
     by_title: Mapping[str, "Rows"],
     as_json: bool,
     meanings: "Meanings | None" = None,
     units: "Units | None" = None,
+    facts: Mapping[str, object] | None = None,
 ) -> None:
     """All the tables as JSON or, for a person, those with titles, less their empty columns."""
     from ..reports.core.folder import study_json
     from ..reports.core.text import make_console, print_table
 
     if as_json:
-        print(study_json(tables, facts={}))
+        print(study_json(tables, facts or {}))
         return
     for title, rows in by_title.items():
         filled = [name for name in rows.names if any(value is not None for value in rows[name])]

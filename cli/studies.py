@@ -6,7 +6,7 @@ from typer import Exit, Option
 
 from . import common
 from .common import ExitCode, about, complain, open_problem, saving_first, solve_options
-from .running import print_study, save_study, workers
+from .running import print_study, save_study, solver_facts, workers
 from .values import parse_vary
 
 if TYPE_CHECKING:
@@ -56,8 +56,9 @@ def sweep(
     plots = sweep_plots(rows, list(values), units)
     if no_check:
         brief = without_column(brief, "agrees")
-    with saving_first(lambda: save_study(out, {"sweep": rows}, source_paths(problem), plots)):
-        print_study({"sweep": rows}, {"": brief}, as_json, meanings, units)
+    facts = solver_facts([solver])
+    with saving_first(lambda: save_study(out, {"sweep": rows}, source_paths(problem), plots, facts)):
+        print_study({"sweep": rows}, {"": brief}, as_json, meanings, units, facts)
     raise Exit(_exit_code(rows))
 
 
@@ -90,8 +91,9 @@ def sensitivity(
     units = Units(problem.time_unit, problem.currency, problem.length_unit)
     plots = {"tornado": tornado(rows, units, problem.is_per_time)} if len(rows) > 1 else {}
     brief = rows.select(*_SENSITIVITY_COLUMNS, "note")
-    with saving_first(lambda: save_study(out, {"sensitivity": rows}, source_paths(problem), plots)):
-        print_study({"sensitivity": rows}, {"": brief}, as_json, study_columns(problem.is_per_time), units)
+    facts = solver_facts([solver])
+    with saving_first(lambda: save_study(out, {"sensitivity": rows}, source_paths(problem), plots, facts)):
+        print_study({"sensitivity": rows}, {"": brief}, as_json, study_columns(problem.is_per_time), units, facts)
     raise Exit(_exit_code(rows))
 
 

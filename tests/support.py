@@ -1,6 +1,8 @@
 """Ways to solve, run and refuse that the tests of every kind share."""
 
 import json
+import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -16,6 +18,11 @@ ROOT = Path(__file__).parent.parent
 COMMAND = [sys.executable, "-P", "-c", "from wearout.cli import main; main()"]
 randoms = st.builds(np.random.default_rng, st.integers(0, 2**32))
 factors = st.sampled_from([1e-6, 1 / 365, 12, 8760, 1e7])
+
+
+def needs(program):
+    """CI installs it, so there a test fails without it."""
+    return pytest.mark.skipif(not shutil.which(program) and not os.environ.get("CI"), reason=f"needs {program} on PATH")
 
 
 def example(name, **changes):
@@ -51,8 +58,9 @@ def refusal(build, *words):
         assert word in str(caught.value)
 
 
-def run(*arguments, code=0):
-    done = subprocess.run([*COMMAND, *map(str, arguments)], capture_output=True, text=True, timeout=300)
+def run(*arguments, code=0, **environment):
+    command = [*COMMAND, *map(str, arguments)]
+    done = subprocess.run(command, capture_output=True, text=True, timeout=300, env=os.environ | environment)
     assert "Traceback" not in done.stderr, done.stderr
     assert done.returncode == code, done.stderr
     return done

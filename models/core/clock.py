@@ -1,9 +1,10 @@
 """The one object that carries time: a run's deadline, a method's time limit, or any part of either."""
 
 import math
+import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
 
@@ -14,15 +15,40 @@ def _now() -> float:
     return time.perf_counter()
 
 
+@dataclass
+class _Waits:
+    seconds: float = 0.0
+    """That one thread has spent in `holding`, before its turn came."""
+
+
+_threads = threading.local()
+
+
+def _own_waits() -> _Waits:
+    return vars(_threads).setdefault("waits", _Waits())
+
+
+@contextmanager
+def holding(lock: AbstractContextManager[object]) -> Iterator[None]:
+    """Take a lock. This thread's clocks stand still while it waits, so that another's work is not charged to them."""
+    asked = _now()
+    with lock:
+        _own_waits().seconds += _now() - asked
+        yield
+
+
 @dataclass(frozen=True)
 class Clock:
     """Some seconds, which count from when it is made. Without a number it never runs out, and is a stopwatch."""
 
     seconds: float = math.inf
     started: float = field(default_factory=_now)
+    _waits: _Waits = field(default_factory=_own_waits, repr=False, compare=False)
+    _waited_before: float = field(default_factory=lambda: _own_waits().seconds, repr=False, compare=False)
 
     def elapsed(self) -> float:
-        return _now() - self.started
+        waited = self._waits.seconds - self._waited_before
+        return _now() - self.started - waited
 
     def remaining(self) -> float:
         """The seconds that are left; below 0 once the time is up."""

@@ -25,6 +25,10 @@ class TooLarge(WearoutError):
     """A method gave up because the problem is beyond the work that it is willing to do."""
 
 
+class WearoutWarning(UserWarning):
+    """Something that the user should know, and that belongs to no result: a chart that failed, or a long wait."""
+
+
 def cannot_write(place: object, error: OSError) -> InputError:
     fix = "free some space" if error.errno in NO_ROOM else "close it"
     return InputError(f"{place}: cannot be written ({error.strerror}); {fix}, or choose another place")

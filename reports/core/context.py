@@ -2,7 +2,7 @@
 
 import math
 import platform
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache
 from importlib import metadata
 from pathlib import Path
@@ -47,7 +47,7 @@ class Context(Data):
         return Units(self.time_unit, self.currency, self.length_unit)
 
 
-def context_of(problem: Problem) -> Context:
+def context_of(problem: Problem, solver: str | None = None) -> Context:
     inputs = {}
     for path, value in walk(problem):
         text = _describe(value) if path and path[0] not in _LABELS else None
@@ -60,19 +60,29 @@ def context_of(problem: Problem) -> Context:
         length_unit=problem.length_unit,
         inputs=inputs,
         files=tuple(dict.fromkeys(_input_files(sources(problem)))),
-        versions=versions(),
+        versions=versions([solver]),
     )
 
 
-@cache
-def versions() -> dict[str, str]:
+def versions(solvers: Iterable[str | None] = ()) -> dict[str, str]:
+    """Of Python, the packages that every run uses, and these solvers."""
     found = {"python": platform.python_version()}
-    for package in ("wearout", "pyomo", "highspy", "numpy", "scipy"):
-        try:
-            found[package] = metadata.version(package)
-        except metadata.PackageNotFoundError:
-            found[package] = "unknown"
+    found |= {package: _package_version(package) for package in ("wearout", "pyomo", "highspy", "numpy", "scipy")}
+    for solver in solvers:
+        if solver and "highs" not in solver:
+            from ...solvers.adapter.pyomo_solvers import solver_version
+
+            found[solver] = solver_version(solver)
+            found |= {"pyscipopt": _package_version("pyscipopt")} if solver == "scip" else {}
     return found
+
+
+@cache
+def _package_version(package: str) -> str:
+    try:
+        return metadata.version(package)
+    except metadata.PackageNotFoundError:
+        return "unknown"
 
 
 def _input_files(sources: list[Source]) -> Iterator[InputFile]:

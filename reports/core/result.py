@@ -44,7 +44,7 @@ class Result(Answer[Plan, SolutionT]):
         """The labels, inputs, file hashes and versions."""
         if self.saved_context:
             return self.saved_context
-        return context_of(self.problem) if self.problem else Context()
+        return context_of(self.problem, self.solver) if self.problem else Context()
 
     @property
     def units(self) -> Units:

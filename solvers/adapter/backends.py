@@ -1,11 +1,15 @@
 """Finding a solver by its name."""
 
+import threading
 from collections.abc import Callable
 
 from .highs import solve_with_highs
 from .pyomo_solvers import pyomo_solver
 from .reply import Reply, Request
 from .scaling import Scaled
+
+ONE_AT_A_TIME = threading.RLock()
+"""Held for any call to a solver, since Pyomo's capture of its output deadlocks between threads."""
 
 
 def is_highs(name: str) -> bool:

@@ -17,6 +17,9 @@ from .optimise import optimise
 # The solver's own gap and ours are rounded differently, so ours allows this much more.
 _GAP_MARGIN = 1.001
 _GAP_ROUNDING = 1e-12
+_NO_PRICES = (
+    "The worth of the limits is not known: the model's LP relaxation was not solved in the time, or it is not linear."
+)
 
 
 def build_model(method: Formulation, problem: Problem, settings: Settings) -> tuple[Built, Solved | None]:
@@ -101,7 +104,12 @@ def solve_model(
         details=built.outputs.details | solved.prices,
         statistics=solved.statistics | seconds,
         by_products=built.outputs.by_products(solved) if built.outputs.by_products else (),
+        warnings=[_NO_PRICES] if plan is not None and _lacks_prices(built, solved) else [],
     )
+
+
+def _lacks_prices(built: Built, solved: Solved) -> bool:
+    return not solved.prices and any(len(built.model.component(name)) for name in built.outputs.priced)
 
 
 def _for_the_problem(built: Built, solved: Solved, settings: Settings) -> Solved:

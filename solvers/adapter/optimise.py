@@ -1,7 +1,6 @@
 """Solving a Pyomo model, with the known ways of being silently wrong closed off."""
 
 import math
-import threading
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -13,17 +12,18 @@ from ...formulations.core.parts import Outputs, Stalling, Start
 from ...formulations.core.pyomo_types import PyomoModel, PyomoVariable
 from ...formulations.core.solved import Solved
 from ...formulations.core.watching import solver_log
+from ...models.core.clock import holding
 from ...models.core.errors import ModelError
 from ..core.methods import DEFAULT_TIME_LIMIT, Settings
-from .backends import find_solver, is_highs
+from .backends import ONE_AT_A_TIME, find_solver, is_highs
 from .first_plan import LARGE_MILP, from_relaxation
+from .highs import solve_with_highs
 from .logic import without_logic
 from .prices import with_prices
 from .reply import Patience, Reply, Request
 from .scaling import Scaled, scale
 from .standard_form import StandardForm, refuse_unseen, standard_form
 
-_ONE_AT_A_TIME = threading.RLock()  # Pyomo's capture of the solver's output deadlocks between threads
 _PATIENCE = 70  # of the solver's pauses at the root; a longer time limit than the default gets more, in proportion
 
 
@@ -45,11 +45,11 @@ def optimise(
     """
     start = start or Start()
     outputs = outputs or Outputs()
-    with _ONE_AT_A_TIME, without_logic(model) as model:
+    with holding(ONE_AT_A_TIME), without_logic(model) as model:
+        refuse_unseen(model)
         form = standard_form(model)
-        refuse_unseen(model, form)
-        if is_highs(settings.solver):
-            _refuse_beyond_highs(form)
+        if is_highs(settings.solver) and (what := _beyond_highs(form)):
+            raise ModelError(f"HiGHS cannot solve a model with {what}; choose a solver such as scip")
         plan = _starting_values(form) if start.has_plan else None
         _clear_values(model)
 
@@ -70,6 +70,7 @@ def optimise(
             with relaxed(form.integers):
                 of_relaxation = solve(scaled, request)
                 if of_relaxation.ending == "optimal":
+                    of_relaxation = _with_duals(of_relaxation, form, scaled, request)
                     relaxation = with_prices(relaxation, model, scaled, of_relaxation, outputs)
 
         request = request._replace(
@@ -83,7 +84,7 @@ def optimise(
         if form.integers and solved.objective is not None:
             return replace(solved, prices=relaxation.prices, prices_if_loosened=relaxation.prices_if_loosened)
         if solved.status == "optimal" and outputs.priced:
-            return with_prices(solved, model, scaled, reply, outputs)
+            return with_prices(solved, model, scaled, _with_duals(reply, form, scaled, request), outputs)
         return solved
 
 
@@ -107,7 +108,17 @@ def _request(form: StandardForm, scaled: Scaled, settings: Settings, gap: float)
     log = solver_log()
     if log:
         print(f"Next model: cost = {scaled.cost_unit!r} × objective + {form.objective.constant!r}", file=log)
-    return Request(settings.clock, gap, _absolute_gap(form, scaled, gap), options=settings.solver_options, log=log)
+    absolute_gap = _absolute_gap(form, scaled, gap)
+    options = settings.solver_options
+    return Request(settings.clock, gap, absolute_gap, options=options, log=log, deadline=settings.deadline)
+
+
+def _with_duals(reply: Reply, form: StandardForm, scaled: Scaled, request: Request) -> Reply:
+    """The optimum of an LP. Where its solver gives no duals, as SCIP does not, HiGHS solves it again for them."""
+    if reply.duals is not None or _beyond_highs(form):
+        return reply
+    priced = solve_with_highs(scaled, Request(request.clock, request.relative_gap, request.absolute_gap))
+    return reply._replace(duals=priced.duals, duals_if_loosened=priced.duals_if_loosened)
 
 
 def _in_own_units(
@@ -117,16 +128,14 @@ def _in_own_units(
     on_progress(cost * scaled.cost_unit + constant, bound * scaled.cost_unit + constant)
 
 
-def _refuse_beyond_highs(form: StandardForm) -> None:
+def _beyond_highs(form: StandardForm) -> str | None:
     if form.special_sets:
-        what = "SOS constraints"
-    elif any(row.products for row in form.rows):
-        what = "quadratic constraints"
-    elif form.objective.products and form.integers:
-        what = "a quadratic objective with integer variables"
-    else:
-        return
-    raise ModelError(f"HiGHS cannot solve a model with {what}; choose a solver such as scip")
+        return "SOS constraints"
+    if any(row.products for row in form.rows):
+        return "quadratic constraints"
+    if form.objective.products and form.integers:
+        return "a quadratic objective with integer variables"
+    return None
 
 
 def _clear_values(model: PyomoModel) -> None:

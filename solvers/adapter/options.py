@@ -5,10 +5,11 @@ from collections.abc import Mapping
 import highspy
 from pyomo.common.tee import capture_output
 
+from ...models.core.clock import holding
 from ...models.core.errors import InputError
 from ...models.core.messages import nearest
 from ..core.methods import OptionValue
-from .backends import is_highs
+from .backends import ONE_AT_A_TIME, is_highs
 
 _SET_ELSEWHERE = {"time_limit": "the time limit", "mip_rel_gap": "the gap", "mip_abs_gap": "the gap"}
 _SEED_OPTIONS = {
@@ -30,7 +31,7 @@ def check_solver_options(solver: str, options: Mapping[str, OptionValue]) -> Non
     for name, value in options.items():
         if name in _SET_ELSEWHERE:
             raise InputError(f"the solver option {name} is set by {_SET_ELSEWHERE[name]}; give that instead")
-        with capture_output(capture_fd=True):
+        with holding(ONE_AT_A_TIME), capture_output(capture_fd=True):
             exists = highs.getOptionType(name)[0] == highspy.HighsStatus.kOk
             is_taken = exists and highs.setOptionValue(name, str(value)) == highspy.HighsStatus.kOk
         if not exists:

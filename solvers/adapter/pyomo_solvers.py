@@ -2,17 +2,21 @@
 
 import logging
 import math
+import subprocess
 import sys
-from collections.abc import Callable, Mapping
-from contextlib import redirect_stdout
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, redirect_stdout
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.common.errors import ApplicationError, PyomoException
+from pyomo.common.tempfiles import TempfileManager
 from pyomo.contrib.solver.common.factory import SolverFactory
 from pyomo.contrib.solver.common.util import NoDualsError
+from pyomo.opt import SolverStatus
+from pyomo.opt.solver import shellcmd
 
 from ...formulations.core.algebra import dot
 from ...formulations.core.pyomo_types import PyomoComponent, PyomoExpression, PyomoModel
@@ -30,6 +34,7 @@ _ALIASES = {"scip": "scip_direct", "gurobi": "gurobi_direct"}
 _SCIP_OPTIONS = {"numerics/feastol": 1e-9}  # well inside the tolerance of the cross-check
 _OLDER_GAP_OPTIONS = {"cbc": "ratioGap", "glpk": "mipgap", "cplex": "mipgap"}
 _ENDINGS = {"convergenceCriteriaSatisfied": "optimal", "provenInfeasible": "infeasible"}
+_LEAST_GRACE = 1.0  # seconds
 
 
 def pyomo_solver(name: str) -> Callable[[Scaled, Request], Reply]:
@@ -44,8 +49,19 @@ def pyomo_solver(name: str) -> Callable[[Scaled, Request], Reply]:
             return partial(_solve, name, partial(_call_older, name))
     finally:
         logging.disable(logging.NOTSET)
-    fix = "run `pip install pyscipopt`" if name == "scip" else "install it so that Pyomo finds it"
+    fix = 'run `pip install "pyscipopt>=5.5"`' if name == "scip" else "install it so that Pyomo finds it"
     raise InputError(f"the solver {name!r} is not available; {fix}, or use highs, which comes with wearout")
+
+
+def solver_version(name: str) -> str:
+    """Of one that is installed. For SCIP it is that of SCIP itself, and not of its Python package."""
+    current = _ALIASES.get(name, name)
+    if current.startswith("scip_"):
+        from pyscipopt import Model
+
+        return str(Model().version())
+    factory: PyomoSolver = SolverFactory if current in SolverFactory else pyo.SolverFactory
+    return ".".join(map(str, factory(current).version() or ["unknown"]))
 
 
 def _solve(name: str, call: _Call, scaled: Scaled, request: Request) -> Reply:
@@ -150,11 +166,35 @@ def _call_older(name: str, model: PyomoModel, request: Request) -> Reply:
     continuous = all(variable.is_continuous() for variable in model.variables.values())
     if continuous:
         model.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
-    results = solver.solve(
-        model, load_solutions=False, timelimit=math.ceil(request.seconds), tee=request.log is not None
-    )
+    seconds = math.ceil(request.seconds)
+    try:
+        with _killed_after(_grace(request)):
+            results = solver.solve(model, load_solutions=False, timelimit=seconds, tee=request.log is not None)
+    except subprocess.TimeoutExpired:
+        TempfileManager.pop()  # the files of the solve, which Pyomo would leave behind
+        return Reply("time limit")
     ending = str(results.solver.termination_condition)
-    if not len(results.solution):
+    # A solver that is stopped early gives the point that it had got to, which is a plan only if a search found it.
+    is_a_plan = ending == "optimal" or not (continuous or ending == "intermediateNonInteger")
+    if not (is_a_plan and len(results.solution)):
         return Reply(ending)
+    results.solver.status = SolverStatus.ok  # or Pyomo logs a warning for a search that ran out of time
     model.solutions.load_from(results)
     return Reply(ending, _values_in(model), duals=_by_row(model, model.dual) if continuous else None)
+
+
+def _grace(request: Request) -> float:
+    """The seconds by which a program may overrun. GLPK gives the LP and the search the whole limit each."""
+    to_spare = request.deadline.remaining() - request.seconds if request.deadline else math.inf
+    return max(min(request.seconds, to_spare), _LEAST_GRACE)
+
+
+@contextmanager
+def _killed_after(grace: float) -> Iterator[None]:
+    """Pyomo kills a program one second past its limit, and any plan that it has found is lost."""
+    usual = shellcmd.SUBPROCESS_TIMEOUT_ABS_ADJUST
+    shellcmd.SUBPROCESS_TIMEOUT_ABS_ADJUST = grace
+    try:
+        yield
+    finally:
+        shellcmd.SUBPROCESS_TIMEOUT_ABS_ADJUST = usual

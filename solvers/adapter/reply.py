@@ -39,6 +39,8 @@ class Request(NamedTuple):
     on_progress: Callable[[float, float], None] | None = None
     """Told the cost of the best plan so far and the bound, by a solver that gives them as it goes."""
     log: TextIO | None = None
+    deadline: Clock | None = None
+    """A solver that runs past its `clock` is given until then at most."""
 
     @property
     def seconds(self) -> float:

@@ -64,7 +64,14 @@ class StandardForm:
 
     @cached_property
     def integers(self) -> list[PyomoVariable]:
-        return [variable for variable in self.variables if not variable.is_continuous()]
+        found = [variable for variable in self.variables if not variable.is_continuous()]
+        for variable in found:
+            if not variable.is_integer():
+                raise ModelError(
+                    f"{variable.name} has a domain with gaps, of which the solver would see only the ends; "
+                    "choose among its values with binary variables, or with a Disjunction"
+                )
+        return found
 
     def size(self) -> dict[str, float]:
         nonzeros = sum(len(row.variables) for row in self.rows)
@@ -93,19 +100,13 @@ def standard_form(model: PyomoModel) -> StandardForm:
     return StandardForm(objective, rows, list(distinct.values()), special_sets)
 
 
-def refuse_unseen(model: PyomoModel, form: StandardForm) -> None:
+def refuse_unseen(model: PyomoModel) -> None:
     """Raise for any active part that the model's standard form leaves out, since a plan could break it."""
     for sort in model.collect_ctypes(active=True) - {*_SEEN_BY_THE_SOLVER, *_WITHOUT_RULES}:
         for component in model.component_objects(sort, active=True):
             raise ModelError(
                 f"{component.name} is of the type {sort.__name__}, which the solver would not see; "
                 "write it as constraints, apply Pyomo's transformation for it, or remove it"
-            )
-    for variable in form.integers:
-        if not variable.is_integer():
-            raise ModelError(
-                f"{variable.name} has a domain with gaps, of which the solver would see only the ends; "
-                "choose among its values with binary variables, or with a Disjunction"
             )
 
 

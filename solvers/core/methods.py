@@ -82,6 +82,8 @@ class Outcome(Generic[Plan]):
     """With status `infeasible`: the limits are missed by so little that a solver's rounding may meet them."""
     settings: Settings = field(default_factory=Settings, compare=False)
     """For a kind's `explain`: the user's solver, and a time limit of its own."""
+    warnings: Sequence[str] = ()
+    """What the user should know of this run."""
 
     def by_product(self, form: type[ByProduct]) -> ByProduct | None:
         """The last record of this class, if there is one."""

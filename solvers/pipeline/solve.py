@@ -62,6 +62,7 @@ def find_answer(
         else:
             attempts = attempt_all(problem, methods, own, warnings, chosen=first if check else methods[0])
 
+    warnings += [warning for each in attempts for warning in each.outcome.warnings]
     best = best_attempt(problem, attempts)
     answer = cross_check(problem, attempts, best, max(settings.gap, settings.enough_gap))
     if verify or (check and verify is None):
