@@ -17,6 +17,7 @@ from .models.core.errors import (
     InputError as InputError,
     ModelError as ModelError,
     WearoutError as WearoutError,
+    WearoutWarning as WearoutWarning,
 )
 from .models.core.fields import NonNegative as NonNegative, Positive as Positive
 from .models.core.problem import Discounted as Discounted, Problem as Problem, Solution as Solution

@@ -8,13 +8,15 @@ import socket
 import sys
 import threading
 import time
+import warnings
 from contextlib import suppress
+from typing import Any
 
 import typer
 
-from ..models.core.errors import NO_ROOM, WearoutError, cannot_write
+from ..models.core.errors import NO_ROOM, WearoutError, WearoutWarning, cannot_write
 from . import benchmarks, catalogue, solving, studies
-from .common import ExitCode, complain
+from .common import ExitCode, complain, tell
 
 _OBJECTS_BETWEEN_COLLECTIONS = 50_000  # at Python's 700, a short run spends a tenth of its time finding no garbage
 
@@ -58,12 +60,27 @@ def _leave_without_flushing(error: OSError) -> None:
     os._exit(ExitCode.BAD_INPUT)
 
 
+def _show_own_warnings_plainly() -> None:
+    """Python would name the file and the line that each comes from."""
+    usual = warnings.showwarning
+
+    def show(message: Warning | str, category: type[Warning], *place: Any, **named: Any) -> None:  # noqa: ANN401
+        if issubclass(category, WearoutWarning):
+            tell(message, "warning: ")
+        else:
+            usual(message, category, *place, **named)
+
+    warnings.showwarning = show
+    warnings.simplefilter("default", WearoutWarning)
+
+
 def main() -> None:
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a Windows code page cannot show every character
     _leave_soon_after_ctrl_c()
+    _show_own_warnings_plainly()
     try:
         try:
             app()

@@ -4,13 +4,14 @@ import multiprocessing
 import pickle
 import signal
 import sys
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor, Executor, ProcessPoolExecutor, as_completed
+from collections.abc import Callable, Collection, Iterator, Sequence
+from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor, as_completed
 from contextlib import contextmanager
 from typing import NamedTuple, TypeVar, cast
 
 from ...models.core.errors import InputError, WearoutError
 from ...solvers.core import plugins
+from . import clusters
 
 Item = TypeVar("Item")
 Returned = TypeVar("Returned")
@@ -37,27 +38,13 @@ def executor(jobs: int = 1, dask: str | None = None) -> Iterator[Executor | None
         dask: The address of a Dask scheduler, to use in their place.
     """
     if dask:
-        with _dask_cluster(dask) as pool:
+        with clusters.connected_to(dask) as pool:
             yield pool
     elif jobs > 1:
         with _worker_processes(jobs) as pool:
             yield pool
     else:
         yield None
-
-
-@contextmanager
-def _dask_cluster(address: str) -> Iterator[Executor]:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError('Dask is not installed; run `pip install "dask[distributed]"`') from None
-    try:
-        client = Client(address, timeout=10, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot reach a Dask scheduler at {address}: {error}; check the address") from None
-    with client:
-        yield client.get_executor(pure=False)
 
 
 @contextmanager
@@ -108,7 +95,7 @@ def run_all(
         finished = ((position, function(item)) for position, item in enumerate(items))
     else:
         futures = {executor.submit(run_packed, pack(function, item)): position for position, item in enumerate(items)}
-        finished = ((futures[future], cast(Returned, future.result())) for future in as_completed(futures))
+        finished = ((futures[future], cast(Returned, future.result())) for future in _as_completed(executor, futures))
     results: dict[int, Returned] = {}
     if progress:
         progress(0, len(items))
@@ -122,3 +109,8 @@ def run_all(
     except BrokenExecutor:
         raise WearoutError("a worker process died, perhaps for lack of memory; use fewer jobs") from None
     return [results[position] for position in range(len(items))]
+
+
+def _as_completed(executor: Executor, futures: Collection[Future]) -> Iterator[Future]:
+    client = clusters.client_of(executor)
+    return as_completed(futures) if client is None else clusters.as_completed(client, futures)
