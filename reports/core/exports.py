@@ -2,12 +2,14 @@
 
 import os
 import re
+import warnings
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Protocol, runtime_checkable
 
 from ...formulations.core.built import Built
-from ...models.core.errors import InputError
+from ...formulations.core.pyomo_types import PyomoModel
+from ...models.core.errors import InputError, WearoutWarning
 from ...models.core.problem import Problem
 from ...models.data.keys import source_paths
 from ...solvers.pipeline.solve import formulate, with_fits
@@ -19,6 +21,8 @@ if TYPE_CHECKING:
     import networkx
 
 _LONGEST_NAME = 200
+_SQUARE = re.compile(r"(\S+) \^ 2$", re.MULTILINE)
+_NEGATED = "This model is a maximisation, so the MPS file minimises its negative: the optimum is minus the cost."
 
 
 @runtime_checkable
@@ -63,28 +67,47 @@ def _problem_of(given: Problem | Built) -> Problem:
 
 
 def _write_model(built: Built, form: str, path: Path) -> None:
+    """An MPS file always minimises: CBC passes over the section that says otherwise, and GLPK cannot read it."""
     import pyomo.environ as pyo
-    from pyomo.core.base.label import ShortNameLabeler
-    from pyomo.opt import ProblemFormat
 
-    # Names that differ only in characters that the format forbids would otherwise collide.
-    labeler = ShortNameLabeler(_LONGEST_NAME, "_", labeler=lambda item: _ascii(item.getname(True)))
-    options: dict[str, object] = {"labeler": labeler}
+    from ...solvers.adapter.logic import without_logic
+
     objective = built.objective
     own_expression = objective.expr
     own_sense = objective.sense
     if built.surrogate.to_maximise is not None:
         objective.expr = built.surrogate.to_maximise
         objective.sense = pyo.maximize
-    if form == "mps":  # minimising is the format's default, and GLPK cannot read the section that says so
-        options["skip_objective_sense"] = objective.is_minimizing()
+    is_negated = form == "mps" and not objective.is_minimizing()
+    if is_negated:
+        objective.expr = -objective.expr
+        objective.sense = pyo.minimize
     try:
-        built.model.write(
-            str(path), format=ProblemFormat.mps if form == "mps" else ProblemFormat.cpxlp, io_options=options
-        )
+        with without_logic(built.model) as model:
+            _write_with_pyomo(model, form, path)
     finally:
         objective.expr = own_expression
         objective.sense = own_sense
+    if form == "lp":
+        path.write_text(_SQUARE.sub(r"\1 * \1", path.read_text("utf-8")), "utf-8")  # SCIP cannot read x ^ 2
+    if is_negated:
+        path.write_text(f"* {_NEGATED}\n{path.read_text('utf-8')}", "utf-8")
+        warnings.warn(_NEGATED, WearoutWarning, stacklevel=1)
+
+
+def _write_with_pyomo(model: PyomoModel, form: str, path: Path) -> None:
+    from pyomo.core.base.label import ShortNameLabeler
+    from pyomo.opt import ProblemFormat
+
+    from ...solvers.adapter.standard_form import refuse_unseen
+
+    refuse_unseen(model)
+    # Names that differ only in characters that the format forbids would otherwise collide.
+    labeler = ShortNameLabeler(_LONGEST_NAME, "_", labeler=lambda item: _ascii(item.getname(True)))
+    if form == "mps":
+        model.write(str(path), format=ProblemFormat.mps, io_options={"labeler": labeler, "skip_objective_sense": True})
+    else:
+        model.write(str(path), format=ProblemFormat.cpxlp, io_options={"labeler": labeler})
 
 
 def _ascii(name: str) -> str:

@@ -3,6 +3,9 @@
 In that format an observation follows its action. So an action here is one stage's decision with the next stage's
 test, and an opening step makes only the first test. That step takes no time, so every later reward is divided by the
 discount factor. The optimal value is then minus the objective.
+
+SARSOP needs a discount factor below 1. So a finite horizon without discounting is given one, and each stage's rewards
+are raised to make up for it. Its quick parser takes no `*` for an action, so every action has its own lines.
 """
 
 from collections.abc import Iterator
@@ -48,10 +51,11 @@ class _Writer:
         limits.require_at_most(lines, _MOST_LINES, "lines", "use fewer stages, or a max_age")
         stages = 1 / problem.chain.mdp.discount_complement if problem.infinite else problem.chain.stages
         self.penalty = _FORBIDDING * stages * (np.abs(self.process.cost).max() + np.abs(self.process.fee).max() or 1.0)
+        self.discount = self.process.discount if self.process.discount < 1 else stages / (stages + 1)
 
     def lines(self) -> Iterator[str]:
         yield from self._legend()
-        yield f"discount: {_figure(self.process.discount)}"
+        yield f"discount: {_figure(self.discount)}"
         yield "values: reward"
         yield f"states: {self.end + 1}"
         yield f"actions: {len(self.actions)}"
@@ -63,13 +67,15 @@ class _Writer:
                 yield from self._stage(f"{action} : {state}", place, condition, decision, test)
                 for observation, chance in self._observations(condition, test).items():
                     yield f"O: {action} : {state} : {observation} {_figure(chance)}"
-        yield f"T: * : {self.end} : {self.end} 1.0"
-        yield from (f"O: * : {state} : 0 1.0" for state in range(len(self.states), self.end + 1))
+            yield f"T: {action} : {self.end} : {self.end} 1.0"
+            yield from (f"O: {action} : {state} : 0 1.0" for state in range(len(self.states), self.end + 1))
 
     def _legend(self) -> Iterator[str]:
         problem = self.problem
         yield _comment(f"{problem.title or 'An inspection problem'}. Its least cost is minus the optimal value.")
         yield _comment("An action is a decision with the next stage's test. In the opening step only the test counts.")
+        if self.discount != self.process.discount:
+            yield _comment("The problem has no discounting. Later rewards are raised to undo that of this file.")
         technologies = list(problem.technologies)
         for (place, condition), state in self.states.items():
             asset = f"{technologies[self.process.technology[place]]}, {problem.conditions[condition]}"
@@ -102,7 +108,8 @@ class _Writer:
             cost += process.discount * process.fee[following, test] * chances @ process.sights[HIDDEN]
             for target in np.flatnonzero(chances).tolist():
                 yield f"T: {origin} : {self.states[following, target]} {_figure(chances[target])}"
-        yield f"R: {origin} : * : * {_figure(-cost / process.discount)}"
+        raised = (process.discount / self.discount) ** int(process.stage[place])
+        yield f"R: {origin} : * : * {_figure(-cost * raised / self.discount)}"
 
     def _observations(self, condition: int, test: int) -> dict[int, float]:
         process = self.process

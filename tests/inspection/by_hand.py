@@ -121,7 +121,7 @@ def wearing(**changes):
 
 
 def read_pomdp(text):
-    """The discount factor, the start, and T, O and R as arrays by action."""
+    """The discount factor, the start, and T, O and R as arrays by action. Like SARSOP's quick parser, it takes no *."""
     lines = [line.split(":") for line in text.splitlines() if not line.startswith("#")]
     head = {key: value for key, value, *rest in lines if not rest}
     states, actions, observations = (int(head[key]) for key in ("states", "actions", "observations"))
@@ -129,6 +129,5 @@ def read_pomdp(text):
     arrays["R"] = np.zeros((actions, states, 1))
     for key, action, state, *rest in (line for line in lines if len(line) > 2):
         last, value = rest[-1].split()
-        rows = slice(None) if action.strip() == "*" else int(action)
-        arrays[key][rows, int(state), 0 if last == "*" else int(last)] = float(value)
+        arrays[key][int(action), int(state), 0 if last == "*" else int(last)] = float(value)
     return float(head["discount"]), np.array(head["start"].split(), float), arrays

@@ -157,10 +157,11 @@ def test_a_model_without_a_test_at_the_start():
     assert result.objective > by_reference(problem).objective
 
 
-@pytest.mark.parametrize("seed", range(3))
-def test_the_pomdp_file_has_the_same_optimum(folder, seed):
-    problem = random_problem(np.random.default_rng(seed), 2)
+@pytest.mark.parametrize(("seed", "rate"), [(0, 0.1), (1, 0), (2, 0)])
+def test_the_pomdp_file_has_the_same_optimum(folder, seed, rate):
+    problem = random_problem(np.random.default_rng(seed), 2).replace(discount_rate=rate)
     discount, start, arrays = read_pomdp(wearout.export(problem, "p.pomdp").read_text("ascii"))
+    assert discount < 1
     assert arrays["T"].sum(2) == approx(1)
     assert arrays["O"].sum(2) == approx(1)
 

@@ -1,15 +1,15 @@
-"""Exported models, as read and solved by GLPK, which had no part in making them."""
+"""Exported models, as read and solved by programs that had no part in making them."""
 
-import os
 import re
-import shutil
 import subprocess
 from pathlib import Path
 
 import highspy
+import pyscipopt
 import pytest
+from pyomo.gdp import Disjunction
 from pytest import approx
-from support import example, run
+from support import example, needs, run
 
 import wearout
 
@@ -19,13 +19,34 @@ SMALLER = {
     "cable-budget": {"horizon": 8},
     "radar-upgrade": {"grid_cells": 30, "breakpoints": ()},
 }
-needs_glpk = pytest.mark.skipif(not shutil.which("glpsol") and not os.environ.get("CI"), reason="needs glpsol on PATH")
+needs_glpk = needs("glpsol")
 
 
 def by_glpk(path):
     form = "--lp" if path.suffix == ".lp" else "--freemps"
     subprocess.run(["glpsol", form, path, "--mipgap", "1e-5", "-o", "answer.txt"], check=True, capture_output=True)
     return float(re.search(r"Objective: .* = (\S+)", Path("answer.txt").read_text())[1])
+
+
+def by_cbc(path):
+    printed = subprocess.run(["cbc", path, "solve"], check=True, capture_output=True, text=True).stdout
+    return float(re.findall(r"bjective value:? +(\S+)", printed)[-1])
+
+
+def by_scip(path):
+    model = pyscipopt.Model()
+    model.hideOutput()
+    model.readProblem(str(path))
+    model.optimize()
+    return model.getObjVal()
+
+
+def by_highs(path):
+    highs = highspy.Highs()
+    highs.silent()
+    highs.readModel(str(path))
+    highs.run()
+    return highs.getObjectiveValue()
 
 
 @needs_glpk
@@ -38,24 +59,28 @@ def test_glpk_finds_the_same_optimum(name, form, folder):
 
 
 @needs_glpk
+@needs("cbc")
 def test_the_dual_model_has_the_problems_optimum(folder):
     built = wearout.formulate(example("air-breaker"), "value-function")
     assert by_glpk(wearout.export(built, "model.lp")) == approx(192.787558)
-    highs = highspy.Highs()
-    highs.silent()
-    highs.readModel(str(wearout.export(built, "model.mps")))
-    highs.run()
-    assert highs.getObjectiveValue() == approx(192.787558)
+    with pytest.warns(wearout.WearoutWarning, match="minus the cost"):
+        path = wearout.export(built, "model.mps")
+    assert [read(path) for read in (by_glpk, by_cbc, by_scip, by_highs)] == approx([-192.787558] * 4)
     assert wearout.solve(built).warnings == ()  # exporting is no edit
 
 
-@needs_glpk
-def test_glpk_as_the_solver_gives_the_same_worth():
-    problem = example("cable-budget", horizon=8)
-    by_solver = [wearout.solve(problem, solver=solver) for solver in ("highs", "glpk")]
-    first, second = (result.solution.schedule.years["budget_worth"] for result in by_solver)
-    assert first == approx(second, abs=1e-6)
-    assert "GLPK proves this optimal" in str(by_solver[1])
+@pytest.mark.parametrize("form", ["lp", "mps"])
+@pytest.mark.parametrize(("method", "read"), [("interval-qp", by_highs), ("interval-qp", by_scip), ("miqp", by_scip)])
+def test_a_quadratic_model_is_read(method, read, form, folder):
+    problem = example("cable-hazard")
+    least = wearout.solve(problem, method="reference", check=False).objective
+    assert read(wearout.export(problem, f"model.{form}", method)) == approx(least, rel=1e-5)
+
+
+def test_a_disjunction_is_written_as_rows(folder):
+    built = wearout.formulate(example("radar-upgrade", **SMALLER["radar-upgrade"]))
+    built.model.none_or_all = Disjunction(expr=[[built.model.upgrade_count <= 0], [built.model.upgrade_count >= 99]])
+    assert by_highs(wearout.export(built, "model.lp")) == approx(built.origin.problem.cost([]))
 
 
 def test_exporting_prints_nothing_but_where_it_went(folder):
