@@ -1,16 +1,20 @@
 """Turning plots into Matplotlib figures and images, in one style."""
 
 import io
+import os
+import sys
 import warnings
-from collections.abc import Mapping, Sequence
-from contextlib import AbstractContextManager
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
 from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
 from ...models.core.arrays import Array
+from ...models.core.errors import WearoutWarning
 from ...models.data.rows import Rows
 from .figures import tick_label
+from .fonts import add_fallback_fonts
 from .page import Plot
 from .words import Units, safe
 
@@ -26,30 +30,55 @@ PALETTE = [BLUE, ORANGE, GREEN, "#b0508f", "#58aee0", "#b89b12", GREY, "#7a3b1d"
 MANY_POINTS = 2000
 """More points than this are drawn as pixels, which keeps the report small."""
 _WIDTH = 8.0  # inches
+_CHARACTERS_NAMED = 8
+
+ImageForm = Literal["svg", "png"]
 
 
-def _style() -> AbstractContextManager[None]:
-    from matplotlib import rc_context
+def _load_matplotlib() -> None:
+    """It refuses to be imported under an MPLBACKEND that it does not know, although an image needs no backend."""
+    if "matplotlib" in sys.modules or not os.environ.get("MPLBACKEND"):
+        return
+    backend = os.environ.pop("MPLBACKEND")
+    try:
+        import matplotlib
+    finally:
+        os.environ["MPLBACKEND"] = backend
+    with suppress(ValueError):
+        matplotlib.rcParams["backend"] = backend
+
+
+@contextmanager
+def _style(with_users_settings: bool = True) -> Iterator[None]:
+    _load_matplotlib()
+    from matplotlib import rc_context, rcdefaults, rcParams
     from matplotlib.rcsetup import cycler
 
-    return rc_context(
-        {
-            "text.parse_math": False,  # a dollar sign in the user's text is a dollar sign
-            "axes.prop_cycle": cycler(color=PALETTE),
-            "axes.spines.top": False,
-            "axes.spines.right": False,
-            "axes.grid": True,
-            "axes.axisbelow": True,
-            "axes.titlelocation": "left",
-            "axes.titleweight": "bold",
-            "grid.color": "#e6e8eb",
-            "legend.frameon": False,
-            "svg.hashsalt": "wearout",
-        }
-    )
+    with rc_context():
+        if not with_users_settings:
+            rcdefaults()
+        rcParams.update(
+            {
+                "text.usetex": False,  # LaTeX may not be installed, and would take the user's text as commands
+                "text.parse_math": False,  # a dollar sign in the user's text is a dollar sign
+                "axes.prop_cycle": cycler(color=PALETTE),
+                "axes.spines.top": False,
+                "axes.spines.right": False,
+                "axes.grid": True,
+                "axes.axisbelow": True,
+                "axes.titlelocation": "left",
+                "axes.titleweight": "bold",
+                "grid.color": "#e6e8eb",
+                "legend.frameon": False,
+                "svg.hashsalt": "wearout",
+                "svg.image_inline": True,
+            }
+        )
+        yield
 
 
-def _draw(figure: "Figure", plots: Sequence[Plot]) -> "Figure":
+def _draw(figure: "Figure", plots: Sequence[Plot]) -> str:
+    """Returns the characters for which no font is installed."""
     from matplotlib.text import Text
     from matplotlib.ticker import NullFormatter, ScalarFormatter
 
@@ -69,27 +98,66 @@ def _draw(figure: "Figure", plots: Sequence[Plot]) -> "Figure":
         labelled, _ = axes.get_legend_handles_labels()
         if labelled:
             axes.legend(loc="upper left", bbox_to_anchor=(1, 1), fontsize="small")
+    lacking = set()
     for text in figure.findobj(Text):
         text.set_text(safe(text.get_text()))
-    return figure
+        lacking.update(add_fallback_fonts(text))
+    return "".join(sorted(lacking))
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, WearoutWarning, stacklevel=2)
+
+
+def _warn_of_fonts(lacking: str, consequence: str) -> None:
+    if lacking:
+        _warn(
+            f"No font that Matplotlib knows has the characters {lacking[:_CHARACTERS_NAMED]!r}, so {consequence}. "
+            "Install one, such as Noto Sans for that script, and delete Matplotlib's cache of fonts."
+        )
 
 
 def interactive_figure(plots: Sequence[Plot]) -> "Figure":
-    from matplotlib import pyplot
-
     with _style():
-        return _draw(pyplot.figure(), plots)
+        from matplotlib import pyplot
+        from matplotlib.figure import Figure
+
+        try:
+            figure = pyplot.figure()
+        except (ImportError, ValueError, RuntimeError) as error:
+            _warn(f"Matplotlib's backend cannot be loaded ({error}), so the figure can be saved, but not shown.")
+            figure = Figure()
+        _warn_of_fonts(_draw(figure, plots), "the chart shows them as empty boxes")
+    return figure
 
 
-def image(plot: Plot, form: Literal["svg", "png"]) -> bytes:
-    from matplotlib.figure import Figure
-
+def image(plot: Plot, form: ImageForm, with_users_settings: bool = True) -> bytes:
     undated = {"Date": None, "Creator": None} if form == "svg" else {"Software": None}
     buffer = io.BytesIO()
-    with _style(), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph|constrained_layout")  # the user's script or long names
-        _draw(Figure(), [plot]).savefig(buffer, format=form, dpi=130, metadata=undated)
+    with _style(with_users_settings), warnings.catch_warnings():
+        from matplotlib import rcParams
+        from matplotlib.figure import Figure
+
+        warnings.filterwarnings("ignore", "Glyph|Matplotlib currently|constrained_layout")  # the user's script or names
+        figure = Figure()
+        lacking = _draw(figure, [plot])
+        if lacking:
+            rcParams["svg.fonttype"] = "none"  # as text and not as outlines, for the browser to draw
+        figure.savefig(buffer, format=form, dpi=130, metadata=undated)
+    shown = "the report leaves them to the reader's browser" if form == "svg" else "a chart shows them as empty boxes"
+    _warn_of_fonts(lacking, shown)
     return buffer.getvalue()
+
+
+def image_or_none(plot: Plot, form: ImageForm) -> bytes | None:
+    """With a warning if it cannot be drawn even under Matplotlib's own settings. No chart may cost a result."""
+    with suppress(Exception):
+        return image(plot, form)
+    try:
+        return image(plot, form, with_users_settings=False)
+    except Exception as error:
+        _warn(f"The chart {plot.title!r} could not be drawn, and is left out ({type(error).__name__}: {error}).")
+        return None
 
 
 def draw_condition_shares(times: Array, table: Rows, axes: "Axes") -> None:

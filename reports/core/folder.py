@@ -7,7 +7,7 @@ from pathlib import Path
 from ...models.data.rows import Rows
 from ...solvers.core.answer import Answer
 from .context import Context, versions
-from .drawing import image
+from .drawing import image_or_none
 from .files import Content, strict_json
 from .html import report_html
 from .page import Page, Plot
@@ -30,12 +30,12 @@ def report_files(
 def study_files(
     folder: Path, tables: Mapping[str, Rows], plots: Mapping[str, Plot], facts: Mapping[str, object]
 ) -> dict[Path, Content]:
-    """Each table as CSV, all of them in one JSON file named after the first, and each plot as PNG."""
+    """Each table as CSV, all of them in one JSON file named after the first, and each plot that can be drawn as PNG."""
     first, *_ = tables
     return {
         **_csv_files(folder, tables),
         folder / f"{first}.json": study_json(tables, facts) + "\n",
-        **{folder / f"{name}.png": image(plot, "png") for name, plot in plots.items()},
+        **{folder / f"{name}.png": png for name, plot in plots.items() if (png := image_or_none(plot, "png"))},
     }
 
 

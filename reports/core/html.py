@@ -13,7 +13,7 @@ from ...solvers.core.answer import Answer
 from .checks import all_figures, run_table
 from .columns import explanations, text_columns
 from .context import Context
-from .drawing import image
+from .drawing import image_or_none
 from .figures import number
 from .page import Page
 from .verdict import verdict
@@ -43,7 +43,8 @@ def _shortened(decimal: re.Match[str]) -> str:
 
 def _render(answer: Answer, page: Page, context: Context, whole: bool, most_rows: int) -> str:
     # As images, plots cannot run anything or reach the page's styles, whatever text they hold.
-    images = [(plot.title, b64encode(image(plot, "svg")).decode()) for plot in page.plots] if whole else []
+    plots = page.plots if whole else ()
+    images = [(plot.title, b64encode(image_or_none(plot, "svg") or b"").decode()) for plot in plots]
     environment = Environment(
         loader=FileSystemLoader(_FOLDER),
         autoescape=True,

@@ -125,7 +125,10 @@ def _fill(sheet: Worksheet, table: Rows, rows: Iterable[tuple[CellValue, ...]], 
             return flat
         if isinstance(value, Figure):
             of_column = with_format(_number_format([flat], "share" if value.unit == "%" else "number"))
-        of_column.value = flat
+        if isinstance(flat, float) and not math.isfinite(flat):
+            return None
+        of_column.value = repr(float(flat)) if isinstance(flat, float) else str(flat)  # openpyxl would keep 16 digits
+        of_column.data_type = "n"
         return of_column
 
     headers = [as_text(safe(column)) for column in table.names]

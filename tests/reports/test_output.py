@@ -145,3 +145,11 @@ def test_an_exported_model_has_the_same_optimum(name, form, folder):
     assert highs.getObjectiveValue() == approx(
         wearout.solve(problem, method="formulation", check=False).objective, rel=2e-4
     )
+
+
+def test_the_workbook_holds_every_digit(folder):
+    result = wearout.solve(example("pump-seal"), check=False)
+    result.save("out")
+    _, *rows = openpyxl.load_workbook("out/result.xlsx")["curve"].values
+    assert rows == list(result.solution.curve.tuples())
+    assert any(float(f"{age:.16g}") != age for age, _ in rows)
