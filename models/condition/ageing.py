@@ -10,7 +10,6 @@ from ..core.errors import InputError
 from ..data.curves import Curve
 from ..data.quadrature import TOWARDS_ZERO, Integral
 from ..data.roughness import scan
-from ..deterioration_fit.rates import Rates
 from ..lifetimes.lifetime import Lifetime
 from ..mdp.transitions import Matrix
 from .inputs import ConditionInputs
@@ -44,24 +43,29 @@ def ageing_of(inputs: ConditionInputs, states: States) -> Matrix:
 def _chances(inputs: ConditionInputs, states: States, name: str, origin: str) -> dict[str, Array]:
     """For each next condition, its chance at every age."""
     technology = inputs.technologies[name]
-    if isinstance(technology.inspections, Rates) and origin in technology.inspections.conditions:
-        fitted = technology.inspections.chances_over(inputs.period)[origin]
-        return {condition: np.full(states.age_count, chance) for condition, chance in fitted.items()}
+    if rates := technology.rates_from(origin):
+        at_any_age = rates.chances_over(inputs.period)[origin]
+        return {condition: np.full(states.age_count, chance) for condition, chance in at_any_age.items()}
     if origin not in technology.hazards:
         row = technology.transitions.get(origin, {})
         return {condition: at_every_age(chances, states.age_count) for condition, chances in row.items()}
 
     # EPRI (2003), Eq. 3-1, with the hazard integrated over the period. Competing hazards share the leavers.
     starts = np.minimum(states.ages, inputs.max_age or np.inf)
-    exposures = {
-        condition: _integrated(hazard, starts, inputs.period, f"technologies.{name}.hazards.{origin}.{condition}")
-        for condition, hazard in technology.hazards[origin].items()
-    }
+    exposures = exposures_of(inputs, name, origin, starts)
     total = sum(exposures.values(), np.zeros(len(starts)))
     leaving = -np.expm1(-total)
     chances = {condition: leaving * own / np.maximum(total, tolerances.TINY) for condition, own in exposures.items()}
     chances[origin] = chances.get(origin, 0) + np.exp(-total)
     return chances
+
+
+def exposures_of(inputs: ConditionInputs, technology: str, origin: str, ages: Array) -> dict[str, Array]:
+    """For each condition that a hazard leads to: its integral over the period that starts at each age."""
+    return {
+        condition: _integrated(hazard, ages, inputs.period, f"technologies.{technology}.hazards.{origin}.{condition}")
+        for condition, hazard in inputs.technologies[technology].hazards.get(origin, {}).items()
+    }
 
 
 def _integrated(hazard: Lifetime | Curve, starts: Array, period: float, key: str) -> Array:

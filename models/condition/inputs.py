@@ -1,6 +1,7 @@
 """The keys that `condition` and `inspection` share, and the checks that need nothing else."""
 
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Annotated, Literal, NamedTuple, Self
 
 import numpy as np
@@ -13,7 +14,7 @@ from ..core.fields import Positive, require_distinct, require_known
 from ..core.problem import Plan, SolutionT
 from ..core.staged import Staged
 from ..data.curves import Curve
-from .parts import Decision, Technology, at_every_age, with_fit_completed, with_rows_named
+from .parts import Decision, Technology, at_every_age, is_constant, with_fit_completed, with_rows_named
 
 WHOLE_PERIODS = 1e-6
 """How far from a whole number of periods an age may be."""
@@ -51,7 +52,7 @@ class ConditionInputs(Staged[Plan, SolutionT]):
             return values
         conditions = values.get("conditions")
         technologies = {
-            name: with_rows_named(with_fit_completed(own, conditions), conditions, f"technologies.{name}.transitions")
+            name: with_rows_named(with_fit_completed(own, conditions), conditions, f"technologies.{name}")
             for name, own in values["technologies"].items()
         }
         return {**values, "technologies": technologies}
@@ -72,14 +73,15 @@ class ConditionInputs(Staged[Plan, SolutionT]):
 
     def _check_technology(self, key: str, technology: Technology) -> None:
         require_known(f"{key}.costs", technology.costs, self.conditions)
-        for name, table in [("transitions", technology.transitions), ("hazards", technology.hazards)]:
+        tables = {"transitions": technology.transitions, "hazards": technology.hazards, "rates": technology.rates}
+        for name, table in tables.items():
             require_known(f"{key}.{name}", table, self.conditions)
             for origin, row in table.items():
                 require_known(f"{key}.{name}.{origin}", row, self.conditions)
         inspected = technology.inspections.conditions if technology.inspections else ()
         require_known(f"{key}.inspections", inspected, self.conditions)
 
-        sources = {"transitions": technology.transitions, "hazards": technology.hazards, "inspections": inspected}
+        sources = {**tables, "inspections": inspected}
         for condition in self.conditions:
             given = [name for name, origins in sources.items() if condition in origins]
             if len(given) > 1:
@@ -121,6 +123,16 @@ class ConditionInputs(Staged[Plan, SolutionT]):
     def costs_depend_on(self, variable: Literal["age", "year"]) -> bool:
         names = {"age", "t"} if variable == "age" else {variable}
         return any(names & cost.uses for cost in self.all_costs())
+
+    @cached_property
+    def hazards_depend_on_age(self) -> bool:
+        hazards = [hazard for technology in self.technologies.values() for hazard in technology.all_hazards]
+        return not all(is_constant(hazard, self.period) for hazard in hazards)
+
+    @property
+    def hazards_need_ages(self) -> bool:
+        """Whether ages are told apart for the sake of the hazards."""
+        return self.hazards_depend_on_age
 
     @property
     def starts(self) -> Starts:

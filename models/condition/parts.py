@@ -2,11 +2,13 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from numbers import Real
 from typing import Annotated, Self
 
 import numpy as np
 from pydantic import BeforeValidator, Discriminator, Field, Tag, model_validator
 
+from ..core import limits, tolerances
 from ..core.arrays import Array
 from ..core.fields import NonNegative, Probability
 from ..core.validated import Data
@@ -19,6 +21,8 @@ from ..lifetimes.lifetime import Lifetime
 _COST_VARIABLES = ("age", "year")
 _LISTS = (list, tuple, np.ndarray)
 FREE = Curve(0.0, _COST_VARIABLES)
+_SAME_HAZARD = 1e-9  # as a share of it
+_AGES_IN_PERIODS = np.geomspace(0.5, limits.PERIODS, 100)
 
 
 def _as_list(value: object) -> object:
@@ -43,6 +47,14 @@ _Transitions = Annotated[
     BeforeValidator(
         lambda named: named,
         json_schema_input_type=dict[str, dict[str, _ByAge] | list[_ByAge]] | list[list[_ByAge]],
+    ),
+]
+_RateTable = dict[str, dict[str, NonNegative]]
+_Rates = Annotated[
+    _RateTable,
+    BeforeValidator(
+        lambda named: named,
+        json_schema_input_type=dict[str, dict[str, float] | list[float]] | list[list[float]],
     ),
 ]
 _Hazard = Annotated[
@@ -77,10 +89,26 @@ def with_fit_completed(technology: object, conditions: object) -> object:
 
 
 def with_rows_named(technology: object, conditions: object, key: str) -> object:
-    """A technology's `transitions` may be a matrix, or have lists as rows, in the order of the conditions."""
-    if not (isinstance(technology, Mapping) and "transitions" in technology and isinstance(conditions, _LISTS)):
+    """A technology's `transitions` and `rates` may be matrices, or have lists as rows, in the conditions' order."""
+    if not (isinstance(technology, Mapping) and isinstance(conditions, _LISTS)):
         return technology
+    tables = technology.keys() & {"transitions", "rates"}
+    named = {name: _named_rows(technology[name], list(conditions), f"{key}.{name}") for name in tables}
+    if isinstance(rates := named.get("rates"), Mapping):
+        named["rates"] = {origin: _without_diagonal(row, origin, f"{key}.rates") for origin, row in rates.items()}
+    return {**technology, **named}
 
+
+def _without_diagonal(row: object, origin: str, key: str) -> object:
+    """A row of Q may have its own condition's entry, which is minus the sum of the others."""
+    if not (isinstance(row, Mapping) and origin in row and all(isinstance(rate, Real) for rate in row.values())):
+        return row
+    if row[origin] and abs(sum(row.values())) > tolerances.SUM_TO_ONE * abs(row[origin]):
+        raise ValueError(f"{key}.{origin}.{origin}: staying has no rate; remove it, or give minus the sum of the row")
+    return {name: rate for name, rate in row.items() if name != origin}
+
+
+def _named_rows(table: object, conditions: Sequence[object], key: str) -> object:
     def named(entries: object, key: str) -> object:
         if not isinstance(entries, _LISTS):
             return entries
@@ -91,10 +119,10 @@ def with_rows_named(technology: object, conditions: object, key: str) -> object:
         own = entries.tolist() if isinstance(entries, np.ndarray) else entries
         return {str(name): entry for name, entry in zip(conditions, own, strict=True) if not _is_zero(entry)}
 
-    rows = named(technology["transitions"], key)
+    rows = named(table, key)
     if isinstance(rows, Mapping):
         rows = {origin: named(row, f"{key}.{origin}") for origin, row in rows.items() if not _is_zero(row)}
-    return {**technology, "transitions": rows}
+    return rows
 
 
 def _is_zero(chances: object) -> bool:
@@ -104,6 +132,15 @@ def _is_zero(chances: object) -> bool:
     )
 
 
+def is_constant(hazard: Lifetime | Curve, period: float) -> bool:
+    """Whether it is the same at every age. A lifetime is judged by its integral, from which no spike can hide."""
+    if isinstance(hazard, Curve):
+        return hazard.constant is not None
+    ages = period * _AGES_IN_PERIODS
+    mean_hazards = hazard.cumulative_hazard(ages) / ages
+    return bool(np.isfinite(mean_hazards).all() and np.ptp(mean_hazards) <= _SAME_HAZARD * mean_hazards[0])
+
+
 class Technology(Data):
     costs: dict[str, Cost] = Field(default={})
     """Cost of ending a period in each condition."""
@@ -111,6 +148,8 @@ class Technology(Data):
     """From condition, to condition: chances by age in periods. The last entry repeats. Or a matrix."""
     hazards: dict[str, dict[str, _Hazard]] = Field(default={})
     """In place of transitions. From condition, to condition: a hazard curve or a lifetime."""
+    rates: _Rates = Field(default={})
+    """In place of transitions. From condition, to condition: moves per time unit. A period may hold several."""
     inspections: _Inspections | None = None
     """In place of transitions: the keys of a deterioration-fit, or the rates that one has given."""
     terminal_value: AgeCurve | None = None
@@ -119,8 +158,20 @@ class Technology(Data):
     @property
     def is_fitted(self) -> bool:
         """Whether every chance is known, so that checks on them can run."""
-        lifetimes = [hazard for row in self.hazards.values() for hazard in row.values() if isinstance(hazard, Lifetime)]
+        lifetimes = [hazard for hazard in self.all_hazards if isinstance(hazard, Lifetime)]
         return all(map(is_fitted, lifetimes)) and not isinstance(self.inspections, FittedRates)
+
+    @property
+    def all_hazards(self) -> list[Lifetime | Curve]:
+        return [hazard for row in self.hazards.values() for hazard in row.values()]
+
+    def rates_from(self, condition: str) -> Rates | None:
+        """Those by which it moves, if it does. Beside `rates`, a condition with no row of any sort is never left."""
+        if isinstance(self.inspections, Rates) and condition in self.inspections.conditions:
+            return self.inspections
+        if self.rates and condition not in self.transitions and condition not in self.hazards:
+            return Rates(rates={condition: {}} | self.rates)
+        return None
 
 
 class Decision(Data):

@@ -20,6 +20,7 @@ from ..mdp.layer import Policy
 from ..process.labelled import LabelledMDP
 from ..process.rules import Rule, RuleSource, check_rules, rules_of
 from ..process.variables import Values
+from .cautions import cautions_on_hazards
 from .chain import SPEND, Cap, Chain, key_of
 from .dynamics import AssetDynamics, rounded_ages, scope_of
 from .inputs import ConditionInputs, Starts
@@ -90,6 +91,12 @@ class Condition(ConditionInputs[Policy, ConditionSolution]):
         if isinstance(self.start, GradedAssets):
             return 0
         return max(self.in_periods(self.start.age) + 1, 0 if self.infinite else _SHOWN_AGES)
+
+    @property
+    def hazards_need_ages(self) -> bool:
+        """Over a number of stages even constant ones do, since programs look up its model and tables by age."""
+        has_hazards = any(technology.hazards for technology in self.technologies.values())
+        return self.hazards_depend_on_age if self.infinite else has_hazards
 
     @property
     def capped(self) -> bool:
@@ -168,4 +175,7 @@ class Condition(ConditionInputs[Policy, ConditionSolution]):
         return _SMALL_COST * self.chain.mdp.scale * float(np.abs(self.chain.layers[0].cost).min())
 
     def cautions(self) -> list[str]:
-        return self.start.cautions_in(self, depends_on_age(self)) if isinstance(self.start, GradedAssets) else []
+        if not self.is_fitted:
+            return []
+        of_start = self.start.cautions_in(self, depends_on_age(self)) if isinstance(self.start, GradedAssets) else []
+        return of_start + cautions_on_hazards(self, self.chain.curve_ages)

@@ -82,7 +82,7 @@ def periods_that_count(inputs: ConditionInputs) -> int:
 
 
 def depends_on_age(inputs: ConditionInputs) -> bool:
-    return _has_curves_in_age(inputs) or _longest_list(inputs) > 1
+    return inputs.hazards_depend_on_age or inputs.costs_depend_on("age") or _longest_list(inputs) > 1
 
 
 def greatest_reduction(inputs: ConditionInputs) -> int:
@@ -91,7 +91,7 @@ def greatest_reduction(inputs: ConditionInputs) -> int:
 
 
 def _has_curves_in_age(inputs: ConditionInputs) -> bool:
-    return any(technology.hazards for technology in inputs.technologies.values()) or inputs.costs_depend_on("age")
+    return inputs.hazards_need_ages or inputs.costs_depend_on("age")
 
 
 def _longest_list(inputs: ConditionInputs) -> int:
@@ -105,4 +105,4 @@ def _ages_that_differ(inputs: ConditionInputs, stages: float) -> float:
     if _has_curves_in_age(inputs):
         changing = max(changing, math.ceil(inputs.max_age / inputs.period) + 1) if inputs.max_age else math.inf
     reduction = greatest_reduction(inputs)
-    return changing + reduction * stages if reduction and depends_on_age(inputs) else changing
+    return changing + reduction * stages if reduction and changing > 1 else changing

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Literal, Self
 import numpy as np
 from pydantic import model_validator
 
+from ..condition.cautions import cautions_on_hazards
 from ..condition.chain import Chain
 from .beliefs import BeliefGraph, ever_finer
 from .building import first_places, process_of
@@ -67,6 +68,9 @@ class Inspection(InspectionInputs[Controller, InspectionSolution]):
     def cost(self, plan: Controller) -> float:
         """The present value, from the linear equations of a step of the policy and the true condition."""
         return cost_of(self.process, self.roots, plan)
+
+    def cautions(self) -> list[str]:
+        return cautions_on_hazards(self, self.chain.curve_ages) if self.is_fitted else []
 
     def cost_scale(self) -> float:
         return _SMALL_COST * self.chain.discount * float(np.median(np.abs(self.chain.layers[0].cost)))

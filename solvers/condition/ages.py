@@ -57,8 +57,7 @@ def held_constant(chain: Chain) -> str:
 def is_constant_beyond(chain: Chain) -> bool:
     """Whether no cost or hazard changes after the oldest age that is told apart."""
     inputs = chain.inputs
-    rows = [row for technology in inputs.technologies.values() for row in technology.hazards.values()]
-    hazards = [hazard for row in rows for hazard in row.values()]
+    hazards = [hazard for technology in inputs.technologies.values() for hazard in technology.all_hazards]
     curves = [*inputs.all_costs(), *(each if isinstance(each, Curve) else each.hazard for each in hazards)]
     sampled = [np.nan_to_num(curve(_older_ages(chain))) for curve in curves]
     return all((np.abs(values - values[0]) <= _UNCHANGED * abs(values[0])).all() for values in sampled)

@@ -103,8 +103,8 @@ class Rules:
 
     def _next_conditions(self, state: State) -> dict[str, float]:
         technology = self.problem.technologies[state.technology]
-        if isinstance(technology.inspections, Rates) and state.condition in technology.inspections.conditions:
-            return self._under_rates(technology.inspections, state.condition)
+        if rates := technology.rates_from(state.condition):
+            return self._under_rates(rates, state.condition)
         if state.condition not in technology.hazards:
             row = technology.transitions.get(state.condition, {})
             return {name: by_age[min(state.age, len(by_age) - 1)] for name, by_age in row.items()}
@@ -139,7 +139,7 @@ def _last_age_that_matters(problem: ConditionInputs) -> float:
         by_age for technology in technologies for row in technology.transitions.values() for by_age in row.values()
     ]
     longest_list = max(map(len, lists), default=1)
-    has_curves = problem.costs_depend_on("age") or any(technology.hazards for technology in technologies)
+    has_curves = problem.costs_depend_on("age") or problem.hazards_need_ages
     if (has_curves or longest_list > 1) and any(decision.age_reduction for decision in problem.decisions):
         return math.inf
     if problem.max_age:

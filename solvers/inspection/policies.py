@@ -1,14 +1,17 @@
 """From backups at some beliefs to a whole policy, for a number of stages or for ever."""
 
+from functools import cached_property
+
 import numpy as np
 
-from ...models.core.arrays import Array, alike, joined
+from ...models.core.arrays import Array, alike, joined, taken
 from ...models.inspection.controller import Controller, InducedChain, Steps
 from ...models.inspection.process import END, Beliefs, Process, Roots
 from ..core.methods import Settings
 from .backups import Known, backed_up
 
 _MOST_ROUNDS = 40
+_MOST_AGES_APART = 300
 _NO_GAIN = 1e-9  # as a share of the largest value
 _SMALL_GAIN = 1e-6  # as a share of the cost
 _ROUNDS_OF_SMALL_GAINS = 4
@@ -27,6 +30,10 @@ def policy_at(
 
 def _situations(process: Process, of: Beliefs | Steps) -> Array:
     return process.situation(of.place, of.sight)
+
+
+def _in_order(known: Known) -> Known:
+    return taken(known, np.argsort(known.situation, kind="stable"))
 
 
 def _from_the_last_stage(process: Process, roots: Roots, points: Beliefs) -> Controller:
@@ -83,9 +90,7 @@ class _Pool:
         """The steps that are best at some point."""
 
     def _known(self, numbers: Array) -> Known:
-        situations = _situations(self.process, self.steps)[numbers]
-        in_order = np.argsort(situations, kind="stable")
-        return Known(numbers[in_order], situations[in_order], self.values[numbers[in_order]])
+        return _in_order(Known(numbers, _situations(self.process, self.steps)[numbers], self.values[numbers]))
 
     def _best_at(self, beliefs: Beliefs, among: Array) -> Array:
         known = self._known(among)
@@ -104,15 +109,39 @@ class _Pool:
         return self._add(steps._replace(successor=renumbered), InducedChain(self.process, steps).values())
 
     def add_backups(self) -> bool:
-        """Whether any point gains."""
-        points = self.points
-        steps, values = backed_up(self.process, points, self._known(self.useful))
-        gains = (points.chances * (self.values[self._best_at(points, self.useful)] - values)).sum(1)
-        gaining = np.flatnonzero(gains > _NO_GAIN * np.abs(values).max())
-        if len(gaining):
-            distinct = gaining[alike(np.vstack([values[gaining].T, _situations(self.process, points)[gaining]])).first]
-            self._add(steps.take(distinct), values[distinct])
-        return bool(len(gaining))
+        """Whether any point gains.
+
+        The oldest ages go first, and the others may lead to their new steps at once (Gauss-Seidel). Otherwise a gain
+        would take as many rounds to reach a new asset as it has periods to wait.
+        """
+        present = (self.points.chances * self.values[self._best_at(self.points, self.useful)]).sum(1)
+        least_gain = _NO_GAIN * np.abs(self.values[self.useful]).max()
+        useful = self._known(self.useful)
+        known = useful
+        count = len(self.values)
+        new_steps = []
+        new_values = []
+        for own in self._by_falling_age:
+            points = self.points.take(own)
+            steps, values = backed_up(self.process, points, known)
+            gaining = np.flatnonzero(present[own] - (points.chances * values).sum(1) > least_gain)
+            if len(gaining):
+                situations = _situations(self.process, points)
+                distinct = gaining[alike(np.vstack([values[gaining].T, situations[gaining]])).first]
+                new = Known(count + np.arange(len(distinct)), situations[distinct], values[distinct])
+                known = _in_order(joined([useful, new]))
+                count += len(distinct)
+                new_steps.append(steps.take(distinct))
+                new_values.append(new.values)
+        if new_steps:
+            self._add(joined(new_steps), np.vstack(new_values))
+        return bool(new_steps)
+
+    @cached_property
+    def _by_falling_age(self) -> list[Array]:
+        """The points' positions, for one age at a time. Ages beyond the most go together."""
+        ages = np.minimum(self.process.age[self.points.place], _MOST_AGES_APART)
+        return [np.flatnonzero(ages == age) for age in np.unique(ages)[::-1]]
 
     def folded(self) -> Steps:
         """The useful steps alone. Each goes on to the one of them that comes nearest to being as good as its own."""
