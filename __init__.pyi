@@ -66,6 +66,7 @@ from .reports.core.page import Page as Page, Plot as Plot, Shown as Shown
 from .reports.core.result import Result as Result
 from .reports.core.saved import load_result as load_result
 from .reports.core.views import register_view as register_view
+from .solvers.core.baselines import Baseline as Baseline, Baselines as Baselines
 from .solvers.core.checks import LimitUse as LimitUse, Recosting as Recosting, Simulation as Simulation
 from .solvers.core.kind import Kind as Kind
 from .solvers.core.methods import (

@@ -16,6 +16,8 @@ class Stalling:
     """How many times the usual effort may go by without a better plan."""
     start_is_good: bool = False
     """Whether the warm start is hard to better, so that the time is best spent on the bound."""
+    saving_share: float = 1.0
+    """About how far the best plan's cost is from that of doing nothing, as a share of it. Less makes gaps tighter."""
 
 
 @dataclass(frozen=True)

@@ -19,6 +19,8 @@ from .parts import Decision, Technology, at_every_age, is_constant, with_fit_com
 WHOLE_PERIODS = 1e-6
 """How far from a whole number of periods an age may be."""
 
+_MOST_DECISIONS = 100
+
 
 class Starts(NamedTuple):
     """Where the first stage begins: with one asset, with many, or with the conditions that one may be in."""
@@ -38,7 +40,7 @@ class ConditionInputs(Staged[Plan, SolutionT]):
 
     conditions: Annotated[tuple[str, ...], Field(min_length=1)]
     technologies: Annotated[dict[str, Technology], Field(min_length=1)]
-    decisions: Annotated[tuple[Decision, ...], Field(min_length=1, max_length=100)]
+    decisions: Annotated[tuple[Decision, ...], Field(min_length=1, json_schema_extra={"maxItems": _MOST_DECISIONS})]
     pay_at: Literal["end", "start"] = "end"
     """When in its stage a decision is paid for."""
     max_age: Positive | None = None
@@ -59,6 +61,7 @@ class ConditionInputs(Staged[Plan, SolutionT]):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
+        limits.require_at_most(len(self.decisions), _MOST_DECISIONS, "decisions", 'declare it as kind = "process"')
         require_distinct(self.conditions, "conditions")
         require_distinct([decision.name for decision in self.decisions], "decisions")
         for name, technology in self.technologies.items():

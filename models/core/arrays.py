@@ -29,6 +29,12 @@ def joined(parts: Sequence[Columns]) -> Columns:
     return type(parts[0])(*map(np.concatenate, zip(*parts, strict=True)))
 
 
+def nearly_greatest(values: Array, weights: Array) -> float:
+    """The 95th percentile under these weights; 0 if there are none."""
+    weights = np.maximum(weights, 0)
+    return float(np.percentile(values, 95, weights=weights, method="inverted_cdf")) if weights.any() else 0.0
+
+
 def finite(value: float) -> float | None:
     """The public spelling of "never" and "undefined" is None."""
     return float(value) if math.isfinite(value) else None

@@ -182,6 +182,14 @@ class Unfitted(Data, Generic[SolutionT]):
         """The fit's figures besides its parameters, which the problem's own result must pass on."""
         return {}
 
+    def is_per_size(self, solution: SolutionT) -> bool:
+        """Whether the fit's parameters are those of one unit of size, such as a metre."""
+        return False
+
+    def oldest_age(self, solution: SolutionT, problem: Problem) -> float:
+        """The greatest age in the data. It is infinite for a fit in which age plays no part."""
+        return math.inf
+
     def cautions_on(self, solution: SolutionT, problem: Problem) -> list[str]:
         """What must be assumed to put that in its place."""
         return []

@@ -6,6 +6,8 @@ AGREEMENT = 1e-6
 DEFAULT_GAP = 1e-7
 """Where a MILP stops unless told otherwise: well inside `AGREEMENT`."""
 
+GAP_IN_SAVING = 10
+"""Unless the user gives a gap: how many times the usual one, which is a share of the cost, may be lost of a saving."""
 
 SUM_TO_ONE = 1e-6
 """How far from 1 the user's probabilities may sum, which allows for thirds typed as decimals."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..core import limits
 from ..core.fields import per_period
-from ..core.messages import listing, nearest
+from ..core.messages import nearest
 from ..data.cells.text import as_text
 from ..data.conversion import YEARS_AS_AGES, like_calendar_years
 from ..data.table import check_rows
@@ -16,6 +16,7 @@ from ..lifetimes.field import is_fitted
 from .discounted_life import IMPOSSIBLE_CUMULATIVE_HAZARD, MOST_REPAIRS
 from .equipment import Stock
 from .exports import not_in_service
+from .health import health_cautions
 from .inputs import FleetInputs
 from .keys import AssetClass
 
@@ -167,7 +168,7 @@ def _check_given_plan(fleet: FleetInputs) -> None:
     if is_unknown.any():
         plan.refuse(is_unknown, "id", f"in `plan`, {_unknown_asset(fleet, str(plan.id[is_unknown][0]))}")
     assets, years = fleet.given_jobs()
-    is_too_late = ~np.isnan(plan.year) & (years >= fleet.horizon)
+    is_too_late = ~np.isnan(plan.steps_under(fleet.calendar)) & (years >= fleet.horizon)
     plan.refuse(is_too_late, "year", f"in `plan`, {_years_allowed(fleet)}; leave a later one blank")
     can_be_refurbished = np.isfinite(fleet.refurbishments.price[assets])
     plan.refuse(plan.refurbishes & ~can_be_refurbished, "job", "in `plan`, this asset has no `refurbishment`; add one")
@@ -181,13 +182,10 @@ def cautions(fleet: FleetInputs) -> list[str]:
     found = []
     if _has_parameters(fleet):
         found += [*fleet.present_stock.own_hazards.cautions, *fleet.new_stock.own_hazards.cautions]
-    apart = [name for name, own in fleet.classes.items() if own.lifetime is not None and name in fleet.class_names]
-    if fleet.failures is not None and apart:
-        found.append(
-            f"failures: the fit also takes in the assets of {listing(apart)}, which have a lifetime of their own. "
-            'To keep the classes apart, add by = "class" to the lifetime.'
-        )
-    for settings, _ in fleet.present_stock.classes:
+    if fleet.plan is not None:
+        found += fleet.plan.cautions_under(fleet.calendar)
+    for settings, flags in fleet.present_stock.classes:
+        found += health_cautions(settings, flags, fleet.columns, fleet.ages, fleet.horizon)
         has_sizes = settings.on_failure == "repair" and fleet.columns.header_of("size") is not None
         if settings.fitted and settings.fitted.prediction.has_sizes and not has_sizes:
             found.append(

@@ -1,7 +1,7 @@
 """A fleet whose lifetime is fitted to its own register and failure log."""
 
 import datetime
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -12,16 +12,28 @@ from ..data.other_columns import own_column
 from ..data.reading import RawColumn
 from ..data.table import BadRows
 from ..lifetime_fit.joining import positions_among
-from ..lifetime_fit.settings import FitSettings
 from ..lifetime_fit.tables import FailureLog, Installations
+from ..lifetimes.field import FittedLifetime
 from .keys import OnFailure
 from .register import Register
 
+_OWN_LIFETIME = "not fitted, since its class has a lifetime of its own"
 
-def fit_to_exports(lifetime: object, register: Register, log: FailureLog, on_failure: OnFailure | None) -> object:
-    """The lifetime's keys, with the two tables as its records. One that has its parameters by now stays as it is."""
-    if isinstance(lifetime, FitSettings):
-        return lifetime if lifetime.failures is log else lifetime.replace(failures=log)
+
+def fit_to_exports(
+    lifetime: object, register: Register, log: FailureLog, on_failure: OnFailure | None, apart: Sequence[str]
+) -> object:
+    """The lifetime's keys, with the two tables as its records. One that has its parameters by now stays as it is.
+
+    Args:
+        apart: The classes that have a lifetime of their own. Their assets and failures stay out of the fit.
+    """
+    class_header = register.reading.headers.get("class_", "class")
+    if isinstance(lifetime, FittedLifetime):
+        assets = lifetime.all_assets or lifetime.register
+        if assets is None or (lifetime.failures is log and lifetime.all_assets is None and not apart):
+            return lifetime if lifetime.failures is log else lifetime.replace(failures=log)
+        return lifetime.replace(**_records(assets, log, class_header, apart))
     if not isinstance(lifetime, Mapping):
         return lifetime
     for key in lifetime:
@@ -29,8 +41,26 @@ def fit_to_exports(lifetime: object, register: Register, log: FailureLog, on_fai
             raise ValueError(
                 f"with `failures` it is fitted to the register and that log; remove {key!r}, or `failures`"
             )
-    records = {"register": _installations(register), "failures": log}
+    records = _records(_installations(register), log, class_header, apart)
     return {"on_failure": on_failure or "replace", **lifetime, **records}
+
+
+def _records(assets: Installations, log: FailureLog, class_header: str, apart: Sequence[str]) -> dict[str, object]:
+    classes = assets.reading.raw.get(class_header)
+    is_apart = np.isin(classes.texts(), apart) if classes and apart else np.zeros(len(assets), bool)
+    if is_apart.all() or not is_apart.any():  # if all are, the fit can serve only new units, and is for all assets
+        return {"register": assets, "failures": log, "all_assets": None}
+    is_theirs = positions_among(log.id, assets.id[is_apart]) >= 0
+    if is_theirs.all():
+        raise ValueError(
+            "every row of `failures` is of a class that has a lifetime of its own, which leaves none to fit this "
+            "one to; remove that class's lifetime, or give this one its parameters and remove `failures`"
+        )
+    return {
+        "register": assets.without(dict.fromkeys(np.flatnonzero(is_apart).tolist(), _OWN_LIFETIME)),
+        "failures": log.without(dict.fromkeys(np.flatnonzero(is_theirs).tolist(), _OWN_LIFETIME)),
+        "all_assets": assets,
+    }
 
 
 def _installations(register: Register) -> Installations:

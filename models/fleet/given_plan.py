@@ -6,9 +6,12 @@ import numpy as np
 from pydantic import model_validator
 
 from ..core.arrays import Array
+from ..core.messages import listing
 from ..data.asset_columns import ID
 from ..data.column import Column
+from ..data.other_columns import own_column
 from ..data.table import Table
+from .calendar import Calendar
 
 REPLACE = "replace"
 REFURBISH = "refurbish"
@@ -18,11 +21,20 @@ class GivenPlan(Table):
     """One row for each job. An asset that has none, or a blank year, waits until after the horizon."""
 
     SHOWS_OTHER_COLUMNS = True
+    KEPT_AS_GIVEN = ("calendar_year", "date")
 
     id: Annotated[Array, ID]
     year: Annotated[Array, Column("number", "planned year, replacement year; calendar year", blanks=True)]
     job: Annotated[Array | None, Column("text", blanks=True)] = None
     """ "replace", as it is where blank, or "refurbish"."""
+    calendar_year: Annotated[Array | None, Column("number", blanks=True)] = None
+    """Beside a `year` that counts from another start, as in an earlier result's jobs.csv."""
+    date: Annotated[Array | None, Column("date", blanks=True)] = None
+    """Likewise, where the plan's steps are not years."""
+
+    @classmethod
+    def wanted(cls, found: set[str]) -> set[str]:
+        return found - set(cls.KEPT_AS_GIVEN)
 
     @property
     def refurbishes(self) -> Array:
@@ -40,3 +52,51 @@ class GivenPlan(Table):
         is_repeated = ~np.isin(np.arange(len(self)), first_rows)
         self.refuse(is_repeated, "id", "an earlier row plans the same job for this asset; keep one")
         return self
+
+    def steps_under(self, calendar: Calendar | None) -> Array:
+        """[row]: its year, counted from this plan's start; NaN for a blank."""
+        numbered = self._numbered(calendar)
+        if calendar is None or (dated := self._dated(calendar)) is None or _mostly_agree(numbered, dated):
+            return numbered
+        header = self.reading.spare[calendar.column]
+        shifts = dated - numbered
+        shift = shifts[~np.isnan(shifts)][:1].sum()
+        why = (
+            f"this and `year` do not count from the same start as in the first row; make them, or use one alone with "
+            f'columns = {{ year = "{header}" }} or ignore = ["{header}"]'
+        )
+        self.refuse((shifts != shift) & ~np.isnan(dated), header, f"in `plan`, {why}", may_skip=False)
+        steps = np.where(np.isnan(dated), numbered + shift, dated)
+        why = f"this is before as_of ({calendar.as_of}); remove the job if it was done, and otherwise move it"
+        self.refuse(steps < 0, header, f"in `plan`, {why}")
+        return steps
+
+    def cautions_under(self, calendar: Calendar | None) -> list[str]:
+        if calendar is None:
+            unused = self.reading.spare.get("calendar_year")
+            return [f"plan: {unused!r} is not used, since there is no as_of; `year` counts from now."] if unused else []
+        if (dated := self._dated(calendar)) is None:
+            return []
+        numbered = self._numbered(calendar)
+        header = self.reading.spare[calendar.column]
+        if not _mostly_agree(numbered, dated):
+            return [f"plan: its `year` counts from another start than as_of, so the jobs are placed by {header!r}."]
+        rows = self.line_numbers[(dated != numbered) & ~np.isnan(dated)]
+        return [f"plan: `year` is used, although {header!r} differs in row {listing(rows)}."] if len(rows) else []
+
+    def _numbered(self, calendar: Calendar | None) -> Array:
+        """[row]: by the column `year`, which may hold calendar years."""
+        first = calendar.as_of.year if calendar and calendar.in_years else 0
+        return np.where(self.year >= first, self.year - first, self.year)
+
+    def _dated(self, calendar: Calendar) -> Array | None:
+        """[row]: by the column that gives the time, if there is one."""
+        if calendar.column not in self.reading.spare:
+            return None
+        return calendar.steps_at(own_column(self, calendar.column, "plan"))
+
+
+def _mostly_agree(numbered: Array, dated: Array) -> bool:
+    """If so, the table was made for this same start, and any difference is an edit."""
+    agree = (numbered == dated)[~np.isnan(dated)]
+    return 2 * agree.sum() > len(agree) or not len(agree)

@@ -19,9 +19,10 @@ from ..core.units import YEAR
 from ..data.cells.dates import Date
 from ..lifetime_fit.tables import FailureLog
 from ..lifetimes.lifetime import Lifetime
+from .calendar import Calendar
 from .columns import AssetColumns, Change, Labels
 from .equipment import AssetCosts, Stock
-from .exports import fit_to_exports
+from .exports import failed_assets, fit_to_exports
 from .given_plan import GivenPlan
 from .keys import AssetClass, Budget, Cap, JobLimit
 from .own_hazards import Members
@@ -68,18 +69,18 @@ class _FleetTables(Discounted[FleetPlan, FleetSolution]):
     register: Register = Field()  # pyright: ignore[reportIncompatibleMethodOverride]
     failures: FailureLog | None = None
     """A log of failures, to which `lifetime` is fitted together with the register."""
+    classes: dict[str, AssetClass] = Field(default={})
 
 
 class FleetInputs(AssetClass, _FleetTables):
     PLANS_IN_YEARS = True
-    FIXED = ("replace_with",)
+    FIXED = ("replace_with", "health_bands")
 
     # Declared again, or pydantic would take the metaclass's method of this name for a default.
     register: Register = Field()
     horizon: Horizon
     as_of: Date | None = None
     """When year 0 starts."""
-    classes: dict[str, AssetClass] = Field(default={})
     budget: Budget | None = None
     """The most planned spend in each year, or "least" for the least level budget that meets the other limits."""
     budget_rule: Literal["expected", "firm"] = "expected"
@@ -111,11 +112,12 @@ class FleetInputs(AssetClass, _FleetTables):
     @classmethod
     def _with_records(cls, lifetime: object, info: ValidationInfo) -> object:
         keys = info.data
-        if "register" not in keys or "failures" not in keys:  # their own faults are the ones to report
+        if not keys.keys() >= {"register", "failures", "classes"}:  # their own faults are the ones to report
             return None
         if keys["failures"] is None:
             return lifetime
-        return fit_to_exports(lifetime, keys["register"], keys["failures"], keys.get("on_failure"))
+        apart = [name for name, own in keys["classes"].items() if own.lifetime is not None]
+        return fit_to_exports(lifetime, keys["register"], keys["failures"], keys.get("on_failure"), apart)
 
     def has_covariate(self, name: str) -> bool:
         return self.columns.header_of(name) is not None
@@ -129,11 +131,15 @@ class FleetInputs(AssetClass, _FleetTables):
         """[asset]: its age at the start of year 0."""
         return self.register.ages_on(self.as_of, self.working_units())
 
+    @cached_property
+    def calendar(self) -> Calendar | None:
+        step = self.working_units().of_ages or YEAR
+        return Calendar(self.as_of, step) if self.as_of and step.is_time else None
+
     @property
     def first_year(self) -> int | None:
         """The calendar year in which year 0 starts, if that is known and the plan's steps are years."""
-        in_years = self.working_units().of_ages in (None, YEAR)
-        return self.as_of.year if self.as_of and in_years else None
+        return self.calendar.as_of.year if self.calendar and self.calendar.in_years else None
 
     def steps_of(self, years: Sequence[int]) -> list[int]:
         """Years counted from 0, from ones that may be calendar years."""
@@ -227,6 +233,18 @@ class FleetInputs(AssetClass, _FleetTables):
         """Each asset's costs: from its row, or else its class, or else the top of the file."""
         return self.present_stock.prices
 
+    @property
+    def size_header(self) -> str | None:
+        """That of the register's sizes, if it has them and they count."""
+        return self.columns.header_of("size") if self.present_stock.is_repaired.any() else None
+
+    @cached_property
+    def logged_failures(self) -> Array:
+        """[asset]: its rows in the log, from its installation until the plan starts."""
+        assert self.failures is not None
+        assert self.as_of is not None
+        return np.bincount(failed_assets(self.register, self.failures, self.as_of), minlength=len(self.register))
+
     @cached_property
     def refurbishments(self) -> Refurbishments:
         shares = np.full(len(self.register), np.inf)
@@ -241,7 +259,7 @@ class FleetInputs(AssetClass, _FleetTables):
         """For each row of `plan`: its asset's position, and its year from 0, which is `horizon` if blank."""
         assert self.plan is not None
         assets = np.array([self.positions[asset] for asset in self.plan.id.tolist()])
-        years = np.array(self.steps_of(self.plan.year.tolist()))
+        years = self.plan.steps_under(self.calendar)
         return assets, np.nan_to_num(np.minimum(years, self.horizon), nan=self.horizon).astype(int)
 
     @cached_property

@@ -11,10 +11,12 @@ from ..core.validated import Data
 from ..lifetime_fit.prediction import Prediction
 from ..lifetime_fit.solution import LifetimeFitSolution
 from ..lifetimes.field import AnyLifetime
+from ..lifetimes.health_index import SCORE_WHEN_NEW, WORST_SCORE
 from ..lifetimes.lifetime import Lifetime
 
 OnFailure = Literal["replace", "repair"]
 _Header = Annotated[str, Field(min_length=1)]
+_Score = Annotated[Number, Field(ge=SCORE_WHEN_NEW, le=WORST_SCORE)]
 
 
 def _numbers_or_text(value: object) -> str:
@@ -85,6 +87,10 @@ class AssetClass(Data):
     replace_with: dict[str, str | Number] | None = None
     """Column = its value for a new unit."""
     refurbishment: Refurbishment | None = None
+    health_bands: tuple[_Score, ...] | None = None
+    """If the column `health` holds bands 1, 2 and so on: the score of each. An empty list says that it holds scores."""
+    blank_health: Literal["by-age", "cnaim"] | None = None
+    """Whether an asset without a score has that of its age, or CNAIM's: at most 5.5, and then growing more slowly."""
     fitted: SkipJsonSchema[InstanceOf[Fitted] | None] = Field(default=None, exclude=True, repr=False)
 
     def taken_from_fit(self, key: str, solution: object) -> dict[str, object]:

@@ -11,10 +11,11 @@ from ..core.messages import listing
 from ..lifetime_fit.joining import positions_among
 from ..lifetime_fit.prediction import CategoryEffect, PartPrediction, Prediction, Slope
 from ..lifetimes.composite import InSeries
-from ..lifetimes.health_index import SCORE_WHEN_NEW, WORST_SCORE, HealthIndex
+from ..lifetimes.health_index import HealthIndex
 from ..lifetimes.lifetime import Lifetime
 from .columns import AssetColumns
 from .hazards import Hazards, Law
+from .health import health_scores
 from .keys import AssetClass
 
 
@@ -108,11 +109,8 @@ class OwnHazards:
         lifetime = members.settings.lifetime
         if not isinstance(lifetime, HealthIndex):
             return
-        scores = self._columns.numbers("health", "lifetime", if_absent=np.nan)
-        is_observed = members.flags & ~np.isnan(scores)
-        is_outside = (scores < SCORE_WHEN_NEW) | (scores > WORST_SCORE)
-        why = f"a health score runs from {SCORE_WHEN_NEW:g} (new) to {WORST_SCORE:g}; leave an unknown one blank"
-        self._columns.refuse(is_observed & is_outside, "health", why)
+        scores = health_scores(*members, self._columns, ages)
+        is_observed = ~np.isnan(scores)
         offset, pace = lifetime.ageing(scores[is_observed], ages[is_observed])
         self._offset[is_observed] = offset
         self._pace[is_observed] = pace

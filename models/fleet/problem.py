@@ -104,5 +104,15 @@ class Fleet(FleetInputs):
             raise InfeasiblePlan(f"year {year} is over {limit.name}" + (f" at {place}" if place else ""))
         return self.selection.cost_of(plan)
 
+    def job_spend(self, plan: FleetPlan, expected: bool) -> Array:
+        """[year]: on a plan's jobs and visits.
+
+        Args:
+            plan: Each asset's choice.
+            expected: Whether each job counts by the chance that its asset lasts until then, or at its full price.
+        """
+        on_visits = (self.site_cost or 0) * self.selection.setups_by_period(plan)
+        return self.options.yearly(self.options.job_spend(expected), plan) + on_visits
+
     def cautions(self) -> list[str]:
         return cautions(self)

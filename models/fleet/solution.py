@@ -18,6 +18,9 @@ class FleetSolution(Solution):
     run_to_failure_cost: float | None
     """None where repairs would grow faster than they are discounted."""
     oldest_first_cost: float
+    """Of the assets that the model finds due. The true list is among the `baselines`."""
+    baselines: Rows = Field(default_factory=Rows)
+    """The usual priority lists, each with the plan's own spend in each year."""
     given_plan_cost: float | None = None
     least_budget: float | None = None
     least_budget_bound: float | None = None

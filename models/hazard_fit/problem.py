@@ -96,6 +96,9 @@ class FittedHazard(HazardSettings, Unfitted[HazardFitSolution]):
     def fitted(self, solution: HazardFitSolution, parameters: Mapping[str, float | None]) -> Lifetime:
         return from_parameters(solution.distribution, {name: value or 0.0 for name, value in parameters.items()})
 
+    def oldest_age(self, solution: HazardFitSolution, problem: Problem) -> float:
+        return float(self.data.age.max())
+
 
 class HazardFit(HazardSettings, Problem[Hinge, HazardFitSolution]):
     """Its plan is a `Hinge`: the steady rate, the slope and the onset."""

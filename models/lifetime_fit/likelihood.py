@@ -169,6 +169,16 @@ class Likelihood:
             total = self.by_record(cumulative_hazards, hazard_shifts, risk.frailty_variance or 0.0).sum()
         return float(total) if np.isfinite(total) else np.inf
 
+    def expected_failures(self, risk: Risk) -> float:
+        """In all the records, over the time for which each was watched."""
+        hazard_shifts, time_shifts = self.shifts(risk)
+        hazards = self.cumulative_hazards(risk.lifetime, time_shifts)
+        log_factors = self.log_sizes if hazard_shifts is None else self.log_sizes + hazard_shifts
+        factors = np.broadcast_to(np.exp(log_factors), hazards.watched.shape)
+        expected = factors * hazards.watched
+        expected[self._in_intervals] -= np.expm1(-factors[self._in_intervals] * hazards.in_intervals)
+        return float(self.records.counts @ expected)
+
     @cached_property
     def multiplier_after(self) -> Array:
         """[past failures]: which fitted multiplier holds, from 1; 0 for none. One without failures shares the last."""

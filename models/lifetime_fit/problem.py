@@ -2,6 +2,9 @@
 
 from typing import Literal
 
+from pydantic import Field
+from pydantic.json_schema import SkipJsonSchema
+
 from ..core.errors import InfeasiblePlan
 from ..core.messages import listing
 from ..core.problem import Problem, UnusedRow
@@ -26,6 +29,8 @@ class LifetimeFit(FitSettings, Problem[FitPlan, LifetimeFitSolution]):
     kind: Literal["lifetime-fit"] = "lifetime-fit"
     # Declared again, or pydantic would take the metaclass's method of this name for a default.
     register: Installations | None = None
+    draws_other_fits: SkipJsonSchema[bool] = Field(default=False, exclude=True, repr=False)
+    """Whether it is part of another problem, which may want to know what else the records allow."""
 
     @property
     def likelihood(self) -> Likelihood:

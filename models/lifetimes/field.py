@@ -3,7 +3,9 @@
 from collections.abc import Mapping
 from typing import Annotated, Any, Union
 
-from pydantic import Field, PlainValidator, ValidationInfo
+import numpy as np
+from pydantic import Field, InstanceOf, PlainValidator, ValidationInfo
+from pydantic.json_schema import SkipJsonSchema
 
 from ..core.arrays import Array
 from ..core.messages import nearest
@@ -25,6 +27,8 @@ class FittedLifetime(Lifetime, FitSettings, Unfitted[LifetimeFitSolution]):
 
     # Declared again, or pydantic would take the metaclass's method of this name for a default.
     register: Installations | None = None
+    all_assets: SkipJsonSchema[InstanceOf[Installations] | None] = Field(default=None, exclude=True, repr=False)
+    """For a fleet that keeps some classes out of `register`: with those too, in case its classes are changed."""
 
     def _cumulative_hazard(self, age: Array) -> Array:
         raise ValueError("this lifetime is not fitted yet; use the `problem` of a result from solve")
@@ -32,7 +36,8 @@ class FittedLifetime(Lifetime, FitSettings, Unfitted[LifetimeFitSolution]):
     _hazard = _cumulative_hazard
 
     def fit_problem(self) -> LifetimeFit:
-        return LifetimeFit(**{key: value for key, value in self.given().items() if key != "weight"})
+        keys = {key: value for key, value in self.given().items() if key not in ("weight", "all_assets")}
+        return LifetimeFit(**keys, draws_other_fits=True)
 
     def fitted(self, solution: LifetimeFitSolution, parameters: Mapping[str, float | None]) -> Lifetime:
         lifetime = solution.lifetime_with(parameters)
@@ -40,6 +45,16 @@ class FittedLifetime(Lifetime, FitSettings, Unfitted[LifetimeFitSolution]):
 
     def findings_in(self, solution: LifetimeFitSolution) -> dict[str, float | None]:
         return solution.findings()
+
+    def is_per_size(self, solution: LifetimeFitSolution) -> bool:
+        return solution.has_sizes
+
+    def oldest_age(self, solution: LifetimeFitSolution, problem: Problem) -> float:
+        """Of the groups whose lifetimes the problem uses."""
+        uses_all = self.by is None or problem.has_covariate(self.by)
+        parts = [part for part in self.parts if uses_all or part.name.group == solution.reference.get(self.by or "")]
+        ages = np.concatenate([np.append(part.histories.records.lower, part.histories.records.upper) for part in parts])
+        return float(ages[np.isfinite(ages)].max())
 
     def cautions_on(self, solution: LifetimeFitSolution, problem: Problem) -> list[str]:
         unchosen = {name: value for name, value in solution.reference.items() if name not in self.at}

@@ -47,6 +47,10 @@ class HealthIndex(Lifetime):
         until_worst = np.minimum(age, self._age_of(WORST_SCORE))
         return SCORE_WHEN_NEW * np.exp(self._growth * until_worst)
 
+    def initial_score(self, age: ArrayLike) -> Array:
+        """CNAIM's score for an asset of this age of which nothing else is known. It goes on like an observed one."""
+        return np.minimum(self.score(age), _SCORE_AT_EXPECTED_LIFE)
+
     def _age_of(self, score: ArrayLike) -> Array:
         return np.log(np.divide(score, SCORE_WHEN_NEW)) / self._growth
 

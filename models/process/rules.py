@@ -12,7 +12,6 @@ from ..core.arrays import Array, positions_among
 from ..core.clock import Clock
 from ..core.errors import InputError
 from ..core.messages import listing, nearest
-from ..data.rows import CellValue, Rows
 from ..mdp.flows import breaches, costs_by_name, flows_under, reached_under
 from ..mdp.layer import Policy
 from .formula import Formula
@@ -168,19 +167,3 @@ def rules_of(sources: Mapping[str, Mapping[str, Formula] | Formula], scope: Scop
 def check_rules(rules: Mapping[str, Rule], labelled: LabelledMDP) -> None:
     for rule in rules.values():
         next(rule.policies(labelled, []))
-
-
-def rule_table(
-    rules: Mapping[str, Rule], labelled: LabelledMDP, objective: float, clock: Clock, warnings: list[str]
-) -> Rows:
-    """Each rule at its best, against the best policy."""
-    rows = []
-    for name, rule in rules.items():
-        own = rule.at_its_best(labelled, clock, warnings)
-        loss = own.cost - objective
-        loss = 0.0 if abs(loss) <= tolerances.DEFAULT_GAP * abs(objective) else loss
-        row: dict[str, CellValue] = {"name": name, "cost": own.cost, "loss": loss}
-        row["loss_share"] = loss / abs(objective) if objective else None
-        row |= {"keeps_caps": own.keeps_caps} if labelled.mdp.caps else {}
-        rows.append(row | {f"best_{tuned}": value for tuned, value in own.tuning.items()})
-    return Rows.of(rows)

@@ -46,6 +46,8 @@ def all_figures(answer: Answer, page: Page, units: Units) -> list[KeyFigure]:
 
 def _fit_text(fit: Fit, units: Units) -> str:
     parts = [f"{fit.distribution} {units.per_time}" if fit.distribution.endswith("rates") else fit.distribution]
+    if fit.per_size:
+        parts[0] += f" {units.per_size}"
     for name, value in fit.parameters.items():
         error = fit.standard_errors.get(name)
         plus_minus = f" ± {number(error, 2)}" if error else ""

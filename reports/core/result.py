@@ -96,6 +96,7 @@ class Result(Answer[Plan, SolutionT]):
             "objective": self.objective,
             "bound": self.bound,
             "gap": self.gap,
+            "saving_gap": self.saving_gap,
             "confirmed_bound": self.confirmed_bound,
             "confirmed_gap": self.confirmed_gap,
             "method": self.method,

@@ -53,6 +53,7 @@ def _result_from(saved: dict[str, Any]) -> Result:
         method=saved["method"],
         solution=solution,
         runs=runs,
+        saving_gap=figure(saved.get("saving_gap")),
         confirmed_bound=figure(saved.get("confirmed_bound")),
         confirmed_gap=figure(saved["confirmed_gap"]) if "confirmed_gap" in saved else _confirmed_gap_of(runs),
         verification=TypeAdapter(Verification | None).validate_python(saved.get("verification")),

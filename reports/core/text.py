@@ -83,7 +83,8 @@ def print_result(console: Console, answer: Answer, page: Page, context: Context)
             if title in page.table_notes:
                 console.print(safe(page.table_notes[title]), style="dim")
     print_table(console, run_table(answer, page, context.units), "Cross-check")
-    console.print(safe(verdict(answer, page, context.units)), style="green" if answer.agrees else "bold red")
+    style = "green" if answer.agrees else "bold red"
+    console.print(safe(verdict(answer, page, context.units)), style=style, soft_wrap=not console.is_terminal)
 
 
 def as_text(answer: Answer, page: Page, context: Context) -> str:

@@ -12,6 +12,7 @@ from .page import Page
 from .words import Units
 
 _SOLVER_NAMES = {"highs": "HiGHS", "scip": "SCIP", "glpk": "GLPK", "cbc": "CBC", "gurobi": "Gurobi", "cplex": "CPLEX"}
+_COARSE = 0.01  # a simulation that could miss this share of the cost says how to do better
 
 _Amount = Callable[[float | None], str]
 
@@ -24,8 +25,10 @@ def verdict(answer: Answer, page: Page, units: Units) -> str:
     amount = partial(_amount, unit_of(page.objective_measure, units))
     noun = "fit" if page.is_a_fit else "plan"
     sentences = [_of_optimality(answer, amount, noun)]
+    if answer.saving_gap and (answer.gap or 0) > tolerances.AGREEMENT:
+        sentences.append(f"At most {_share(answer.saving_gap)} of the possible saving is missed.")
     if answer.verification:
-        sentences.append(_of_cost(answer.verification, amount, noun))
+        sentences.append(_of_cost(answer.verification, answer.objective, amount, noun))
     if answer.verification and answer.verification.limits:
         sentences.append(f"Counted again, it keeps to {in_words(answer.verification.limits)}.")
     return " ".join(sentences)
@@ -95,7 +98,7 @@ def _in_both_ways(gap: float, answer: Answer, amount: _Amount) -> str:
     return f"{_share(gap)} ({amount(rounded(gap * scale, 2))})"
 
 
-def _of_cost(verification: Verification, amount: _Amount, noun: str) -> str:
+def _of_cost(verification: Verification, cost: float, amount: _Amount, noun: str) -> str:
     if verification.status == "skipped":
         return f"The cost was not verified: {verification.note}."
     if verification.method == "recosting":
@@ -106,8 +109,17 @@ def _of_cost(verification: Verification, amount: _Amount, noun: str) -> str:
     error = amount(rounded(verification.standard_error or 0.0, 2))
     figure = f"{amount(verification.estimate)} (standard error {error})"
     if verification.status == "agrees":
-        return f"A simulation bears out its cost, at {figure}."
+        return f"A simulation bears out its cost, at {figure}{_power_of(verification, cost, amount)}."
     return f"A simulation gives {figure}, which settles nothing: {verification.note}."
+
+
+def _power_of(verification: Verification, cost: float, amount: _Amount) -> str:
+    error = verification.detectable_error
+    if error is None:
+        return ""
+    size = _share(error / abs(cost)) if error < abs(cost) else amount(rounded(error, 2))
+    advice = " (--verify draws more, as far as the time limit allows)" if error > _COARSE * abs(cost) else ""
+    return f"; it could miss an error below {size}{advice}"
 
 
 def _share(share: float) -> str:

@@ -16,6 +16,7 @@ _COUNTED_UNITS = {"second", "minute", "hour", "day", "week", "month", "year", "c
 _TIME_PARAMETERS = {"scale", "location", "median", "mean", "sd", "start", "end", "onset", "doubling_time"}
 _RATE_PARAMETERS = {"initial_rate", "growth", "steady_rate"}
 _COUNTED_LENGTHS = {"metre", "meter", "kilometre", "kilometer", "mile"}
+_LENGTHS_IN_FULL = {"m": "metre", "metres": "metre", "meters": "meter", "miles": "mile", "ft": "foot", "feet": "foot"}
 
 
 def safe(text: object) -> str:
@@ -69,6 +70,12 @@ class Units:
     def lengths(self) -> str:
         unit = self.length_unit or ""
         return f"{unit}s" if unit in _COUNTED_LENGTHS else unit
+
+    @property
+    def per_size(self) -> str:
+        """For a lifetime that is that of one unit of size."""
+        unit = self.length_unit or "unit of size"
+        return f"per {_LENGTHS_IN_FULL.get(unit, unit)}"
 
     @property
     def per_time(self) -> str:

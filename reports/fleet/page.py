@@ -19,9 +19,10 @@ _ASSUMPTIONS = [
     "Costs are expected present values of all future jobs and failures, the successors' included.",
     "Doing nothing means no planned job within the horizon. After it, every plan is taken to have no limits.",
     "Risk is a year's expected cost of failures, undiscounted. Failures are paid for outside the budget.",
+    "Costs and expected failures take any fitted lifetime as true. The outlook and the spares allow for its error.",
     "The worth of a limit comes from the LP relaxation, in which jobs can be split.",
-    "Oldest first replaces, each year, the oldest of the assets that are due. It ignores required years and caps on "
-    "failures. Under a firm budget its successors wait for as long as they must, and so do those of your own plan.",
+    "A priority list, such as oldest first, spends up to what the plan commits in each year, and heeds no other limit.",
+    "Under a firm budget, the successors of such a list, and of your own plan, wait for as long as they must.",
 ]
 
 
@@ -91,12 +92,12 @@ def _further_figures(solution: FleetSolution, objective: float, units: Units) ->
     for label, cost in [
         ("Doing nothing within the horizon", solution.do_nothing_cost),
         ("Your own plan", solution.given_plan_cost),
-        ("Oldest first, within the same limits", solution.oldest_first_cost),
         ("With no limits or visits" if solution.site_visits else "With no limits", solution.unconstrained_cost),
         ("Running everything to failure", solution.run_to_failure_cost),
     ]:
         if cost is not None:
             figures.append((label, units.compared(cost, objective)))
+    figures += _priority_lists(solution, objective, units)
     backlog = units.money(solution.backlog_spend).followed_by(f", for {counted(solution.backlog_count, 'asset')}")
     figures.append(("Backlog at the horizon", backlog))
     if solution.site_visits is not None:
@@ -105,4 +106,16 @@ def _further_figures(solution: FleetSolution, objective: float, units: Units) ->
     if solution.knowledge_worth is not None:
         worth = units.money(rounded(solution.knowledge_worth, 2))
         figures.append(("Rough worth of knowing the fitted lifetime exactly", worth))
+    return figures
+
+
+def _priority_lists(solution: FleetSolution, objective: float, units: Units) -> list[KeyFigure]:
+    """A result that was saved without them has only the oldest of the assets that are due."""
+    if not len(solution.baselines):
+        return [("The oldest first, of those that are due", units.compared(solution.oldest_first_cost, objective))]
+    figures: list[KeyFigure] = []
+    for row in solution.baselines:
+        cost = units.compared(row.cost, objective)
+        label = f"{row.name.capitalize()}, at the same spend"
+        figures.append((label, cost.followed_by(f"; it {row.breaks}") if row.breaks else cost))
     return figures

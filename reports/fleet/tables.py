@@ -94,11 +94,13 @@ def year_table(solution: FleetSolution) -> Rows:
 
 
 def outlook_table(solution: FleetSolution) -> Rows:
-    return _with_percentiles_named(without_column(by_calendar(solution.outlook), "most_job_spend"))
+    outlook = by_calendar(solution.outlook)
+    hidden = ("most_job_spend", "cumulative_failures_p10", "cumulative_failures_p50")
+    return _with_percentiles_named(outlook.select(*(name for name in outlook.names if name not in hidden)))
 
 
 def spares_table(solution: FleetSolution, step: str) -> Rows:
-    """For each class, its failures in the first year, and in the year that could be worst."""
+    """For each class, its failures in the first year, in the year that could be worst, and in them all."""
     spares = by_calendar(solution.spares)
     horizon = len(solution.years)
     rows = []
@@ -115,4 +117,6 @@ def spares_table(solution: FleetSolution, step: str) -> Rows:
                 "P90_then": worst.failures_p90,
             }
         )
+        if "cumulative_mean_failures" in spares.names:
+            rows[-1] |= {"mean_in_all": own[-1].cumulative_mean_failures, "P90_in_all": own[-1].cumulative_failures_p90}
     return Rows.of(sorted(rows, key=lambda row: -row["mean_then"]))

@@ -37,6 +37,8 @@ _COLUMNS = {
 
 
 def view(solution: LifetimeFitSolution, objective: float, units: Units) -> Page:
+    per_size = f"A scale or an age here is {units.per_size}: an asset of size s fails s times as often."
+    of_one_size = ["Each lifetime", "Estimates, with 95% intervals", _quantiles_title(solution)]
     return Page(
         _headline(solution, units),
         figures=_figures(solution, units),
@@ -52,6 +54,7 @@ def view(solution: LifetimeFitSolution, objective: float, units: Units) -> Page:
         ],
         plots=plots(solution, units),
         assumptions=_assumptions(solution),
+        table_notes=dict.fromkeys(of_one_size if solution.has_sizes else (), per_size),
         columns=_COLUMNS,
         is_a_fit=True,
     )
@@ -79,6 +82,8 @@ def _headline(solution: LifetimeFitSolution, units: Units) -> str:
     if not solution.failures:
         return f"With no failure yet, a cautious {solution.distribution} lifetime has {parameters}."
     what = "rate of failures" if _is_repaired(solution) else "lifetime"
+    if solution.has_sizes:
+        what += f" {units.per_size}"
     return f"The likeliest {solution.distribution} {what} has {parameters}."
 
 

@@ -43,6 +43,7 @@ def build_model(method: Formulation, problem: Problem, settings: Settings) -> tu
 
 
 def _solve_trial(built: Built, settings: Settings) -> Solved:
+    settings = settings.for_a_saving(built.stalling.saving_share)
     if built.trial.seconds is None:
         return _optimise(built, settings, is_trial=True)
     own = replace(settings.part(most=built.trial.seconds), gap=0.0, enough_gap=0.0)
@@ -89,6 +90,7 @@ def solve_model(
 ) -> Outcome[Plan]:
     """Solve a built model, unless that is done, and read its plan."""
     stopwatch = Clock()
+    settings = settings.for_a_saving(built.stalling.saving_share)
     solved = solved or _optimise(built, settings, is_edited=is_edited)
     solved = _for_the_problem(built, solved, settings)
     plan = None if solved.objective is None else built.read()

@@ -2,17 +2,20 @@
 
 from functools import partial
 
+import numpy as np
+
 from ...formulations.core.built import Built
 from ...models.age_replacement.problem import AgePlan, AgeReplacement
 from ...models.age_replacement.solution import AgeReplacementSolution
 from ...models.data.keys import KeyPath
+from ...models.lifetimes.cost_curve import AgeMix
 from ..core.kind import Kind
 from ..core.methods import Formulation, Reference, above
 from ..search.best_age import best_ages
 from .formulas import closed_form, has_closed_form, suits_newton, weibull_newton
 from .references import by_formula, global_search
 from .simulation import simulation
-from .summary import explain
+from .summary import baselines, explain
 
 
 def _renewal_lp(problem: AgeReplacement) -> Built[AgePlan]:
@@ -51,12 +54,19 @@ def _recommended_age(problem: AgeReplacement, key: KeyPath) -> float:
     return best_ages(first.curve, first.latest).ages.item()
 
 
+def _age_relied_on(problem: AgeReplacement, plan: AgePlan, key: KeyPath) -> float:
+    ages = np.ravel(plan.ages if isinstance(plan, AgeMix) else plan)
+    return float(ages.max(where=np.isfinite(ages), initial=0))
+
+
 KIND = Kind(
     AgeReplacement,
     AgeReplacementSolution,
     explain=explain,
+    baselines=baselines,
     verifier=simulation,
     recommended_age=_recommended_age,
+    age_relied_on=_age_relied_on,
     diagnose=_diagnose,
     methods=[
         Formulation(

@@ -9,11 +9,13 @@ from ...models.core.arrays import Array, finite, per_row, scalar
 from ...models.data.rows import Rows
 from ...models.lifetimes.cost_curve import AgeMix, likeliest
 from ...models.lifetimes.unit import Unit
+from ..core.baselines import Baseline, Baselines
 from ..core.methods import Outcome
 from ..search.best_age import Optimum, near_optimal_ages
 
 OLD_AGE_CUMULATIVE_HAZARD = 5.0
 """The cumulative hazard up to which a cost curve is shown: over 99% of the units have failed by then."""
+RUNNING_TO_FAILURE = "running to failure"
 
 _PLOTTED_SHARES = np.arange(1, 121) / 120
 _SAMPLED_CUMULATIVE_HAZARDS = np.geomspace(
@@ -21,6 +23,19 @@ _SAMPLED_CUMULATIVE_HAZARDS = np.geomspace(
 )  # the cumulative hazards at which the hazard's trend is judged
 _FLAT_HAZARD = 1e-9  # a hazard that gains less than this share between two of them does not rise
 _SMALL_SAVING = 1e-3
+
+
+def baselines(problem: AgeReplacement, outcome: Outcome[AgePlan], warnings: list[str]) -> Baselines[AgePlan]:
+    never = np.inf if problem.assets is None else np.full(problem.size, np.inf)
+    return Baselines([Baseline(RUNNING_TO_FAILURE, never, float(np.nansum(_run_to_failure_costs(problem))))])
+
+
+def _run_to_failure_costs(problem: AgeReplacement) -> Array:
+    """[row]: NaN for one that cannot be solved."""
+    costs = np.full(problem.size, np.nan)
+    for batch in problem.batches:
+        costs[batch.rows] = per_row(batch.curve.run_to_failure_cost, len(batch.rows))
+    return costs
 
 
 def explain(problem: AgeReplacement, outcome: Outcome[AgePlan], warnings: list[str]) -> AgeReplacementSolution:
@@ -85,9 +100,7 @@ def _why_run_to_failure(problem: AgeReplacement, unit: Unit) -> str:
 
 def _of_table(problem: AgeReplacement, assets: Assets, ages: Array, cost: float) -> AgeReplacementSolution:
     costs = problem.row_costs(ages)
-    never = np.full(problem.size, np.nan)
-    for batch in problem.batches:
-        never[batch.rows] = per_row(batch.curve.run_to_failure_cost, len(batch.rows))
+    never = _run_to_failure_costs(problem)
     with np.errstate(invalid="ignore", divide="ignore"):
         shares = 1 - costs / never
     status = np.array(["replace", "run to failure"], object)[np.isinf(ages).astype(int)]

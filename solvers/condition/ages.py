@@ -1,4 +1,4 @@
-"""How many ages an infinite horizon must tell apart, where discounting is too slow to settle that."""
+"""How many ages an infinite horizon must tell apart, where discounting is too slow to settle that; and a policy's."""
 
 from typing import TYPE_CHECKING, TypeVar
 
@@ -7,9 +7,11 @@ import numpy as np
 from ...models.condition.chain import Chain
 from ...models.condition.states import FIRST_PERIODS, greatest_reduction, periods_that_count
 from ...models.core import limits
-from ...models.core.arrays import Array
+from ...models.core.arrays import Array, nearly_greatest
 from ...models.data.curves import Curve
+from ...models.data.keys import KeyPath
 from ...models.mdp.flows import flows_under
+from ...models.mdp.layer import Policy
 from ..mdp.policies import best_policy
 from .stages import Stage
 
@@ -45,6 +47,15 @@ def with_enough_ages(problem: WithChain, warnings: list[str]) -> WithChain:
         periods = min(_GROWTH * periods, all_periods, most_periods)
         problem = problem.replace(followed_periods=periods)
     return problem
+
+
+def age_relied_on(problem: "Condition", policy: Policy, key: KeyPath) -> float:
+    """That below which the policy keeps the key's technology for nearly all of its time."""
+    chain = problem.chain
+    decided = [chain.after_decision(layer.states[layer.pair_state], layer.pair_action) for layer in chain.layers]
+    technology, _, age = chain.states.parts_of(np.concatenate(decided))
+    is_own = technology == chain.states.technologies.index(key[1])
+    return nearly_greatest(chain.curve_ages[age], is_own * np.concatenate(flows_under(chain.mdp, policy)))
 
 
 def held_constant(chain: Chain) -> str:

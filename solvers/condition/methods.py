@@ -4,7 +4,8 @@ from ...models.condition.problem import Condition
 from ...models.condition.solution import ConditionSolution
 from ..core.kind import Kind
 from ..core.methods import Formulation, Reference
-from .ages import with_enough_ages
+from ..process.rules import tuned_rules
+from .ages import age_relied_on, with_enough_ages
 from .programme import occupancy_model, too_large_for_occupancy, too_large_for_values, value_function_model
 from .references import backward_induction, lagrangian_bound, policy_iteration
 from .simulation import simulation
@@ -25,8 +26,10 @@ KIND = Kind(
     Condition,
     ConditionSolution,
     explain=explain,
+    baselines=tuned_rules,
     diagnose=_diagnose,
     prepare=with_enough_ages,
+    age_relied_on=age_relied_on,
     verifier=simulation,
     methods=[
         Formulation(

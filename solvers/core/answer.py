@@ -14,7 +14,8 @@ class Run:
     """One method's part in a result. Gaps and tolerances are relative to the answer's cost."""
 
     method: str
-    family: Family
+    family: Family | Literal["baseline"]
+    """A baseline is listed only if it has beaten every method."""
     status: str
     """A result's status, or `bound` for a lower bound without a plan."""
     objective: float | None
@@ -49,6 +50,8 @@ class Verification:
     """The keys of the limits whose use was counted again."""
     limit_faults: tuple[str, ...] = ()
     """For each that the plan breaks, or that the methods counted otherwise: where, and by how much."""
+    detectable_error: float | None = None
+    """For a simulation that agrees: the error in the cost that it would have noticed 19 times in 20."""
 
 
 @dataclass(frozen=True)
@@ -63,6 +66,8 @@ class Fit:
     """95% range of the recommended age under the fit's uncertainty. None within it is "never"."""
     findings: dict[str, float | None] = field(default_factory=dict)
     """What else the fit estimated, such as ratios or the score of a holdout, each under its name in words."""
+    per_size: bool = False
+    """Whether the parameters are those of one unit of size, such as a metre of pipe."""
 
 
 @dataclass(frozen=True)
@@ -88,6 +93,8 @@ class Answer(Generic[Plan, SolutionT]):
     """The best lower bound that does not rest on a formulation."""
     confirmed_gap: float | None = field(default=None, kw_only=True)
     """The relative distance from that bound."""
+    saving_gap: float | None = field(default=None, kw_only=True)
+    """For a kind that states a saving against doing nothing: the gap, as a share of the most that could be saved."""
     verification: Verification | None = field(default=None, kw_only=True)
     solver: str | None = field(default=None, kw_only=True)
     """The solver's name, if a formulation ran."""
@@ -105,4 +112,4 @@ class Answer(Generic[Plan, SolutionT]):
     @property
     def answered(self) -> int:
         """How many methods gave a plan or a bound."""
-        return sum(run.objective is not None for run in self.runs)
+        return sum(run.objective is not None and run.family != "baseline" for run in self.runs)

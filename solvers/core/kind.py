@@ -9,6 +9,7 @@ from ...models.core.errors import InputError
 from ...models.core.messages import nearest
 from ...models.core.problem import Solution
 from ...models.data.keys import KeyPath
+from .baselines import Baselines
 from .checks import Check
 from .methods import FAMILY_NAMES, Method, Outcome, ProblemT, Settings
 
@@ -37,6 +38,10 @@ class Kind(Generic[ProblemT]):
     """Unless the user gives a gap: a wider one that is immaterial. With it, a search stops once it has stalled."""
     settle: Callable[[ProblemT, Settings, list[str]], ProblemT] | None = None
     """Like `prepare`, and after it, for what takes a search of its own, such as the least budget."""
+    baselines: Callable[[ProblemT, Outcome, list[str]], Baselines] | None = None
+    """From the methods' best outcome to the plans that it is compared with. One that beats it becomes the answer."""
+    age_relied_on: Callable[[ProblemT, Any, KeyPath], float | None] | None = None
+    """From a problem, its plan and a lifetime's key to the age up to which that advice depends on the lifetime."""
 
     @property
     def name(self) -> str:

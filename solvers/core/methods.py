@@ -54,6 +54,18 @@ class Settings:
         """The same settings for a step that starts now, with this share of the time that is left."""
         return replace(self, time_limit=self.clock.part(share, most).seconds)
 
+    def for_a_saving(self, share: float) -> Self:
+        """With gaps that are small beside a saving too, unless the user gave the gap.
+
+        Args:
+            share: The saving, as a share of the cost.
+        """
+        factor = tolerances.GAP_IN_SAVING * share
+        if not self.enough_gap or factor >= 1:
+            return self
+        enough_gap = max(factor * self.enough_gap, tolerances.AGREEMENT)
+        return replace(self.part(), gap=min(self.gap, enough_gap / 2), enough_gap=enough_gap)
+
     def restarted(self, deadline: Clock) -> Self:
         """The same settings for a step that gets the whole time limit, as far as its deadline allows."""
         return replace(self, time_limit=deadline.part(most=self.time_limit).seconds, deadline=deadline)
@@ -88,6 +100,12 @@ class Outcome(Generic[Plan]):
     def by_product(self, form: type[ByProduct]) -> ByProduct | None:
         """The last record of this class, if there is one."""
         return next((record for record in reversed(self.by_products) if isinstance(record, form)), None)
+
+    def baselines(self, form: type[ByProduct]) -> ByProduct:
+        """For a kind's `explain`: what its `baselines` gave, which is of this class."""
+        found = self.by_product(form)
+        assert found is not None
+        return found
 
     def plan_and_cost(self) -> tuple[Plan, float]:
         """Both, for an outcome that is known to have them, such as the one that a kind explains."""

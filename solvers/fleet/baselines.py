@@ -1,21 +1,48 @@
 """The plans that the best one is compared with."""
 
-from dataclasses import replace
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...models.core.arrays import Array
 from ...models.fleet.inputs import FleetPlan
 from ...models.fleet.problem import Fleet
+from ...models.selection.limits import SUM_ROUNDING
+from ..core.baselines import YOUR_OWN_PLAN, Baseline, Baselines
+from ..core.methods import Outcome
 
 
-def baseline_cost(fleet: Fleet, plan: FleetPlan) -> float:
+@dataclass(frozen=True)
+class FleetBaselines(Baselines[FleetPlan]):
+    lists: list[Baseline[FleetPlan]]
+    """The priority lists, each at the best plan's yearly spend."""
+    given: Baseline[FleetPlan] | None
+    oldest_due_cost: float
+
+
+def baselines(fleet: Fleet, outcome: Outcome[FleetPlan], warnings: list[str]) -> FleetBaselines:
+    nothing = _costed(fleet, "doing nothing", doing_nothing(fleet))
+    oldest_due = _costed(fleet, "the oldest of those that are due", _oldest_due_first(fleet))
+    own_plan = given_plan(fleet)
+    given = None if own_plan is None else _costed(fleet, YOUR_OWN_PLAN, own_plan)
+    plan, _ = outcome.plan_and_cost()
+    lists = list(_priority_lists(fleet, fleet.job_spend(plan, expected=False)))
+    plans = [nothing, oldest_due, *lists, *filter(None, [given])]
+    return FleetBaselines(plans, lists, given, oldest_due.cost, do_nothing_cost=nothing.cost, follow_the_plan=True)
+
+
+def _costed(fleet: Fleet, name: str, plan: FleetPlan) -> Baseline[FleetPlan]:
     """With the visits, and with no regard to the limits or requirements."""
-    return replace(fleet.selection, cost=fleet.options.cost).cost_of(plan)
+    return Baseline(name, plan, replace(fleet.selection, cost=fleet.options.cost).cost_of(plan))
 
 
 def doing_nothing(fleet: Fleet) -> FleetPlan:
     return fleet.options.doing_nothing[fleet.options.groups.of_asset]
+
+
+def do_nothing_cost(fleet: Fleet) -> float:
+    return _costed(fleet, "", doing_nothing(fleet)).cost
 
 
 def given_plan(fleet: Fleet) -> FleetPlan | None:
@@ -31,7 +58,39 @@ def given_plan(fleet: Fleet) -> FleetPlan | None:
     return _with_successors_that_fit(fleet, replaced_in, treatment)
 
 
-def oldest_first(fleet: Fleet) -> FleetPlan:
+def _priority_lists(fleet: Fleet, spend: Array) -> Iterator[Baseline[FleetPlan]]:
+    """The two ways in which owners usually choose. Where no asset has a logged failure, they are the same."""
+    by_age = np.argsort(-fleet.ages, kind="stable")
+    yield _costed(fleet, "oldest first", _down_the_list(fleet, by_age, spend))
+    if fleet.failures is not None and fleet.logged_failures.any():
+        for_its_size = fleet.logged_failures / fleet.present_stock.sizes
+        by_failures = by_age[np.argsort(-for_its_size[by_age], kind="stable")]
+        name = "most failures per length first" if fleet.size_header else "most failures first"
+        yield _costed(fleet, name, _down_the_list(fleet, by_failures, spend))
+
+
+def _down_the_list(fleet: Fleet, order: Array, spend: Array) -> FleetPlan:
+    """Each year, replace in this order each asset whose full price, with any visit, fits in what is left to spend."""
+    prices = fleet.prices.preventive
+    site_of = np.zeros(len(order), int) if fleet.sites is None else fleet.sites.of_asset
+    replaced_in = np.full(len(order), fleet.horizon)
+    for year, left in enumerate(spend * (1 + SUM_ROUNDING)):
+        visit_cost = np.full(site_of.max() + 1, fleet.site_cost or 0.0)
+        queue = order[replaced_in[order] == fleet.horizon]
+        while len(queue := queue[prices[queue] + visit_cost[site_of[queue]] <= left]):
+            costs = prices[queue].copy()
+            if fleet.site_cost:
+                sites, firsts = np.unique(site_of[queue], return_index=True)
+                costs[firsts] += visit_cost[sites]
+            count = np.searchsorted(np.cumsum(costs), left, side="right")
+            taken, queue = np.split(queue, [count])
+            replaced_in[taken] = year
+            visit_cost[site_of[taken]] = 0
+            left -= costs[:count].sum()
+    return _with_successors_that_fit(fleet, replaced_in, treatment=0)
+
+
+def _oldest_due_first(fleet: Fleet) -> FleetPlan:
     """Each year, of the assets whose own best year has come, replace the oldest until one no longer fits."""
     selection = fleet.selection
     group = fleet.options.groups.of_asset

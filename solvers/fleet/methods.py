@@ -1,5 +1,7 @@
 """The methods for `fleet`."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from ...formulations.core.built import Built, Search
@@ -13,6 +15,7 @@ from ...models.fleet.solution import FleetSolution
 from ..core.kind import Kind
 from ..core.methods import Formulation, Outcome, Reference, Settings, above
 from ..selection.lagrangian.method import lagrangian
+from .baselines import baselines
 from .least_budget import with_least_budget
 from .simulation import simulation
 from .summary.explain import explain
@@ -23,8 +26,11 @@ _IMMATERIAL_GAP = 1e-3  # far less than the error of any lifetime or price
 
 def _assignment(fleet: Fleet) -> Built[FleetPlan]:
     from ...formulations.fleet.assignment import assignment
+    from .priced_core import saving_share
 
-    return assignment(fleet)
+    built = assignment(fleet)
+    built.stalling = replace(built.stalling, saving_share=saving_share(fleet))
+    return built
 
 
 def _priced_core(fleet: Fleet) -> Search[FleetPlan]:
@@ -47,16 +53,29 @@ def _choices_above(fleet: Fleet, most: int) -> str | None:
     return above(len(fleet.register) * (len(fleet.options.choices) - 1), most, "choices")
 
 
+def _having_lifetime(fleet: Fleet, key: KeyPath) -> tuple[list[str], Array]:
+    """The classes that have the lifetime at this key; and as [asset], whether it is in one of them."""
+    if key[0] == "classes":
+        names = [key[1]]
+    else:
+        names = [name for name in fleet.class_names if fleet.lifetime_of(name) is fleet.lifetime]
+    return names, np.isin(fleet.class_names, names)[fleet.class_of]
+
+
+def _age_relied_on(fleet: Fleet, plan: FleetPlan, key: KeyPath) -> float:
+    """The greatest that a present asset is left to reach within the horizon."""
+    _, own = _having_lifetime(fleet, key)
+    choices = fleet.options.choices
+    first_job = np.minimum(choices.year, choices.refurbishment_year)[plan]
+    return float((fleet.ages + first_job).max(where=own & (first_job > 0), initial=0))
+
+
 def _recommended_age(fleet: Fleet, key: KeyPath) -> float | None:
     """The best age for a new unit with this lifetime, at the median size and costs of the assets that have it.
 
     No one age stands for new units that differ by their covariates, or that have another lifetime.
     """
-    if key[0] == "classes":
-        names = [key[1]]
-    else:
-        names = [name for name in fleet.class_names if fleet.lifetime_of(name) is fleet.lifetime]
-    own = np.isin(fleet.class_names, names)[fleet.class_of]
+    names, own = _having_lifetime(fleet, key)
     if not own.any():
         return np.inf
     settings = fleet.settings_of(names[0])
@@ -76,12 +95,14 @@ KIND = Kind(
     Fleet,
     FleetSolution,
     explain=explain,
+    baselines=baselines,
     verifier=simulation,
     gap=_DEFAULT_GAP,
     enough_gap=_IMMATERIAL_GAP,
     diagnose=_diagnose,
     settle=with_least_budget,
     recommended_age=_recommended_age,
+    age_relied_on=_age_relied_on,
     methods=[
         Formulation(
             "assignment",

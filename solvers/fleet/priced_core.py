@@ -1,13 +1,20 @@
 """The method `priced-core`: the engine's search, from the plans that a fleet already has, in a fleet's own names."""
 
+import numpy as np
+
 from ...formulations.core.algebra import rename
 from ...formulations.core.built import Search
 from ...formulations.core.parts import Editing
+from ...models.core.clock import Clock
 from ...models.fleet.inputs import FleetPlan
 from ...models.fleet.problem import Fleet
 from ..selection.priced_core import search
-from .baselines import given_plan
+from ..selection.priced_core.presolve import fitting_cost
+from ..selection.priced_core.pricing import price
+from ..selection.priced_core.relaxation import Relaxation
+from .baselines import do_nothing_cost, given_plan
 
+_TIME_TO_PRICE = 0.1  # as a share of the time limit
 _NAMES = {"ITEMS": "ASSETS", "take": "replace", "SETUPS": "VISITS", "setup": "visit", "set_up_for_jobs": "visited"}
 _NO_EDITS = (
     "the priced-core model cannot be edited: it holds only some choices, for numbered groups of like assets; "
@@ -18,8 +25,17 @@ _NO_EDITS = (
 def priced_core(fleet: Fleet) -> Search[FleetPlan]:
     plans = [fleet.least.plan if fleet.least else None, given_plan(fleet)]
     known_plans = [plan for plan in plans if plan is not None]
-    core = yield from search.priced_core(fleet.selection, known_plans, with_worth=bool(fleet.caps))
+    core = yield from search.priced_core(fleet.selection, known_plans, bool(fleet.caps), do_nothing_cost(fleet))
     core.model.name = "fleet"
     rename(core.model, _NAMES)
     core.editing = Editing(warning=_NO_EDITS, is_refused=True)
     return core
+
+
+def saving_share(fleet: Fleet) -> float:
+    """For another method: about how much of the cost a plan can save, by this one's prices."""
+    cost = fitting_cost(fleet.selection)
+    if np.isinf(cost).all(1).any():
+        return 1.0
+    with Clock.current().part(_TIME_TO_PRICE).running():
+        return price(Relaxation(fleet.selection, cost)).saving_share(do_nothing_cost(fleet))

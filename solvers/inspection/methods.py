@@ -4,16 +4,20 @@ from dataclasses import replace
 
 from ...formulations.core.built import Built
 from ...formulations.core.parts import Start
+from ...models.core.arrays import nearly_greatest
+from ...models.data.keys import KeyPath
 from ...models.inspection.controller import Controller
 from ...models.inspection.problem import Inspection
 from ...models.inspection.solution import InspectionSolution
 from ..condition.ages import with_enough_ages
 from ..core.kind import Kind
 from ..core.methods import Formulation, Outcome, Reference, Settings, above
+from .baselines import simple_policies
 from .bound import valued
 from .search import ENOUGH_GAP, best_policy
 from .simulation import simulation
 from .summary.explain import explain
+from .summary.worth import visits_to_steps
 
 _MOST_CHOICES = 150_000
 _LEAST_DISCOUNTING = 1e-5
@@ -43,11 +47,21 @@ def _point_based(problem: Inspection, settings: Settings) -> Outcome[Controller]
     return Outcome(found.policy, found.cost, found.bound, "optimal" if is_proven else "feasible")
 
 
+def _age_relied_on(problem: Inspection, policy: Controller, key: KeyPath) -> float:
+    """As for `condition`."""
+    places = policy.steps.place
+    is_own = problem.process.technology[places] == list(problem.technologies).index(key[1])
+    ages = problem.chain.curve_ages[problem.process.age[places]]
+    return nearly_greatest(ages, is_own * visits_to_steps(problem, policy).sum(1))
+
+
 KIND = Kind(
     Inspection,
     InspectionSolution,
     explain=explain,
+    baselines=simple_policies,
     prepare=with_enough_ages,
+    age_relied_on=_age_relied_on,
     verifier=simulation,
     enough_gap=ENOUGH_GAP,
     methods=[

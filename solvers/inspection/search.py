@@ -55,8 +55,7 @@ def best_policy(process: Process, roots: Roots, settings: Settings, effort: Effo
     """Each graph gives a bound, and shows where to make the first backups."""
     patience = min(max(settings.time_limit / DEFAULT_TIME_LIMIT, 1), _MOST_TIMES_THAT)
     most_choices = patience * _MOST_CELLS / process.sights.shape[1]
-    stages = 1 if process.repeats else int(process.stage.max()) + 1
-    most_points = effort.most_points * min(stages, _MOST_STAGES_WORTH)
+    most_points = _most_points(process, effort)
     best = None
     tries_in_vain = 0
     stopwatch = Clock()
@@ -77,6 +76,18 @@ def best_policy(process: Process, roots: Roots, settings: Settings, effort: Effo
             stopwatch = Clock()
     assert best is not None
     return best
+
+
+def improved(process: Process, roots: Roots, policy: Controller, settings: Settings) -> Found:
+    """A policy that is at least as good as this one, with no bound."""
+    start = Found(policy, cost_of(process, roots, policy), -math.inf)
+    with one_thread():
+        return _polished(process, roots, start, _most_points(process, FULL), settings)
+
+
+def _most_points(process: Process, effort: Effort) -> int:
+    stages = 1 if process.repeats else int(process.stage.max()) + 1
+    return effort.most_points * min(stages, _MOST_STAGES_WORTH)
 
 
 def _gains(before: Found, after: Found) -> bool:

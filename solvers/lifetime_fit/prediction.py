@@ -8,11 +8,9 @@ from ...models.lifetime_fit.covariates import Categories, Measured
 from ...models.lifetime_fit.design import Term
 from ...models.lifetime_fit.prediction import CategoryEffect, PartPrediction, Prediction, Slope
 from ...models.lifetime_fit.problem import LifetimeFit
-from ...models.lifetime_fit.risk import Risk
-from .estimates import Errors
+from .draws import other_fits
 from .groups import FittedPart
 
-_DRAWS = 40  # an even number, since they come in mirrored pairs
 _SEED = 0
 
 
@@ -42,7 +40,7 @@ def _of_part(problem: LifetimeFit, fitted: FittedPart, random: np.random.Generat
     return PartPrediction(
         name=part.name,
         risk=fitted.fit.risk,
-        draws=_draws(fitted.errors, random) if fitted.errors else (),
+        draws=other_fits(fitted.errors, random) if fitted.errors and problem.draws_other_fits else (),
         multiplies_time=part.likelihood.effect == "time",
         terms=[_effect(term) for term in part.design.terms],
         unfailed={_category_effect(category.term): category.ratio for category in fitted.risks.unfailed},
@@ -61,16 +59,3 @@ def _category_effect(term: Term) -> CategoryEffect:
     assert isinstance(term.covariate, Categories)
     assert term.code is not None
     return CategoryEffect(term.covariate.name, term.covariate.categories[term.code])
-
-
-def _draws(errors: Errors, random: np.random.Generator) -> list[Risk]:
-    """From the normal approximation, by a mirrored Latin hypercube, so that a few cover it evenly."""
-    from scipy.special import ndtri
-
-    pairs = _DRAWS // 2
-    upper_half = ndtri(0.5 + (np.arange(pairs) + 0.5) / _DRAWS)
-    upper_half /= np.sqrt(np.mean(upper_half**2))
-    moves = random.permuted(np.tile(upper_half, (len(errors.moves), 1)), axis=1)
-    moves *= random.choice([-1, 1], moves.shape)
-    offsets = errors.moves @ np.hstack([moves, -moves])
-    return [errors.fit.coordinates.risk(errors.fit.point + offset) for offset in offsets.T]

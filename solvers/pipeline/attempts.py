@@ -43,7 +43,7 @@ def attempt_all(
             if isinstance(error, ModelError) and method is chosen:
                 raise
             warnings.append(f"Skipped {method.name}: {error}.")
-    return sorted(attempts, key=lambda each: methods.index(each.method))
+    return sorted(attempts, key=lambda each: [method.name for method in methods].index(each.method.name))
 
 
 def _runner(problem: Problem, method: Method) -> Callable[[Settings], Outcome]:

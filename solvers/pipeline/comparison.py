@@ -8,6 +8,7 @@ from ...models.core import tolerances
 from ...models.core.errors import InfeasiblePlan
 from ...models.core.problem import Problem
 from ..core.answer import Answer, Run
+from ..core.baselines import Baseline, Baselines
 from ..core.methods import Method, Outcome, Reference
 
 
@@ -15,7 +16,7 @@ from ..core.methods import Method, Outcome, Reference
 class Attempt:
     """An outcome, with its plan's true cost or the rule that the plan breaks."""
 
-    method: Method
+    method: Method | Baseline
     outcome: Outcome
     seconds: float
     cost: float | None = None
@@ -34,7 +35,7 @@ class Attempt:
         return None if self.bound is None else self.bound - self.outcome.allowance
 
 
-def recost(problem: Problem, method: Method, outcome: Outcome, seconds: float) -> Attempt:
+def recost(problem: Problem, method: Method | Baseline, outcome: Outcome, seconds: float) -> Attempt:
     if outcome.plan is None:
         return Attempt(method, outcome, seconds)
     try:
@@ -70,6 +71,17 @@ def best_attempt(problem: Problem, attempts: Sequence[Attempt]) -> Attempt | Non
     return min(tied, key=lambda attempt: (attempt.outcome.allowance > 0, attempt.method.family != "reference"))
 
 
+def better_baseline(problem: Problem, baselines: Baselines, best: Attempt, seconds: float) -> Attempt | None:
+    """The cheapest that keeps every rule, if it saves more than rounding error on the methods' best plan."""
+    assert best.cost is not None
+    to_beat = best.cost - tolerances.DEFAULT_GAP * scale_of(problem, best.cost)
+    for baseline in sorted((each for each in baselines.plans if each.cost < to_beat), key=lambda each: each.cost):
+        attempt = recost(problem, baseline, Outcome(baseline.plan, baseline.cost, status="feasible"), seconds)
+        if attempt.cost is not None and attempt.cost < to_beat:
+            return attempt
+    return None
+
+
 def cross_check(problem: Problem, attempts: Sequence[Attempt], best: Attempt | None, wanted_gap: float) -> Answer:
     """The answer, with a verdict on every run, but no solution yet."""
     if best is None or best.cost is None:
@@ -96,6 +108,18 @@ def cross_check(problem: Problem, attempts: Sequence[Attempt], best: Attempt | N
         confirmed_bound=confirmed_bound,
         confirmed_gap=None if confirmed_bound is None else (best.cost - confirmed_bound) / scale,
     )
+
+
+def with_saving_gap(answer: Answer, do_nothing_cost: float, enough_gap: float) -> Answer:
+    """Unless the user gave the gap, a plan is proven only if little of the saving can be missing too."""
+    if answer.objective is None or answer.bound is None or answer.gap is None:
+        return answer
+    if answer.gap <= tolerances.DEFAULT_GAP:  # the saving may be rounding error as well
+        return replace(answer, saving_gap=0.0)
+    at_stake = max(abs(do_nothing_cost - answer.bound), abs(do_nothing_cost - answer.objective))
+    saving_gap = min((answer.objective - answer.bound) / at_stake, 1.0)
+    is_wide = answer.gap > tolerances.AGREEMENT and saving_gap > tolerances.GAP_IN_SAVING * enough_gap > 0
+    return replace(answer, saving_gap=saving_gap, status="feasible" if is_wide else answer.status)
 
 
 def _best_bound(attempts: Sequence[Attempt], best_cost: float) -> float | None:

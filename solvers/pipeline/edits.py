@@ -10,7 +10,7 @@ from ...models.core import tolerances
 from ...models.core.errors import InputError, ModelError
 from ...models.core.problem import Problem
 from ..adapter.driver import solve_model
-from ..adapter.snapshot import Snapshot
+from ..adapter.snapshot import Edit, Snapshot
 from ..core.methods import Formulation, Method, Outcome, Settings
 from .attempts import attempt, attempt_all
 from .comparison import Attempt
@@ -36,9 +36,14 @@ def origin_of(built: Built, method: str | None = None) -> Origin:
     return origin
 
 
-def attempt_built(built: Built, references: Sequence[Method], settings: Settings, warnings: list[str]) -> list[Attempt]:
+def edit_of(built: Built) -> Edit:
+    return Snapshot.of(built.model).edit_since(origin_of(built).snapshot)
+
+
+def attempt_built(
+    built: Built, edit: Edit, references: Sequence[Method], settings: Settings, warnings: list[str]
+) -> list[Attempt]:
     origin = origin_of(built)
-    edit = Snapshot.of(built.model).edit_since(origin.snapshot)
     if edit != "none" and built.editing.is_refused:
         raise ModelError(built.editing.warning)
     own_settings = settings.restarted(settings.deadline.part(_SHARE_OF_THE_MODEL if references else 1))

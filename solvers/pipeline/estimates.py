@@ -1,5 +1,6 @@
 """Fitting the parts of a problem that are given as data, before the problem itself is solved."""
 
+import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from typing import Protocol
@@ -12,6 +13,8 @@ from ...models.data.keys import KeyPath, changed, source_notes, sources, walk
 from ...models.data.rows import Rows
 from ..core.answer import Answer, Fit, Run
 from ..core.kind import Kind
+
+_FAR_BEYOND = 1.25  # times the oldest age in the data
 
 
 class FittedSolution(Protocol):
@@ -55,6 +58,16 @@ class Estimate:
         warnings = [*self.answer.warnings, *self.part.cautions_on(self.solution, problem)]
         return [f"{self.key}: {warning}" for warning in warnings if warning not in already_shown]
 
+    def beyond_the_data(self, kind: Kind, problem: Problem, plan: object) -> list[str]:
+        age = kind.age_relied_on(problem, plan, self.path) if kind.age_relied_on else None
+        oldest = self.part.oldest_age(self.solution, problem)
+        if age is None or not _FAR_BEYOND * oldest < age < math.inf:
+            return []
+        return [
+            f"{self.key}: the advice keeps units until age {age:,.4g}, far beyond the data, which end at age "
+            f"{oldest:,.4g}. There it rests on the shape of the {self.solution.distribution} alone."
+        ]
+
     @property
     def disagreements(self) -> list[Run]:
         """A fit whose methods disagree puts the whole result in doubt."""
@@ -74,6 +87,7 @@ class Estimate:
             standard_errors=dict(self.solution.standard_errors),
             age_range=(finite(min(ages)), finite(max(ages))) if ages else None,
             findings=self.part.findings_in(self.solution),
+            per_size=self.part.is_per_size(self.solution),
         )
 
     def _recommended_ages(self, kind: Kind, problem: Problem) -> list[float]:

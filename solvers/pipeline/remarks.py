@@ -7,6 +7,11 @@ from ..core.kind import Kind
 
 def remarks(kind: Kind, problem: Problem, answer: Answer, check: bool) -> list[str]:
     found = [f"Methods disagree: {run.method}: {run.note}." for run in answer.runs if not run.agrees]
+    found += [
+        f"No method's plan was as good as the baseline {run.method!r}, so that is the answer."
+        for run in answer.runs
+        if run.family == "baseline"
+    ]
     verification = answer.verification
     if verification and verification.limit_faults:
         found += [f"Methods disagree: counted from the raw inputs, {fault}." for fault in verification.limit_faults]
@@ -21,7 +26,7 @@ def remarks(kind: Kind, problem: Problem, answer: Answer, check: bool) -> list[s
     elif answer.status == "no-answer":
         found.append("No method found a plan. Raise the time limit, or choose a method that gives plans.")
     elif answer.status == "feasible" and answer.agrees:
-        found.append(f"The plan is not proven best: {_distance(answer.gap)}.")
+        found.append(f"The plan is not proven best: {_distance(answer)}.")
         if kind.enough_gap:
             found[-1] += " The search stops when it stalls; to make it go on, give a gap and a longer time limit."
     if check and answer.objective is not None and answer.answered < 2:
@@ -29,7 +34,8 @@ def remarks(kind: Kind, problem: Problem, answer: Answer, check: bool) -> list[s
     return found
 
 
-def _distance(gap: float | None) -> str:
-    if gap is None:
+def _distance(answer: Answer) -> str:
+    if answer.gap is None:
         return "no lower bound on the optimum is known"
-    return f"it may cost up to {gap:.3%} more than the optimum"
+    of_saving = f", and miss {answer.saving_gap:.1%} of the possible saving" if answer.saving_gap else ""
+    return f"it may cost up to {answer.gap:.3%} more than the optimum{of_saving}"

@@ -14,11 +14,12 @@ from ...models.core.problem import Plan, Problem, SolutionT
 from ...models.data.keys import input_cautions, left_out_rows
 from ...models.data.rows import Rows
 from ..core.answer import Answer, Verification
+from ..core.baselines import Baseline, Baselines
 from ..core.kind import Kind
 from ..core.methods import Formulation, Outcome, Settings
 from .attempts import attempt_all
 from .choosing import pick, pick_to_edit, select
-from .comparison import Attempt, best_attempt, cross_check, scale_of
+from .comparison import Attempt, best_attempt, better_baseline, cross_check, scale_of, with_saving_gap
 from .estimates import Estimate, fit_parts
 from .options import SolveOptions, kind_of, settings_for
 from .remarks import remarks
@@ -27,13 +28,18 @@ from .remarks import remarks
 _SHARE_TO_FIT = 0.4
 _SHARE_TO_PREPARE = 0.4
 _SHARE_TO_SOLVE = 0.8
+_SHARE_FOR_BASELINES = 0.4
 _SHARE_TO_VERIFY = 0.4
 
 
 def find_answer(
-    given: Problem[Plan, SolutionT] | Built[Plan], **options: Unpack[SolveOptions]
+    given: Problem[Plan, SolutionT] | Built[Plan], *, may_take_a_baseline: bool = True, **options: Unpack[SolveOptions]
 ) -> Answer[Plan, SolutionT]:
-    """All the work of `wearout.solve`, which describes the options."""
+    """All the work of `wearout.solve`, which describes the options.
+
+    Args:
+        may_take_a_baseline: False for a benchmark, which wants the method's own plan however poor it is.
+    """
     method = options.get("method")
     check = options.get("check", True)
     verify = options.get("verify")
@@ -54,23 +60,33 @@ def find_answer(
     if not isinstance(given, Built):
         problem = _prepared(kind, problem, settings, warnings)
     methods = select(kind, problem, first, check, warnings)
+    edit = "none"
     with _step(settings, _SHARE_TO_SOLVE) as own:
         if isinstance(given, Built):
-            from .edits import attempt_built
+            from .edits import attempt_built, edit_of
 
-            attempts = attempt_built(given, methods[1:], own, warnings)
+            edit = edit_of(given)
+            may_take_a_baseline &= edit == "none"  # or it may break the user's own rules
+            attempts = attempt_built(given, edit, methods[1:], own, warnings)
         else:
             attempts = attempt_all(problem, methods, own, warnings, chosen=first if check else methods[0])
 
     warnings += [warning for each in attempts for warning in each.outcome.warnings]
-    best = best_attempt(problem, attempts)
+    with _step(settings, _SHARE_FOR_BASELINES) as own:
+        best, baselines = _against_baselines(kind, problem, attempts, own, may_take_a_baseline, warnings)
+    if best and isinstance(best.method, Baseline):
+        attempts.append(best)
     answer = cross_check(problem, attempts, best, max(settings.gap, settings.enough_gap))
+    if baselines.do_nothing_cost is not None and edit != "changed":
+        answer = with_saving_gap(answer, baselines.do_nothing_cost, settings.enough_gap)
     if verify or (check and verify is None):
         with _step(settings, _SHARE_TO_VERIFY) as own:
             answer = _verified(kind, problem, answer, own, always=bool(verify), is_edited=isinstance(given, Built))
     with _step(settings, 1.0) as own:
         warnings += remarks(kind, problem, answer, check)
-        solution = kind.explain(problem, _to_explain(best, attempts, own), warnings) if best else None
+        solution = kind.explain(problem, _to_explain(best, attempts, own, baselines), warnings) if best else None
+    for estimate in estimates if best else ():
+        warnings += estimate.beyond_the_data(kind, problem, answer.plan)
     return replace(
         answer,
         solution=solution,
@@ -81,6 +97,21 @@ def find_answer(
         fits=tuple(estimate.fit(kind, problem) for estimate in estimates),
         left_out=_left_out(problem, estimates),
     )
+
+
+def _against_baselines(
+    kind: Kind, problem: Problem, attempts: Sequence[Attempt], settings: Settings, may_take: bool, warnings: list[str]
+) -> tuple[Attempt | None, Baselines]:
+    """The best of the methods' plans and the kind's baselines; and those baselines."""
+    best = best_attempt(problem, attempts)
+    if best is None or kind.baselines is None:
+        return best, Baselines([])
+    baselines = kind.baselines(problem, _to_explain(best, attempts, settings), warnings)
+    while may_take and (better := better_baseline(problem, baselines, best, settings.clock.elapsed())):
+        best = better
+        if baselines.follow_the_plan:
+            baselines = kind.baselines(problem, _to_explain(best, attempts, settings), warnings)
+    return best, baselines
 
 
 def _fitted(problem: Problem, settings: Settings) -> tuple[Problem, list[Estimate]]:
@@ -178,10 +209,10 @@ def _is_costed_by(problem: Problem, plan: object, objective: float) -> bool:
         return False
 
 
-def _to_explain(best: Attempt, attempts: Sequence[Attempt], settings: Settings) -> Outcome:
+def _to_explain(best: Attempt, attempts: Sequence[Attempt], settings: Settings, *records: object) -> Outcome:
     """The best outcome at its true cost, with what every method found on the way. Its own findings come last."""
     details = {}
-    by_products = []
+    by_products = list(records)
     for each in [*attempts, best]:
         details |= each.outcome.details
         by_products += each.outcome.by_products

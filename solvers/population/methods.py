@@ -3,11 +3,14 @@
 import numpy as np
 
 from ...formulations.core.built import Built
+from ...models.core.arrays import nearly_greatest
+from ...models.data.keys import KeyPath, value_at
 from ...models.population.problem import Population, Schedule
 from ...models.population.solution import PopulationSolution
 from ..core.kind import Kind
 from ..core.methods import Formulation, Reference, above
 from .references import backward_induction, lagrangian_bound
+from .rules import simple_rules
 from .simulation import simulation
 from .summary import explain
 
@@ -40,10 +43,28 @@ def _diagnose(problem: Population) -> str:
     return "max_yearly_failures cannot be met; raise it."
 
 
+def _age_relied_on(problem: Population, schedule: Schedule, key: KeyPath) -> float:
+    """That below which the schedule keeps nearly all the cable that has the key's hazard."""
+    hazard = value_at(problem, ".".join(key))
+    ages = [np.zeros(0)]
+    lengths = [np.zeros(0)]
+    for cable, cohorts, shares in zip(problem.cables, problem.cohorts, schedule, strict=True):
+        is_old = np.arange(len(cohorts.stock)) < cohorts.old_cohorts
+        has_it = np.where(is_old, cable.hazard is hazard, (cable.replacement_hazard or cable.hazard) is hazard)
+        stock = cohorts.stock
+        for year, share in enumerate(shares):
+            stock = cohorts.a_year_on(stock, share, year)
+            ages.append(cohorts.ages[year])
+            lengths.append(has_it * stock.sum(1))
+    return nearly_greatest(np.concatenate(ages), np.concatenate(lengths))
+
+
 KIND = Kind(
     Population,
     PopulationSolution,
     explain=explain,
+    baselines=simple_rules,
+    age_relied_on=_age_relied_on,
     verifier=simulation,
     diagnose=_diagnose,
     methods=[

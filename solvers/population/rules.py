@@ -1,7 +1,8 @@
 """The simple (max_failures, max_age) rules for `population`, and the best of them."""
 
 import math
-from dataclasses import replace
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from itertools import product
 from typing import NamedTuple
 
@@ -11,11 +12,12 @@ from numpy.typing import ArrayLike
 from ...models.core import tolerances
 from ...models.core.arrays import Array, scalar
 from ...models.population.cohorts import Cohorts, Flows
-from ...models.population.problem import Population
+from ...models.population.problem import Population, Schedule
 from ...models.selection.limits import Limit
 from ...models.selection.problem import Selection
 from ...models.selection.uses import UseTable
-from ..core.methods import Settings
+from ..core.baselines import Baseline, Baselines
+from ..core.methods import Outcome, Settings
 
 NEVER_REPLACE = 0
 """The first rule of every type."""
@@ -40,10 +42,18 @@ class Rules:
         age_limits = [math.inf, *range(int(cohorts.ages[-2].max()) // age_step * age_step, 0, -age_step)]
         failure_limits = [math.inf, *range(cohorts.most_failures, 0, -1)]
         self.max_age, self.max_failures = np.array(list(product(age_limits, failure_limits))).T
-        failed_too_often = np.arange(cohorts.most_failures + 1) >= self.max_failures[:, None, None]
-        too_old = (ages[:, None] >= self.max_age[:, None, None] for ages in cohorts.ages[:-1])
-        self.flows = cohorts.simulate(failed_too_often | in_year for in_year in too_old)
+        self.flows = cohorts.simulate(self._replaced_by(slice(None)))
         """With a leading axis for the rules."""
+
+    def _replaced_by(self, rules: int | slice) -> Iterator[Array]:
+        """For each year, as [..., cohort, past failures]."""
+        failed_too_often = np.arange(self.cohorts.most_failures + 1) >= self.max_failures[rules, None, None]
+        for ages in self.cohorts.ages[:-1]:
+            yield failed_too_often | (ages[:, None] >= self.max_age[rules, None, None])
+
+    def shares_of(self, rule: int) -> Array:
+        """Its part of a schedule."""
+        return np.array(list(self._replaced_by(rule)), float)
 
     def flows_of(self, rule: int) -> Flows:
         return Flows(
@@ -56,6 +66,27 @@ class Rules:
 
     def limits_of(self, rule: int) -> RuleLimits:
         return RuleLimits(_whole(self.max_failures[rule]), _whole(self.max_age[rule]))
+
+
+@dataclass(frozen=True)
+class SimpleRules(Baselines[Schedule]):
+    rules: list[Rules]
+    """For each type."""
+    chosen: list[int] | None
+    """Each type's rule in the cheapest set that fits the limits, if one does."""
+
+
+def simple_rules(problem: Population, outcome: Outcome[Schedule], warnings: list[str]) -> SimpleRules:
+    rules = rules_in_time(problem, outcome.settings, warnings)
+    chosen = choose_rules(problem, rules, outcome.settings, warnings)
+
+    def baseline(name: str, picks: list[int]) -> Baseline[Schedule]:
+        pairs = list(zip(rules, picks, strict=True))
+        cost = sum(float(own.flows.present_value[rule]) for own, rule in pairs)
+        return Baseline(name, [own.shares_of(rule) for own, rule in pairs], cost)
+
+    never = baseline("never replacing", [NEVER_REPLACE] * len(rules))
+    return SimpleRules([never, baseline("the best simple rule", chosen)] if chosen else [never], rules, chosen)
 
 
 def rules_in_time(problem: Population, settings: Settings, warnings: list[str]) -> list[Rules]:

@@ -11,7 +11,7 @@ from ...models.population.cohorts import Flows
 from ...models.population.problem import YEARLY_LIMITS, Population, Schedule
 from ...models.population.solution import PopulationSolution, Rule, Strategy
 from ..core.methods import Outcome
-from .rules import NEVER_REPLACE, RuleLimits, Rules, choose_rules, rules_in_time
+from .rules import NEVER_REPLACE, RuleLimits, Rules, SimpleRules
 
 _WORTH_COLUMNS = {"budget": "budget_worth", "max_yearly_failures": "failure_cap_worth"}
 _NO_LENGTH = 1e-9  # a replacement below this share of the type's length is the solver's rounding
@@ -20,8 +20,9 @@ _NO_LENGTH = 1e-9  # a replacement below this share of the type's length is the 
 def explain(problem: Population, outcome: Outcome[Schedule], warnings: list[str]) -> PopulationSolution:
     plan, _ = outcome.plan_and_cost()
     flows = problem.flows(plan)
-    rules = rules_in_time(problem, outcome.settings, warnings)
-    chosen = choose_rules(problem, rules, outcome.settings, warnings)
+    simple = outcome.baselines(SimpleRules)
+    rules = simple.rules
+    chosen = simple.chosen
     if not all(cable.terminal_value for cable in problem.cables):
         warnings.append(
             "Nothing is counted after the horizon, so replacement in the last years looks worthless. "

@@ -8,6 +8,7 @@ from ..core.methods import Formulation, Reference
 from .programme import diagnose, occupancy_model, too_large_for_occupancy
 from .references import dynamic_programming, lagrangian_bound
 from .residual import bellman_residual
+from .rules import tuned_rules
 from .simulation import simulation
 from .summary import explain
 
@@ -20,6 +21,7 @@ KIND = Kind(
     Process,
     ProcessSolution,
     explain=explain,
+    baselines=tuned_rules,
     gap=tolerances.AGREEMENT,
     diagnose=diagnose,
     verifier=simulation,

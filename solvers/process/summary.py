@@ -14,7 +14,6 @@ from ...models.process.formula import Formula
 from ...models.process.labelled import taken_pairs
 from ...models.process.policy import PolicyTable
 from ...models.process.problem import Process, ProcessPlan
-from ...models.process.rules import rule_table
 from ...models.process.solution import ProcessSolution
 from ...models.process.thresholds import Thresholds
 from ..core.methods import Outcome
@@ -22,6 +21,7 @@ from ..mdp.lagrangian import CapPrices
 from ..mdp.policies import ValuedLayer, are_unequal, complete, policy_of
 from .programme import CapWorth
 from .references import BestValues
+from .rules import TunedRules
 
 _MOST_ROWS = 200_000
 _NEVER_REACHED = 1e-12
@@ -59,7 +59,7 @@ def explain(problem: Process, outcome: Outcome[ProcessPlan], warnings: list[str]
         limits=_together(table, thresholds, "limits", warnings),
         exceptions=_together(table, thresholds, "exceptions", warnings),
         stages=Rows() if problem.infinite else _cash_flow(problem, flows),
-        rules=rule_table(problem.compiled_rules, problem.labelled, objective, outcome.settings.clock, warnings),
+        rules=outcome.baselines(TunedRules).table(objective, has_caps=bool(mdp.caps)),
         caps=_cap_table(problem, flows, outcome),
         randomised=randomised,
         lots=tuple(lottery.chances) if isinstance(plan, Lottery) else (),

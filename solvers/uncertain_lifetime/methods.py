@@ -2,14 +2,14 @@
 
 from ...formulations.core.built import Built
 from ...models.data.keys import KeyPath
-from ...models.lifetimes.cost_curve import SingleAge
+from ...models.lifetimes.cost_curve import SingleAge, likeliest
 from ...models.uncertain_lifetime import UncertainLifetime, UncertainLifetimeSolution
 from ..core.kind import Kind
 from ..core.methods import Formulation, Outcome, Reference, Settings
 from ..search.best_age import optimum
 from .sections import sections, why_no_sections
 from .simulation import simulation
-from .summary import explain
+from .summary import baselines, explain
 
 
 def _renewal_lp(problem: UncertainLifetime) -> Built[SingleAge]:
@@ -37,12 +37,18 @@ def _recommended_age(problem: UncertainLifetime, key: KeyPath) -> float:
     return optimum(problem.curve).age
 
 
+def _age_relied_on(problem: UncertainLifetime, plan: SingleAge, key: KeyPath) -> float:
+    return _recommended_age(problem, key) if key[0] == "baseline" else likeliest(plan)
+
+
 KIND = Kind(
     UncertainLifetime,
     UncertainLifetimeSolution,
     explain=explain,
+    baselines=baselines,
     verifier=simulation,
     recommended_age=_recommended_age,
+    age_relied_on=_age_relied_on,
     methods=[
         Formulation(
             "renewal-lp",

@@ -8,10 +8,15 @@ from ...models.core.arrays import finite, scalar
 from ...models.data.rows import Rows
 from ...models.lifetimes.cost_curve import SingleAge, likeliest
 from ...models.uncertain_lifetime import UncertainLifetime, UncertainLifetimeSolution
-from ..age_replacement.summary import OLD_AGE_CUMULATIVE_HAZARD, plotted_ages
+from ..age_replacement.summary import OLD_AGE_CUMULATIVE_HAZARD, RUNNING_TO_FAILURE, plotted_ages
+from ..core.baselines import Baseline, Baselines
 from ..core.methods import Outcome
 from ..search.best_age import Optimum, local_optima, near_optimal_ages, optimum
 from .informed import Informed, informed_per_unit
+
+
+def baselines(problem: UncertainLifetime, outcome: Outcome[SingleAge], warnings: list[str]) -> Baselines[SingleAge]:
+    return Baselines([Baseline(RUNNING_TO_FAILURE, math.inf, scalar(problem.curve.run_to_failure_cost))])
 
 
 def explain(problem: UncertainLifetime, outcome: Outcome[SingleAge], warnings: list[str]) -> UncertainLifetimeSolution:

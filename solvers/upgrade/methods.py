@@ -9,7 +9,7 @@ from ..core.methods import Formulation, Reference, above
 from .recosting import recosting
 from .recursion import overhaul_recursion, why_no_recursion
 from .refined_grid import refined_grid
-from .summary import explain
+from .summary import baselines, explain
 
 
 def _arc_flow(problem: Upgrade) -> Built[UpgradePlan]:
@@ -39,6 +39,7 @@ KIND = Kind(
     Upgrade,
     UpgradeSolution,
     explain=explain,
+    baselines=baselines,
     diagnose=_diagnose,
     verifier=recosting,
     methods=[

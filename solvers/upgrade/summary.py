@@ -1,5 +1,6 @@
 """From the upgrade times to their cycles, and the plans that they are compared with."""
 
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -10,6 +11,7 @@ from ...models.data.rows import Rows
 from ...models.upgrade.past import Past
 from ...models.upgrade.problem import Upgrade, UpgradePlan
 from ...models.upgrade.solution import UpgradeSolution
+from ..core.baselines import YOUR_OWN_PLAN, Baseline, Baselines
 from ..core.methods import Outcome, Settings
 from .breakpoints import breakpoints_in_time, why_no_breakpoints
 from .refined_grid import best_after, refined_grid
@@ -20,7 +22,23 @@ _SHOWN_LENGTHS = 201
 _SHOWN_CORNERS = 100
 
 
+@dataclass(frozen=True)
+class _Compared(Baselines[UpgradePlan]):
+    never_upgrade_cost: float
+    given_plan_cost: float | None
+
+
+def baselines(problem: Upgrade, outcome: Outcome[UpgradePlan], warnings: list[str]) -> Baselines[UpgradePlan]:
+    never: Baseline[UpgradePlan] = Baseline("never upgrading", [], float(problem.cycle.first(problem.horizon)))
+    given_cost = _given_plan_cost(problem, warnings)
+    plans = [never]
+    if given_cost is not None:
+        plans.append(Baseline(YOUR_OWN_PLAN, sorted(problem.plan or ()), given_cost))
+    return _Compared(plans, never.cost, given_cost)
+
+
 def explain(problem: Upgrade, outcome: Outcome[UpgradePlan], warnings: list[str]) -> UpgradeSolution:
+    compared = outcome.baselines(_Compared)
     plan, _ = outcome.plan_and_cost()
     times = np.sort(plan)
     cycle = problem.cycle
@@ -29,8 +47,8 @@ def explain(problem: Upgrade, outcome: Outcome[UpgradePlan], warnings: list[str]
         upgrade_times=times.tolist(),
         upgrade_count=len(times),
         off_overhaul_count=int((~problem.at_overhaul(times)).sum()),
-        never_upgrade_cost=finite(float(cycle.first(problem.horizon))),
-        given_plan_cost=_given_plan_cost(problem, warnings),
+        never_upgrade_cost=finite(compared.never_upgrade_cost),
+        given_plan_cost=compared.given_plan_cost,
         curve_shape=shape_of(cycle).name,
         overhauls=sorted(problem.overhaul_times),
         cycles=_cycle_table(problem, times),

@@ -9,7 +9,7 @@ from ..core.methods import Formulation, Reference, above
 from ..search.paths import cheapest_path
 from .bound import lagrangian_bound
 from .recosting import recosting
-from .summary import explain
+from .summary import baselines, explain
 
 
 def _covering(problem: UpgradePortfolio) -> Built[PortfolioPlan]:
@@ -82,6 +82,7 @@ KIND = Kind(
     UpgradePortfolio,
     UpgradePortfolioSolution,
     explain=explain,
+    baselines=baselines,
     diagnose=_diagnose,
     verifier=recosting,
     methods=[

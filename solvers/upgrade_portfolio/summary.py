@@ -1,5 +1,6 @@
 """From a portfolio's plan to its stops, and the saving over planning each system alone."""
 
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -8,23 +9,34 @@ from ...models.core.errors import InfeasiblePlan
 from ...models.data.rows import Rows
 from ...models.upgrade.cycle_cost import CycleCost
 from ...models.upgrade_portfolio import PortfolioPlan, UpgradePortfolio, UpgradePortfolioSolution
+from ..core.baselines import Baseline, Baselines
 from ..core.methods import Outcome, Settings
 from ..search.paths import cheapest_path
 from ..upgrade.regret import retirement_table
+
+
+@dataclass(frozen=True)
+class _Separate(Baselines[PortfolioPlan]):
+    """Each system's own best plan. Together they are a baseline, unless they conflict."""
+
+    times: PortfolioPlan
+    conflict: str | None = None
+
+
+def baselines(problem: UpgradePortfolio, outcome: Outcome[PortfolioPlan], warnings: list[str]) -> _Separate:
+    alone = [_planned_alone(problem, cycle) for cycle in problem.cycles]
+    try:
+        return _Separate([Baseline("planning each system alone", alone, problem.cost(alone))], alone)
+    except InfeasiblePlan as error:
+        return _Separate([], alone, conflict=str(error))
 
 
 def explain(
     problem: UpgradePortfolio, outcome: Outcome[PortfolioPlan], warnings: list[str]
 ) -> UpgradePortfolioSolution:
     plan, _ = outcome.plan_and_cost()
-    alone = [_planned_alone(problem, cycle) for cycle in problem.cycles]
-    separate_cost = None
-    conflict = None
-    try:
-        separate_cost = problem.cost(alone)
-    except InfeasiblePlan as error:
-        conflict = str(error)
-
+    separate = outcome.baselines(_Separate)
+    separate_cost = separate.plans[0].cost if separate.plans else None
     names = np.array([system.name for system in problem.systems], object)
     attends = problem.attendance(plan)
     times = problem.moments[attends.any(0)]
@@ -35,7 +47,7 @@ def explain(
             upgrade_count=attends.sum(1),
             upgrade_times=[list(own) for own in plan],
             cost=[cycle.total(own) for cycle, own in zip(problem.cycles, plan, strict=True)],
-            times_if_planned_alone=alone,
+            times_if_planned_alone=separate.times,
         ),
         stops=Rows(
             time=times,
@@ -47,7 +59,7 @@ def explain(
         ),
         extra_stops=int((~problem.at_overhaul(times)).sum()),
         separate_plans_cost=separate_cost,
-        separate_plans_conflict=conflict,
+        separate_plans_conflict=separate.conflict,
         saving=None if separate_cost is None else separate_cost - problem.cost(plan),
         horizon=problem.horizon,
         overhauls=sorted(problem.overhaul_times),

@@ -103,6 +103,7 @@ def _measure(folder: Path, trial: Trial) -> None:
 def _answer_of(trial: Trial) -> Answer:
     return find_answer(
         trial.problem,
+        may_take_a_baseline=False,
         method=trial.method,
         check=False,
         solver=trial.solver,

@@ -112,12 +112,40 @@ def oldest_first():
     return plan
 
 
+def oldest_at_the_spend_of(best):
+    plan = dict.fromkeys(ASSETS, LATER)
+    for year in range(HORIZON):
+        left = sum(ASSETS[asset][1] for asset in planned_for(best, year))
+        for asset in sorted(planned_for(plan, LATER), key=lambda asset: -ASSETS[asset][0]):
+            if ASSETS[asset][1] <= left:
+                plan[asset] = year
+                left -= ASSETS[asset][1]
+    return plan
+
+
+def baseline_row(best):
+    plan = oldest_at_the_spend_of(best)
+    replaced = [asset for asset in ASSETS if plan[asset] < LATER]
+    failures = sum(failures_in(year, asset, plan[asset]) for asset in ASSETS for year in range(HORIZON))
+    too_many = [year for year in range(HORIZON) if len(planned_for(plan, year)) > MOST]
+    return {
+        "name": "oldest first",
+        "cost": total(plan),
+        "loss": approx(total(plan) - total(best), rel=1e-5),
+        "replacements": len(replaced),
+        "committed_spend": sum(ASSETS[asset][1] for asset in replaced),
+        "expected_failures": approx(failures, rel=1e-4),
+        "breaks": f"is over max_replacements in year {too_many[0]}, by up to 0.5" if too_many else None,
+    }
+
+
 def run_to_failure(asset):
     age, _, failure = ASSETS[asset]
     each_successor = discounted_failure(0, math.inf)
     return sum(failure * discounted_failure(age, math.inf) * each_successor**count for count in range(100))
 
 
+@cache
 def failures_in(year, asset, planned):
     """Those of the asset and of its first successor. A second successor fails about once in 1e9."""
     age, _, _ = ASSETS[asset]
@@ -155,6 +183,8 @@ def plan_row(asset, year):
         "failure_probability": approx(1 - survival(age, time_of(asset, year)), rel=1e-4),
         "delay_cost": cost_at(asset, year + 1) - cost_at(asset, year) if year < LATER else None,
         "expected_cost": cost(asset, year),
+        "chance_of_failing_now": 1 - survival(age, 1),
+        "present_risk": ASSETS[asset][2] * (1 - survival(age, 1)),
     }
 
 
@@ -220,6 +250,10 @@ def percentiles(name, parts):
     return found
 
 
+def failures_until(plan, last):
+    return [sum(failures_in(year, asset, plan[asset]) for year in range(last + 1)) for asset in ASSETS]
+
+
 def outlook_row(plan, year):
     jobs = [(ASSETS[asset][1], survival(ASSETS[asset][0], year)) for asset in planned_for(plan, year)]
     chances = {asset: failures_in(year, asset, plan[asset]) for asset in ASSETS}
@@ -230,6 +264,7 @@ def outlook_row(plan, year):
         **percentiles("failures", [(1, chance) for chance in chances.values()]),
         **percentiles("failure_cost", [(ASSETS[asset][2], chance) for asset, chance in chances.items()]),
         "most_job_spend": prices,
+        **percentiles("cumulative_failures", [(1, chance) for chance in failures_until(plan, year)]),
         "chance_of_overspending": approx(math.prod(chance for _, chance in jobs) * (prices > BUDGET[year]), abs=0.02),
     }
 
@@ -237,6 +272,9 @@ def outlook_row(plan, year):
 def spares_row(plan, year):
     chances = [failures_in(year, asset, plan[asset]) for asset in ASSETS]
     in_all = percentiles("failures", [(1, chance) for chance in chances])
+    so_far = failures_until(plan, year)
+    in_all["cumulative_mean_failures"] = approx(sum(so_far), abs=0.03)
+    in_all |= percentiles("cumulative_failures", [(1, chance) for chance in so_far])
     return {"class": "", "year": year, "mean_failures": approx(sum(chances), abs=0.02), **in_all}
 
 
@@ -283,6 +321,7 @@ def test_every_figure(result):
             "unconstrained_cost": total({asset: own_best_year(asset) for asset in ASSETS}),
             "run_to_failure_cost": sum(map(run_to_failure, ASSETS)),
             "oldest_first_cost": total(oldest_first()),
+            "baselines": columns([baseline_row(plan)]),
             "backlog_count": len(backlog),
             "backlog_spend": sum(spend(asset, HORIZON) for asset in backlog),
             "plan": columns([plan_row(asset, year) for asset, year in plan.items()]),
@@ -304,7 +343,7 @@ def test_the_page(result):
     plan = best_plan()
     best = total(plan)
     saving = total(dict.fromkeys(ASSETS, LATER)) - best
-    oldest = total(oldest_first())
+    oldest = total(oldest_at_the_spend_of(plan))
     jobs = job_rows(plan)
     page = result.page
     assert page.headline == (
@@ -316,7 +355,5 @@ def test_the_page(result):
     last = year_row(plan, HORIZON - 1)
     with_plan, without = (shown(last[name].expected) for name in ("failure_cost", "do_nothing_failure_cost"))
     assert risk == f"{with_plan}, against {without} without the plan"
-    assert (
-        dict(page.further_figures)["Oldest first, within the same limits"]
-        == f"{shown(oldest)} (+{shown(oldest - best)})"
-    )
+    compared = dict(page.further_figures)["Oldest first, at the same spend"]
+    assert compared.startswith(f"{shown(oldest)} (+{shown(oldest - best)})")

@@ -9,6 +9,7 @@ from support import checked, example
 
 import wearout
 from wearout.solvers.fleet.simulation import simulation
+from wearout.solvers.selection.lagrangian.method import lagrangian
 
 SHORT_LIFE = wearout.Weibull(shape=4, scale=8)
 
@@ -72,6 +73,8 @@ def test_repairs_by_class_are_poisson():
     assert solution.spares["mean_failures"] == approx([*iron, *steel], rel=0.02)
     for level in (10, 50, 90):
         assert solution.spares[f"failures_p{level}"] == approx(stats.poisson.ppf(level / 100, [*iron, *steel]), abs=1)
+        so_far = stats.poisson.ppf(level / 100, [*iron.cumsum(), *steel.cumsum()])
+        assert solution.spares[f"cumulative_failures_p{level}"] == approx(so_far, abs=1)
         in_all = stats.poisson.ppf(level / 100, iron + steel)
         assert solution.outlook[f"failure_cost_p{level}"] == approx(3 * in_all, abs=3)
 
@@ -86,7 +89,9 @@ def records(failures):
 
 
 def scales(failures, count):
-    return 50 * np.exp(stats.norm.ppf((np.arange(count) + 0.5) / count) / (3 * failures**0.5))
+    """Their hazards have the estimate's as their mean."""
+    log_hazards = stats.norm.ppf((np.arange(count) + 0.5) / count) / failures**0.5 - 1 / (2 * failures)
+    return 50 * np.exp(-log_hazards / 3)
 
 
 def test_the_outlook_holds_the_fits_own_uncertainty():
@@ -98,6 +103,46 @@ def test_the_outlook_holds_the_fits_own_uncertainty():
     assert found[2] - found[0] > 1.6 * np.ptp(stats.binom.ppf([0.1, 0.9], 2000, np.median(chances)))
 
 
+# Made up: five failures among 1,505 units, most of them young.
+AGES = np.array([100, 300, 500, 800, 1200, 1800, 250, 400, 700, 1000, 1500])
+COUNTS = np.array([450, 350, 300, 250, 120, 30, 1, 1, 1, 1, 1])
+FAILED = COUNTS == 1
+
+
+def survivors(distribution, horizon):
+    data = {"time": AGES / 50, "event": FAILED.astype(int), "count": COUNTS}
+    ages = np.repeat(AGES[~FAILED], COUNTS[~FAILED]) / 50
+    lifetime = {"distribution": distribution, "data": data}
+    return wearout.solve(firm(ages, lifetime=lifetime, horizon=horizon, budget=0), check=False)
+
+
+def test_few_failures_among_many_survivors_give_the_exact_predictive_distribution():
+    """With flat priors on the logarithms of the shape and the rate, each shape gives a negative binomial."""
+    shapes = np.exp(np.linspace(-1.5, 2.3, 500))[:, None]
+    ages = AGES / 1000
+    exposure = (COUNTS * ages**shapes).sum(1)
+    weights = shapes[:, 0] ** 5 * (ages[FAILED] ** shapes).prod(1) / exposure**5
+    weights /= weights.sum()
+    ahead = (COUNTS * ~FAILED * ((ages + 0.3) ** shapes - ages**shapes)).sum(1)
+    levels = stats.nbinom.cdf(np.arange(40)[:, None], 5, exposure / (exposure + ahead)) @ weights
+
+    result = survivors("weibull", horizon=6)
+    last = result.solution.spares[-1]
+    assert last.cumulative_mean_failures == approx(weights @ (5 * ahead / exposure), rel=0.1)
+    assert last.cumulative_mean_failures == approx(sum(result.solution.years["expected_failures"]), rel=0.1)
+    found = [last[f"cumulative_failures_p{level}"] for level in (10, 50, 90)]
+    assert found == approx(np.searchsorted(levels, [0.1, 0.5, 0.9]), abs=1)
+    assert not any("spares" in warning for warning in result.warnings)
+    [shown] = {table.title: table.rows for table in result.page.tables}["Failures that spares must cover"]
+    assert (shown.mean_in_all, shown.P90_in_all) == (last.cumulative_mean_failures, found[2])
+
+
+def test_forecasts_that_differ_explain_themselves():
+    result = survivors("weibull", horizon=30)
+    totals = sum(result.solution.spares["mean_failures"]), sum(result.solution.years["expected_failures"])
+    assert "expect {:.3g} failures within the horizon, and `years` {:.3g}".format(*totals) in " ".join(result.warnings)
+
+
 @pytest.mark.parametrize(("assets", "budget"), [(150, None), (150, 1500), (2500, 50_000)])
 def test_the_worth_of_knowledge_is_the_mean_regret(assets, budget):
     random = np.random.default_rng(0)
@@ -107,5 +152,5 @@ def test_the_worth_of_knowledge_is_the_mean_regret(assets, budget):
     regrets = []
     for scale in scales(9, 40):
         known = problem.replace(lifetime=wearout.Weibull(shape=3, scale=scale))
-        regrets.append(known.cost(result.plan) - wearout.solve(known, method="lagrangian", check=False).bound)
+        regrets.append(known.cost(result.plan) - lagrangian(known.selection, wearout.Settings()).bound)
     assert result.solution.knowledge_worth == approx(np.mean(regrets), rel=0.1)

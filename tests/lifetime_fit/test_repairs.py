@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from pytest import approx
 from scipy import optimize, stats
-from support import checked, quick, refusal
+from support import checked, example, quick, refusal
 
 import wearout
 
@@ -189,3 +189,9 @@ def test_an_asset_without_an_end_is_watched_to_its_last_failure():
 def test_refusals(columns, words):
     data = {"id": list("aabb"), "time": [3, 7, 4, 9], "event": [1, 0, 1, 0]} | columns
     refusal(lambda: wearout.LifetimeFit(data=data, on_failure="repair"), *words)
+
+
+def test_a_scale_says_what_length_it_is_for():
+    page = wearout.solve(example("water-mains", holdout_from=None), check=False).page
+    assert "rate of failures per metre has shape" in page.headline
+    assert "per metre" in page.table_notes["Estimates, with 95% intervals"]

@@ -117,20 +117,23 @@ def technology(draw, conditions, period):
     costs = {}
     transitions = {}
     hazards = {}
+    rates = {}
     for position, condition in enumerate(conditions):
         cost = draw.money * 4**position * draw.log(0.1, 3)
         costs[condition] = draw.one_of(
             cost, f"{cost!r} * (1 + age / {8 * period!r})", [[period, cost], [6 * period, 3 * cost]]
         )
         worse = conditions[position + 1 :]
-        if worse and draw.chance(0.5):
+        if worse and draw.chance(0.25):
+            rates[condition] = {name: 1 / (period * draw.log(1, 20)) for name in worse}
+        elif worse and draw.chance(0.5):
             life = period * draw.log(1, 20)
             choices = [1 / life, f"age / {life**2!r}", draw.lifetime(life)]
             hazards[condition] = {name: draw.one_of(*choices) for name in worse}
         elif worse:
             by_age = np.array([draw.shares(len(worse) + 1) for _ in range(draw.whole(1, 4))])
             transitions[condition] = dict(zip([condition, *worse], by_age.T.tolist(), strict=True))
-    return {"costs": costs, "transitions": transitions, "hazards": hazards}
+    return {"costs": costs, "transitions": transitions, "hazards": hazards, "rates": rates}
 
 
 def further_decisions(draw, keys, price):

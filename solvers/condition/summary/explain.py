@@ -8,9 +8,9 @@ from ....models.condition.start import Start
 from ....models.core.arrays import Array
 from ....models.data.rows import Rows
 from ....models.mdp.layer import Policy
-from ....models.process.rules import rule_table
 from ...core.methods import Outcome
 from ...mdp.policies import best_policy, complete
+from ...process.rules import TunedRules
 from ..programme import BudgetWorth
 from ..references import StateValues
 from ..stages import Stage, flows_through
@@ -51,10 +51,6 @@ def explain(problem: Condition, outcome: Outcome[Policy], warnings: list[str]) -
     if listed < chain.stages:
         warnings.append(f"The policy table stops after stage {listed:,}, to keep it to a usable size.")
 
-    own_rules = Rows()
-    if problem.rules:
-        own_rules = rule_table(problem.compiled_rules, problem.labelled, objective, outcome.settings.clock, warnings)
-
     by_decision = np.bincount(chain.layers[0].pair_action, flows[0])
     values = outcome.by_product(StateValues)
     return ConditionSolution(
@@ -73,7 +69,7 @@ def explain(problem: Condition, outcome: Outcome[Policy], warnings: list[str]) -
         work=work.by_asset,
         work_totals=work.by_decision,
         rounding_cost=work.rounding_cost,
-        rules=own_rules,
+        rules=outcome.baselines(TunedRules).table(objective, has_caps=problem.capped),
         values=values.cost_to_go if values else None,
     )
 

@@ -8,7 +8,6 @@ from ....models.core.arrays import Array, or_none
 from ....models.data.other_columns import shown_columns
 from ....models.data.rows import ColumnValues, Rows
 from ....models.fleet.costs import refurbished_ages
-from ....models.fleet.exports import failed_assets
 from ....models.fleet.given_plan import REFURBISH, REPLACE
 from ....models.fleet.groups import Groups
 from ....models.fleet.hazards import Hazards
@@ -69,6 +68,7 @@ def _labels(fleet: Fleet, assets: Array | slice) -> Columns:
 def plan_table(fleet: Fleet, plan: FleetPlan) -> Columns:
     options = fleet.options
     chosen = _Chosen.of(fleet, plan)
+    present = chosen.groups.present
     is_replaced = chosen.year < fleet.horizon
     times = np.where(is_replaced, chosen.year, options.by_treatment.later[chosen.group, chosen.treatment])
     columns = {
@@ -80,6 +80,8 @@ def plan_table(fleet: Fleet, plan: FleetPlan) -> Columns:
         "failure_probability": _chances_of_failing_before(chosen, times),
         "delay_cost": np.where(is_replaced, _replacement_delay_costs(fleet, chosen), np.nan),
         "expected_cost": options.cost[chosen.group, plan],
+        "chance_of_failing_now": _chance_of(_gained(present.hazards, fleet.ages, 1.0)),
+        "present_risk": present.failure_cost * _failures_in_a_year(present.hazards, fleet.ages),
     }
     if options.choices.treatments > 1:
         columns["refurbishment_year"] = or_none(chosen.refurbishment_year, chosen.treatment > 0)
@@ -113,13 +115,6 @@ def _refurbishment_delay_costs(fleet: Fleet, chosen: _Chosen) -> Array:
     return costs[chosen.group, next_treatment, chosen.year] - costs[chosen.group, chosen.treatment, chosen.year]
 
 
-def _logged_failures(fleet: Fleet) -> Array:
-    """[asset]: its rows in the log, from its installation until the plan starts."""
-    assert fleet.failures is not None
-    assert fleet.as_of is not None
-    return np.bincount(failed_assets(fleet.register, fleet.failures, fleet.as_of), minlength=len(fleet.register))
-
-
 def job_table(fleet: Fleet, plan: FleetPlan) -> Rows:
     """In order of their year, and then of the cost of a delay."""
     chosen = _Chosen.of(fleet, plan)
@@ -139,18 +134,17 @@ def job_table(fleet: Fleet, plan: FleetPlan) -> Rows:
     order = np.lexsort([assets, -delay_costs[kinds, assets], years[kinds, assets]])
     jobs = kinds[order], assets[order]
     assets = assets[order]
-    size_header = fleet.columns.header_of("size") if fleet.present_stock.is_repaired.any() else None
     columns = {
         **year_columns(fleet, years[jobs]),
         **_labels(fleet, assets),
         "job": np.array([REPLACE, REFURBISH])[jobs[0]],
         "age": fleet.ages[assets],
-        **({"size": fleet.present_stock.sizes[assets]} if size_header else {}),
-        **({"logged_failures": _logged_failures(fleet)[assets]} if fleet.failures else {}),
+        **({"size": fleet.present_stock.sizes[assets]} if fleet.size_header else {}),
+        **({"logged_failures": fleet.logged_failures[assets]} if fleet.failures else {}),
         "price": prices[jobs],
         "chance_of_failing_now": _chance_of(_gained(present.hazards, groups.age, 1.0))[assets],
         "risk_removed_per_spend": np.subtract(risk_before, risk_after)[jobs] / prices[jobs],
         "delay_cost": delay_costs[jobs],
     }
-    own_columns = shown_columns(fleet.register, taken=columns, without=size_header)
+    own_columns = shown_columns(fleet.register, taken=columns, without=fleet.size_header)
     return Rows(columns | {header: np.asarray(values, object)[assets] for header, values in own_columns.items()})

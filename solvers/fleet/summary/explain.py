@@ -10,12 +10,12 @@ from ....models.fleet.inputs import FleetPlan
 from ....models.fleet.problem import Fleet
 from ....models.fleet.solution import FleetSolution
 from ...core.methods import Outcome
-from ..baselines import baseline_cost, doing_nothing, given_plan, oldest_first
+from ..baselines import FleetBaselines
 from ..breaches import breaches_in_words, in_years
 from .asset_tables import job_table, plan_table
 from .knowledge import knowledge_worth
 from .outlook import Outlook, outlook
-from .year_tables import cost_within_horizon, limit_table, year_table
+from .year_tables import baseline_table, cost_within_horizon, limit_table, year_table
 
 _MATERIAL_CHANCE = 0.05
 
@@ -26,7 +26,8 @@ def explain(fleet: Fleet, outcome: Outcome[FleetPlan], warnings: list[str]) -> F
     plan, cost = outcome.plan_and_cost()
     has_jobs = options.choices.has_any_job
     backlog = groups.of_asset[~has_jobs[plan] & has_jobs[options.cost.argmin(1)][groups.of_asset]]
-    do_nothing_cost = baseline_cost(fleet, doing_nothing(fleet))
+    compared = outcome.baselines(FleetBaselines)
+    assert compared.do_nothing_cost is not None
     within_horizon = cost_within_horizon(fleet, plan)
     simulated = outlook(fleet, plan, outcome.settings.deadline, warnings)
     assets = plan_table(fleet, plan)
@@ -34,15 +35,18 @@ def explain(fleet: Fleet, outcome: Outcome[FleetPlan], warnings: list[str]) -> F
     own_columns = shown_columns(fleet.register, taken=assets)
     visits = int(fleet.selection.setups_by_period(plan).sum()) if fleet.selection.sites else None
     warnings += _about_the_budget(fleet, simulated)
+    if compared.given:
+        warnings += [f"Your own plan {breach}." for breach in breaches_in_words(fleet, compared.given.plan)]
     return FleetSolution(
-        do_nothing_cost=do_nothing_cost,
-        plan_saving=do_nothing_cost - cost,
+        do_nothing_cost=compared.do_nothing_cost,
+        plan_saving=compared.do_nothing_cost - cost,
         cost_within_horizon=within_horizon,
         cost_after_horizon=cost - within_horizon,
         unconstrained_cost=float(groups.counts @ options.cost.min(1)),
         run_to_failure_cost=finite(float(groups.counts @ options.by_treatment.run_to_failure_cost)),
-        oldest_first_cost=baseline_cost(fleet, oldest_first(fleet)),
-        given_plan_cost=_cost_of_given_plan(fleet, warnings),
+        oldest_first_cost=compared.oldest_due_cost,
+        baselines=baseline_table(fleet, compared.lists, cost),
+        given_plan_cost=compared.given.cost if compared.given else None,
         least_budget=fleet.least.amount if fleet.least else None,
         least_budget_bound=fleet.least.bound if fleet.least else None,
         backlog_count=len(backlog),
@@ -62,14 +66,6 @@ def explain(fleet: Fleet, outcome: Outcome[FleetPlan], warnings: list[str]) -> F
         outlook=simulated.years,
         spares=simulated.spares,
     )
-
-
-def _cost_of_given_plan(fleet: Fleet, warnings: list[str]) -> float | None:
-    plan = given_plan(fleet)
-    if plan is None:
-        return None
-    warnings += [f"Your own plan {breach}." for breach in breaches_in_words(fleet, plan)]
-    return baseline_cost(fleet, plan)
 
 
 def _about_the_budget(fleet: Fleet, simulated: Outlook) -> list[str]:

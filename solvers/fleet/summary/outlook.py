@@ -17,6 +17,7 @@ from .futures import Futures, Schedule, Simulator
 
 _SEED = 0
 _PERCENTILES = (10, 50, 90)
+_NOTABLE_DIFFERENCE = 0.1  # as a share of the expected failures
 
 # Effort counts in simulated units and not in seconds, so that every machine draws the same runs.
 _UNITS_IN_ALL = 2_000_000
@@ -60,7 +61,23 @@ def outlook(fleet: Fleet, plan: FleetPlan, deadline: Clock, warnings: list[str])
         batches.append(simulator.simulate(runs))
         done += runs
     futures = Futures(*map(np.concatenate, zip(*batches, strict=True)))
+    if fleet.fit_draws:
+        warnings += _against_the_estimate(fleet, plan, futures)
     return Outlook(len(futures.failures), _year_table(fleet, plan, futures), _spares(fleet, classes.names, futures))
+
+
+def _against_the_estimate(fleet: Fleet, plan: FleetPlan, futures: Futures) -> list[str]:
+    """The two forecasts of failures differ by the fit's uncertainty, and a reader must know if that is much."""
+    at_the_estimate = fleet.options.yearly([fleet.options.failures], plan).sum()
+    totals = futures.failures.sum((1, 2))
+    noise = tolerances.Z_95 * totals.std() / np.sqrt(len(totals))
+    if abs(totals.mean() - at_the_estimate) <= _NOTABLE_DIFFERENCE * at_the_estimate + noise or not totals.any():
+        return []
+    return [
+        f"`spares` and `outlook` expect {totals.mean():.3g} failures within the horizon, and `years` "
+        f"{at_the_estimate:.3g}. `years` and the costs take the fitted lifetime as true. The other two average over "
+        "the lifetimes that the records also allow, which here differ widely: go by them for spares."
+    ]
 
 
 def _batches(
@@ -97,6 +114,7 @@ def _year_table(fleet: Fleet, plan: FleetPlan, futures: Futures) -> Rows:
         **_percentiles("failures", futures.failures.sum(2)),
         **_percentiles("failure_cost", futures.failure_cost),
         "most_job_spend": job_spend.max(0),
+        **_percentiles("cumulative_failures", futures.failures.sum(2).cumsum(1)),
     }
     if budget := fleet.yearly_limits.get("budget"):
         room = budget.caps + tolerances.SOLVER_SLACK * (budget.caps + budget.typical_use)
@@ -112,5 +130,7 @@ def _spares(fleet: Fleet, names: list[str], futures: Futures) -> Rows:
             **year_columns(fleet, np.tile(np.arange(fleet.horizon), len(names))),
             "mean_failures": by_class.mean(0).ravel(),
             **_percentiles("failures", by_class),
+            "cumulative_mean_failures": by_class.mean(0).cumsum(1).ravel(),
+            **_percentiles("cumulative_failures", by_class.cumsum(2)),
         }
     )

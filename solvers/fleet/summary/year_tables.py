@@ -1,5 +1,7 @@
 """What a plan is expected to lead to in each year."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from ....formulations.core.limit_worth import LimitWorth
@@ -8,16 +10,12 @@ from ....models.data.rows import ColumnValues, Rows
 from ....models.fleet.inputs import FleetPlan
 from ....models.fleet.problem import Fleet
 from ....models.selection.groups import as_tables
+from ...core.baselines import Baseline
 from ..baselines import doing_nothing
+from ..breaches import breaches_in_words
 from .calendar import year_columns
 
 _WORTH_COLUMNS = {"budget": "budget_worth", "max_replacements": "replacement_worth"}
-
-
-def _job_spend(fleet: Fleet, plan: FleetPlan, expected: bool) -> Array:
-    """[year], with the visits."""
-    on_visits = (fleet.site_cost or 0) * fleet.selection.setups_by_period(plan)
-    return fleet.options.yearly(fleet.options.job_spend(expected), plan) + on_visits
 
 
 def year_table(fleet: Fleet, plan: FleetPlan, worth: LimitWorth) -> Rows:
@@ -30,7 +28,7 @@ def year_table(fleet: Fleet, plan: FleetPlan, worth: LimitWorth) -> Rows:
     columns: dict[str, ColumnValues] = {
         **year_columns(fleet, np.arange(fleet.horizon)),
         "replacements": count(options.choices.year),
-        "planned_spend": _job_spend(fleet, plan, expected=True),
+        "planned_spend": fleet.job_spend(plan, expected=True),
         "expected_failures": options.yearly([options.failures], plan),
         "failure_cost": options.yearly([options.failure_cost], plan),
         "successor_spend": options.yearly([options.successor_spend], plan),
@@ -38,7 +36,7 @@ def year_table(fleet: Fleet, plan: FleetPlan, worth: LimitWorth) -> Rows:
     for key, caps in fleet.caps.items():
         columns[key] = caps
         columns[_WORTH_COLUMNS[key]] = worth.in_years(key, fleet.horizon)
-    columns["committed_spend"] = _job_spend(fleet, plan, expected=False)
+    columns["committed_spend"] = fleet.job_spend(plan, expected=False)
     columns["do_nothing_failure_cost"] = options.yearly([options.failure_cost], doing_nothing(fleet))
     if options.choices.treatments > 1:
         columns["refurbishments"] = count(options.choices.refurbishment_year)
@@ -58,12 +56,28 @@ def limit_table(fleet: Fleet, plan: FleetPlan) -> Rows:
     return Rows.of(rows)
 
 
+def baseline_table(fleet: Fleet, lists: Sequence[Baseline[FleetPlan]], objective: float) -> Rows:
+    options = fleet.options
+    return Rows.of(
+        {
+            "name": baseline.name,
+            "cost": baseline.cost,
+            "loss": baseline.cost - objective,
+            "replacements": int((options.choices.year[baseline.plan] < fleet.horizon).sum()),
+            "committed_spend": fleet.job_spend(baseline.plan, expected=False).sum(),
+            "expected_failures": options.yearly([options.failures], baseline.plan).sum(),
+            "breaks": "; ".join(breaches_in_words(fleet, baseline.plan)) or None,
+        }
+        for baseline in lists
+    )
+
+
 def cost_within_horizon(fleet: Fleet, plan: FleetPlan) -> float:
     """The present value of the jobs, visits and failures that fall within it, the successors' included."""
     options = fleet.options
     steps = options.events.steps
     in_mid_step = np.exp(-fleet.rate * (np.arange(fleet.horizon * steps) + 0.5) / steps)
-    cost = _job_spend(fleet, plan, expected=True) @ np.exp(-fleet.rate * np.arange(fleet.horizon))
+    cost = fleet.job_spend(plan, expected=True) @ np.exp(-fleet.rate * np.arange(fleet.horizon))
     pairs = options.groups.as_items.taken_in(plan)
     for rows, shares in as_tables(pairs, options.cost.shape, options.failure_cost.effort):
         for flow in (options.failure_cost, options.successor_spend):

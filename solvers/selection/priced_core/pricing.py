@@ -42,6 +42,10 @@ class Pricing:
         priced -= least[:, None]
         return cls(relaxation, prices, temperature, priced, relaxation.bound(prices, least))
 
+    def saving_share(self, idle_cost: float) -> float:
+        """How far the bound is from the cost of doing nothing, as a share of the bound."""
+        return abs(idle_cost / self.bound - 1) if self.bound else 1.0
+
     def soft_shares(self) -> Array:
         """[group, choice]"""
         return soft_choice(self.reduced_costs, self.temperature * self.relaxation.stakes).shares

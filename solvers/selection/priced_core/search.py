@@ -8,6 +8,7 @@ grows until that proves the gap, and each solve starts from the best plan so far
 """
 
 from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
@@ -40,13 +41,17 @@ _WORTHWHILE = 0.9  # a larger core is tried only if the last one cut the gap to 
 
 
 def priced_core(
-    selection: Selection, known_plans: Sequence[Assignment] = (), with_worth: bool = False
+    selection: Selection,
+    known_plans: Sequence[Assignment] = (),
+    with_worth: bool = False,
+    idle_cost: float | None = None,
 ) -> Search[Assignment]:
     """The trial models, and then the last core.
 
     Args:
         known_plans: It starts from the best of these and its own first plan. They need not keep the limits.
         with_worth: Whether to find what one more unit of each limit is worth, as a by-product.
+        idle_cost: That of doing nothing, if the gap should be small beside the saving against it too.
     """
     cost = fitting_cost(selection)
     if np.isinf(cost).all(1).any():
@@ -61,12 +66,13 @@ def priced_core(
     if with_worth:
         _, nearly_tied = next(_cores(pricing))
         worth = yield from limit_worth(pricing, _with_plan(selection, nearly_tied, start))
-    core = yield from _grow(pricing, start)
+    stalling = Stalling() if idle_cost is None else Stalling(saving_share=pricing.saving_share(idle_cost))
+    core = yield from _grow(pricing, start, stalling)
     core.outputs = Outputs(by_products=lambda _: [worth])
     return core
 
 
-def _grow(pricing: Pricing, start: Assignment | None) -> Search[Assignment]:
+def _grow(pricing: Pricing, start: Assignment | None, stalling: Stalling) -> Search[Assignment]:
     """Solve ever larger cores, until one proves enough or they stop helping."""
     selection = pricing.relaxation.selection
     is_small = _is_small(pricing)
@@ -74,6 +80,7 @@ def _grow(pricing: Pricing, start: Assignment | None) -> Search[Assignment]:
     gap = np.inf
     if start is not None:  # it may be close enough by itself
         core = _model(pricing, 0.0, np.zeros(pricing.reduced_costs.shape, bool), start)
+        core.stalling = stalling
         solved = yield core
         gap = _gap(solved, core.bound)
         if gap <= (solved.gap if is_small else max(solved.gap, solved.enough_gap)):
@@ -84,7 +91,7 @@ def _grow(pricing: Pricing, start: Assignment | None) -> Search[Assignment]:
         if not _has_time_for(selection, offered):
             break
         trial = _model(pricing, cutoff, offered, start)
-        trial.stalling = Stalling(start_is_good=start_is_good)
+        trial.stalling = replace(stalling, start_is_good=start_is_good)
         solved = yield trial
         if solved.objective is not None or (cutoff == np.inf and core is None):  # only the whole can prove infeasible
             core = trial
