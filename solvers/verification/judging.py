@@ -23,9 +23,15 @@ _WORK_IN_A_SECOND = 8e6
 _WORK_IN_A_BATCH = 4e5
 _FEWEST_DRAWS = 32
 
+# When it is asked for, a simulation goes on until it would show this share of the cost, or for this share of the
+# time limit.
+_FINE_ERROR = 1e-3
+_SHARE_OF_THE_TIME = 0.1
+
 # A sample is suspect from this many standard errors. A second, fresh and larger, then decides.
 _SUSPECT = 3
 _STILL_SUSPECT = 4
+_POWER = 1.645  # the further standard errors from which an error is suspected 19 times in 20
 _MORE_DRAWS = 10
 _FEWEST_TO_REFUTE = 1000
 _FALSE_ALARMS = 1e-6
@@ -38,7 +44,7 @@ def verify(
 
     Args:
         scale: What tolerances are relative to.
-        always: Whether to simulate even where that takes more than about a second.
+        always: Whether to simulate even where that takes more than about a second, and to draw more.
     """
     stopwatch = Clock()
     limits = []
@@ -84,8 +90,11 @@ def _by_simulation(simulation: Simulation, cost: float, scale: float, settings: 
     count = max(min(int(_USUAL_WORK / simulation.work), simulation.most_draws), _FEWEST_DRAWS)
     slack = _INTEGRATION_ERROR * scale + simulation.allowance
     sample = _sample(simulation, random, count, settings)
+    if always and (more := _draws_for_a_fine_error(simulation, sample, scale, settings) - len(sample)) > 1:
+        sample = np.append(sample, _sample(simulation, random, more, settings))
+    detectable_error = (_SUSPECT + _POWER) * _standard_error(sample) + slack
     if abs(sample.mean() - cost) > _SUSPECT * _standard_error(sample) + slack:
-        sample = _sample(simulation, random, max(_MORE_DRAWS * count, _FEWEST_TO_REFUTE), settings)
+        sample = _sample(simulation, random, max(_MORE_DRAWS * len(sample), _FEWEST_TO_REFUTE), settings)
         miss = abs(sample.mean() - cost) - slack
         if len(sample) >= _FEWEST_TO_REFUTE and miss > _bernstein_margin(sample):
             return _from_sample(sample, "disagrees")
@@ -93,7 +102,14 @@ def _by_simulation(simulation: Simulation, cost: float, scale: float, settings: 
             return _from_sample(sample, "inconclusive", "it misses the cost, but not by more than chance could")
     if _standard_error(sample) > _TOO_NOISY * scale + slack:
         return _from_sample(sample, "inconclusive", "the sample varies too much to say anything")
-    return _from_sample(sample, "agrees")
+    return replace(_from_sample(sample, "agrees"), detectable_error=detectable_error)
+
+
+def _draws_for_a_fine_error(simulation: Simulation, sample: Array, scale: float, settings: Settings) -> int:
+    """In all, as far as they can be afforded."""
+    needed = ((_SUSPECT + _POWER) * float(sample.std(ddof=1)) / (_FINE_ERROR * scale)) ** 2
+    affordable = _SHARE_OF_THE_TIME * settings.time_limit * _WORK_IN_A_SECOND / simulation.work
+    return int(min(needed, affordable, _MORE_DRAWS * simulation.most_draws))
 
 
 def _sample(simulation: Simulation, random: np.random.Generator, count: int, settings: Settings) -> Array:

@@ -1,6 +1,7 @@
 """When a simulation counts as agreeing, as disagreeing, or as saying nothing."""
 
 import math
+from itertools import product
 
 import numpy as np
 import pytest
@@ -27,6 +28,34 @@ def test_the_estimate_and_its_standard_error():
     assert verification.draws == 10_000
     assert verification.standard_error == approx(0.01, rel=0.05)
     assert verification.estimate == approx(1, abs=0.03)
+
+
+def test_it_says_what_error_it_would_notice(monkeypatch):
+    error = judged(exponential, 1.0, most_draws=428).detectable_error
+    assert error == approx((3 + 1.645) / math.sqrt(428), rel=0.15)
+    noticed = {error: 0, error / 3: 0}
+    for seed, planted in product(range(200), noticed):
+        monkeypatch.setattr(judging, "_SEED", seed)
+        noticed[planted] += judged(exponential, 1 + planted, most_draws=428).status != "agrees"
+    assert noticed[error] >= 180
+    assert noticed[error / 3] < 50
+
+
+def test_asking_for_it_draws_enough_to_see_a_small_error():
+    def draw(random, count):
+        return random.normal(1.03, 0.3, count)
+
+    usual, asked = (judged(draw, 1.0, always=always, work=4e5 / 428) for always in (False, True))
+    assert (usual.status, usual.draws) == ("agrees", 428)
+    assert usual.detectable_error > 0.03
+    assert asked.status == "disagrees"
+    assert judged(draw, 1.03, always=True, work=4e5 / 428).detectable_error < 0.01
+
+
+def test_the_verdict_gives_that_error():
+    result = wearout.solve(example("pump-seal"))
+    share = result.verification.detectable_error / result.objective
+    assert f"it could miss an error below {100 * share:.2g}%" in str(result)
 
 
 def test_a_mismatch_is_confirmed_with_more_draws():
