@@ -1,5 +1,6 @@
 """Settings and fixtures for every test."""
 
+import gc
 import os
 import sys
 
@@ -20,6 +21,8 @@ settings.register_profile(
 settings.register_profile("quick", settings.get_profile("wearout"), max_examples=3)
 settings.load_profile("wearout")
 os.environ["MPLBACKEND"] = "agg"
+os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # or each command that a test runs compiles wearout again
+gc.set_threshold(50_000)  # as in the command
 pytest.register_assert_rewrite("figures", "support")
 
 
