@@ -36,9 +36,21 @@ def as_indicators(model, few, many):
 
 
 @pytest.mark.parametrize("state", [as_a_disjunction, as_comparisons, as_indicators])
-def test_at_most_one_upgrade_or_at_least_six(state):
+def test_each_form_gives_the_better_of_its_cases(state):
+    built = radar(grid_cells=20)
+    count = built.model.upgrade_count
+    costs = []
+    for case in (count <= 1, count >= 6):
+        built.model.only = pyo.Constraint(expr=case)
+        costs.append(wearout.solve(built, check=False).objective)
+        del built.model.only
+    state(built.model, count <= 1, count >= 6)
+    assert wearout.solve(built, check=False).objective == approx(min(costs))
+
+
+def test_at_most_one_upgrade_or_at_least_six():
     built = radar()
-    state(built.model, built.model.upgrade_count <= 1, built.model.upgrade_count >= 6)
+    as_a_disjunction(built.model, built.model.upgrade_count <= 1, built.model.upgrade_count >= 6)
     result = wearout.solve(built)
     assert (result.status, result.solution.upgrade_count) == ("optimal", 6)
     assert result.objective == approx(47.724, abs=5e-4)

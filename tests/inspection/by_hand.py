@@ -36,6 +36,7 @@ class Recursion:
         self.tests = {test.name: test for test in problem.tests}
         self.prices = {test.name: test.cost.constant for test in problem.tests} | (prices or {})
         self.outcomes = cache(lambda name, state: list(outcomes(problem, self.decision(name), state)))
+        self.known = {}
         self.price = cache(lambda name, state: price(self.decision(name), state))
 
     def decision(self, name):
@@ -51,7 +52,15 @@ class Recursion:
     def on_sight(self, stage, belief):
         if stage == self.problem.stages:
             return -sum(chance * sale(self.problem, state) for state, chance in belief.items())
-        return sum(min(self.by_test(stage, part).values()) for part in self.sights(belief).values())
+        return sum(self.before_a_test(stage, part) for part in self.sights(belief).values())
+
+    def before_a_test(self, stage, belief):
+        """It is in proportion to the belief's sum, and many ways lead to the same shares."""
+        total = sum(belief.values())
+        key = stage, frozenset((state, round(chance / total, 14)) for state, chance in belief.items())
+        if key not in self.known:
+            self.known[key] = min(self.by_test(stage, belief).values()) / total
+        return total * self.known[key]
 
     def sights(self, belief):
         parts = {}

@@ -6,6 +6,7 @@ import numpy as np
 from support import quick
 
 import wearout
+from wearout.solvers.lifetime_fit import groups
 
 RUNS = 200
 LEAST_SHARE = 0.91  # a true 95% falls outside this range in fewer than one simulation in a hundred
@@ -42,7 +43,10 @@ def test_lives_with_covariates():
     assert_coverage(solve, {"shape": 2, "scale": 20, "load": np.exp(0.5), "b": 0.5, **quantiles})
 
 
-def test_repairs_with_a_frailty():
+def test_repairs_with_a_frailty(monkeypatch):
+    # The bounds on the quantiles take most of the time, and are not looked at here.
+    monkeypatch.setattr(groups, "bounds_on", lambda *_: groups.Bounds())
+
     def solve(random):
         sizes = random.uniform(0.5, 2, 150)
         asset = np.repeat(np.arange(150), random.poisson(sizes * random.gamma(1.25, 0.8, 150) * 1.5**1.5))

@@ -1,5 +1,6 @@
 """The answers of `upgrade-portfolio`, against enumeration."""
 
+from functools import cache
 from itertools import combinations, product
 
 from hypothesis import given
@@ -35,10 +36,13 @@ def test_portfolio_matches_enumeration(random):
     problem = wearout.UpgradePortfolio(
         horizon=30, step=7, overhauls=[10], off_overhaul_penalty=random.uniform(0, 4), systems=systems, **limits
     )
+    enumerated = problem.replace()
+    for cycle in enumerated.cycles:
+        cycle.total = cache(cycle.total)
     costs = []
     for plan in product([times for n in range(7) for times in combinations(problem.moments, n)], repeat=2):
         try:
-            costs.append(problem.cost(plan))
+            costs.append(enumerated.cost(plan))
         except wearout.InfeasiblePlan:
             continue
     results = every_method(problem)
