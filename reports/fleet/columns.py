@@ -43,8 +43,8 @@ _COLUMNS = {
     "chance_of_overspending": Meaning("share", "the share of the simulated runs that go over the year's budget"),
     "mean_in_first_*": Meaning("number", "the expected number of failures"),
     "P90_in_first_*": Meaning("number", "spares for so many failures are enough in nine years out of ten"),
-    "P90_in_all": Meaning("number", "the same for the whole horizon, if no spare is restocked"),
-    "cumulative_failures_[pP]*": Meaning("number", "of the failures from the start to the end of this year"),
+    "P90_in_all": Meaning("number", "so many spares last for the whole horizon in nine cases out of ten"),
+    "cumulative_*": Meaning("number", "of the failures from the start to the end of this year"),
     "worst_*": Meaning("label", "the one with the highest P90"),
     "least_budget": Meaning("money"),
 }

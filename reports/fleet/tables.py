@@ -95,8 +95,8 @@ def year_table(solution: FleetSolution) -> Rows:
 
 def outlook_table(solution: FleetSolution) -> Rows:
     outlook = by_calendar(solution.outlook)
-    hidden = ("most_job_spend", "cumulative_failures_p10", "cumulative_failures_p50")
-    return _with_percentiles_named(outlook.select(*(name for name in outlook.names if name not in hidden)))
+    shown = [name for name in outlook.names if not name.startswith(("most_job_spend", "cumulative_"))]
+    return _with_percentiles_named(outlook.select(*shown))
 
 
 def spares_table(solution: FleetSolution, step: str) -> Rows:
