@@ -62,8 +62,8 @@ class GivenPlan(Table):
         shifts = dated - numbered
         shift = shifts[~np.isnan(shifts)][:1].sum()
         why = (
-            f"this and `year` do not count from the same start as in the first row; make them, or use one alone with "
-            f'columns = {{ year = "{header}" }} or ignore = ["{header}"]'
+            "this and `year` do not count from the same start as in the first row; "
+            f'make them, or go by `year` alone with ignore = ["{header}"]'
         )
         self.refuse((shifts != shift) & ~np.isnan(dated), header, f"in `plan`, {why}", may_skip=False)
         steps = np.where(np.isnan(dated), numbered + shift, dated)
@@ -72,6 +72,15 @@ class GivenPlan(Table):
         return steps
 
     def cautions_under(self, calendar: Calendar | None) -> list[str]:
+        cautions = self._cautions_on_years(calendar)
+        if "refurbishment_year" in self.reading.raw:
+            cautions.append(
+                "plan: 'refurbishment_year' is not used, so its refurbishments are not costed. "
+                f'Give each a row with job = "{REFURBISH}", as jobs.csv does.'
+            )
+        return cautions
+
+    def _cautions_on_years(self, calendar: Calendar | None) -> list[str]:
         if calendar is None:
             unused = self.reading.spare.get("calendar_year")
             return [f"plan: {unused!r} is not used, since there is no as_of; `year` counts from now."] if unused else []

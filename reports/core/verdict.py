@@ -13,6 +13,7 @@ from .words import Units
 
 _SOLVER_NAMES = {"highs": "HiGHS", "scip": "SCIP", "glpk": "GLPK", "cbc": "CBC", "gurobi": "Gurobi", "cplex": "CPLEX"}
 _COARSE = 0.01  # a simulation that could miss this share of the cost says how to do better
+_MUCH_OF_A_SAVING = 0.01  # this share is stated, however small it is beside the cost
 
 _Amount = Callable[[float | None], str]
 
@@ -25,7 +26,7 @@ def verdict(answer: Answer, page: Page, units: Units) -> str:
     amount = partial(_amount, unit_of(page.objective_measure, units))
     noun = "fit" if page.is_a_fit else "plan"
     sentences = [_of_optimality(answer, amount, noun)]
-    if answer.saving_gap and (answer.gap or 0) > tolerances.AGREEMENT:
+    if answer.saving_gap and ((answer.gap or 0) > tolerances.AGREEMENT or answer.saving_gap > _MUCH_OF_A_SAVING):
         sentences.append(f"At most {_share(answer.saving_gap)} of the possible saving is missed.")
     if answer.verification:
         sentences.append(_of_cost(answer.verification, answer.objective, amount, noun))

@@ -15,8 +15,16 @@ from ...models.core.errors import ModelError
 
 _SEEN_BY_THE_SOLVER = (pyo.Var, pyo.Objective, pyo.Constraint, pyo.SOSConstraint, pyo.Block)
 _WITHOUT_RULES = (
-    *(pyo.Set, pyo.RangeSet, pyo.SetOf, pyo.Param, pyo.Expression, pyo.ExternalFunction, pyo.BooleanVar),
-    *(pyo.Suffix, pyo.BuildAction, pyo.BuildCheck),
+    pyo.Set,
+    pyo.RangeSet,
+    pyo.SetOf,
+    pyo.Param,
+    pyo.Expression,
+    pyo.ExternalFunction,
+    pyo.BooleanVar,
+    pyo.Suffix,
+    pyo.BuildAction,
+    pyo.BuildCheck,
     IndexedComponent,  # an alias
 )
 

@@ -114,9 +114,10 @@ def with_saving_gap(answer: Answer, do_nothing_cost: float, enough_gap: float) -
     """Unless the user gave the gap, a plan is proven only if little of the saving can be missing too."""
     if answer.objective is None or answer.bound is None or answer.gap is None:
         return answer
-    if answer.gap <= tolerances.DEFAULT_GAP:  # the saving may be rounding error as well
-        return replace(answer, saving_gap=0.0)
     at_stake = max(abs(do_nothing_cost - answer.bound), abs(do_nothing_cost - answer.objective))
+    is_all_rounding = at_stake <= tolerances.DEFAULT_GAP * abs(answer.objective)
+    if is_all_rounding or answer.gap <= tolerances.NEGLIGIBLE_SAVING:
+        return replace(answer, saving_gap=0.0)
     saving_gap = min((answer.objective - answer.bound) / at_stake, 1.0)
     is_wide = answer.gap > tolerances.AGREEMENT and saving_gap > tolerances.GAP_IN_SAVING * enough_gap > 0
     return replace(answer, saving_gap=saving_gap, status="feasible" if is_wide else answer.status)

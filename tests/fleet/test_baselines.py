@@ -110,10 +110,16 @@ def test_one_column_of_a_file_can_be_chosen(text, settings, year, folder):
     assert cost == own_plan({"id": ["T3"], "year": [year]})[0]
 
 
-def beside_a_giant():
+def test_refurbishments_in_a_column_of_their_own_are_not_dropped_in_silence(folder):
+    (folder / "plan.csv").write_text("id,year,refurbishment_year\nT3,3,1")
+    _, warned = own_plan(wearout.read_table("plan.csv", GivenPlan))
+    assert "'refurbishment_year' is not used" in warned
+
+
+def beside_a_giant(price=2e7):
     """Nearly all its cost is that of one new asset, about which nothing can be done."""
     prices = [93, 61, 57, 88, 140, 72, 109]
-    columns = {"preventive_cost": [*prices, 2e7], "failure_cost": [*(np.array(prices) * 7), 2e7]}
+    columns = {"preventive_cost": [*prices, price], "failure_cost": [*(np.array(prices) * 7), price]}
     return firm([70, 66, 64, 69, 73, 60, 68, 0], columns, horizon=2, budget=215)
 
 
@@ -139,3 +145,11 @@ def test_a_gap_that_is_small_beside_the_cost_is_not_called_optimal(folder):
     result.save("out")
     assert wearout.load_result("out/result.json").saving_gap == result.saving_gap
     assert wearout.solve(beside_a_giant(), method="lagrangian", check=False, gap=0.01).status == "optimal"
+
+
+def test_a_missed_saving_is_stated_even_if_the_gap_is_rounding_error_beside_the_cost():
+    result = wearout.solve(beside_a_giant(2e10), method="lagrangian", check=False)
+    possible = result.solution.do_nothing_cost - result.bound
+    assert result.gap < 1e-7
+    assert result.saving_gap == approx(1 - result.solution.plan_saving / possible)
+    assert "of the possible saving is missed" in str(result)
