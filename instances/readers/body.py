@@ -15,7 +15,7 @@ from ...models.core.errors import InputError
 from ...models.data.cells.text import Cells, Faults
 from ...models.data.reading import RawColumn, RowFault
 from .grids import Grid
-from .sheet_marks import Merged
+from .sheet_marks import Merged, column_letter
 
 _ROWS_AT_ONCE = 300  # more would outlive the garbage collector's quick passes, and set off its slow ones
 
@@ -34,12 +34,6 @@ class Body:
 
     def rows(self, positions: Sequence[int]) -> list[Cells]:
         return list(zip(*(column.take(np.array(positions, int)).cells() for column in self.columns), strict=True))
-
-
-def column_letter(position: int) -> str:
-    """As a spreadsheet names the column at this position from 0."""
-    rest, last = divmod(position, 26)
-    return (column_letter(rest - 1) if rest else "") + chr(ord("A") + last)
 
 
 def read_body(grid: Grid, figure_columns: Collection[int]) -> Body:

@@ -15,6 +15,7 @@ from ...models.data.cells.text import Cells
 from ...models.data.table_file import TableFile
 from .decoding import decode
 from .headers import SEARCHED_ROWS, Header, find_header
+from .listings import without_rules
 from .matching import Matcher
 from .sheet_marks import SheetMarks
 
@@ -44,6 +45,9 @@ def text_grid(content: bytes, settings: TableFile, matcher: Matcher) -> Grid:
     if not text.strip():
         raise InputError("is empty; it needs a header row and data")
     limits.require_at_most(text.count("\n"), limits.TABLE_ROWS + SEARCHED_ROWS, "rows", "split the table")
+    text = without_rules(text)
+    # A line's geometry can take megabytes. The limit is the whole process's, so it is never lowered.
+    csv.field_size_limit(max(csv.field_size_limit(), len(text)))
 
     def header_with(delimiter: str) -> Header:
         return find_header(matcher, _text_rows(text[:_SEARCHED_CHARACTERS], delimiter, strict=False))
@@ -54,6 +58,8 @@ def text_grid(content: bytes, settings: TableFile, matcher: Matcher) -> Grid:
     delimiter = max(headers, key=lambda delimiter: headers[delimiter].fit)
     if headers[delimiter].missing and len(headers[delimiter].cells) == 1:  # a row of data, left whole, is all words
         delimiter = next((other for other in headers if other in headers[delimiter].cells[0]), delimiter)
+    if len(headers[delimiter].cells) == 1 and not chosen:
+        delimiter = _ending_every_row(text, headers[delimiter]) or delimiter
     header = headers[delimiter]
     if header.missing and not chosen:
         spaced = header_with(" ")
@@ -62,6 +68,12 @@ def text_grid(content: bytes, settings: TableFile, matcher: Matcher) -> Grid:
             header = spaced
     rows = islice(_text_rows(text, delimiter, strict=True), header.row + 1, None)
     return Grid(header, rows, "," if len(header.cells) == 1 else delimiter, assumed_encoding)
+
+
+def _ending_every_row(text: str, header: Header) -> str | None:
+    """The delimiter that follows each value of a lone column."""
+    endings = {line.rstrip(" ")[-1] for line in text.split("\n")[header.row + 1 :] if line.strip()}
+    return next((delimiter for delimiter in _DELIMITERS if endings == {delimiter}), None)
 
 
 def _text_rows(text: str, delimiter: str, strict: bool) -> Iterator[list[str]]:

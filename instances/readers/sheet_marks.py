@@ -3,7 +3,15 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from ...models.core.messages import listing
+
 _RECALCULATE = "open the workbook in a spreadsheet program, recalculate it and save it"
+
+
+def column_letter(position: int) -> str:
+    """As a spreadsheet names the column at this position from 0."""
+    rest, last = divmod(position, 26)
+    return (column_letter(rest - 1) if rest else "") + chr(ord("A") + last)
 
 
 class Place(NamedTuple):
@@ -14,10 +22,13 @@ class Place(NamedTuple):
 
 
 class Merged(NamedTuple):
-    name: str
-    """Such as C2:C4."""
     first: Place
     last: Place
+
+    @property
+    def name(self) -> str:
+        """Such as C2:C4."""
+        return ":".join(f"{column_letter(place.column)}{place.line}" for place in self)
 
 
 @dataclass
@@ -32,6 +43,8 @@ class SheetMarks:
     """How many formulas have another value."""
     merged: list[Merged] = field(default_factory=list)
     hidden_rows: int = 0
+    hides_errors: bool = False
+    """Whether an error, or a formula without a value, is read as a blank."""
 
     @property
     def _zeros_are_stale(self) -> bool:
@@ -51,3 +64,12 @@ class SheetMarks:
         if self.hidden_rows:
             notes.append(f"hidden rows ({self.hidden_rows:,}) are read like the others; to filter rows, use `where`")
         return notes
+
+    def blank_notes(self, headers: list[str]) -> list[str]:
+        """For a sheet that hides its errors, in which these columns have blank cells."""
+        if not headers:
+            return []
+        return [
+            f"some cells of {listing(map(repr, headers))} are read as blank, and in this format so is an error such as "
+            "#N/A, or a formula that was never calculated; to have those found, save it as XLSX"
+        ]

@@ -2,7 +2,7 @@
 
 import hashlib
 import os
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -10,9 +10,11 @@ from ...models.core import limits
 from ...models.core.errors import InputError
 from ...models.core.messages import listing, nearest, unknown_key
 from ...models.core.validated import Source
+from ...models.data.asset_columns import SIZE
 from ...models.data.column import Spelling
 from ...models.data.draft import header_named
 from ...models.data.reading import Reading
+from ...models.data.substitutions import Substituted, Substitutions, substituted, substitutions_in
 from ...models.data.table import Table
 from ...models.data.table_file import TableFile
 from .blocks import check_rows_above, repeated_headers
@@ -21,34 +23,37 @@ from .decoding import read_bytes
 from .grids import Grid, text_grid
 from .headers import refuse_missing
 from .matching import Matcher, Matches
+from .several_files import files_named, read_as_one
 from .totals import find_totals
 from .unused import is_row_numbers, refuse_weights, unaccounted, unused_notes
-from .values import Found, read_values
+from .values import Found, read_values, spelling_given, stated_unit
 from .workbooks import is_workbook, workbook_grid
 
 TableT = TypeVar("TableT", bound=Table)
+FilePath = str | os.PathLike[str]
 
 _CELLS_TRIED = 1000  # to tell which of two columns a header names
 
 
-def read_table(path: str | os.PathLike[str], table: type[TableT], **settings: object) -> TableT:
-    """Read a CSV, TSV or XLSX file.
+def read_table(path: FilePath | Sequence[FilePath], table: type[TableT], **settings: object) -> TableT:
+    """Read a text file, such as CSV or TSV, or a workbook.
 
     Args:
-        path: The file.
+        path: The file. A list of files, or a pattern such as "log-*.csv", is read as one table.
         table: The kind of table that it holds, such as `Records` or `Register`.
         settings: Those that go with a table in an instance file, such as `sheet`, `columns` or `where`.
     """
-    return table(**read_columns({"file": os.fspath(path), **settings}, table, folder=Path()))
+    file = os.fspath(path) if isinstance(path, str | os.PathLike) else list(map(os.fspath, path))
+    return table(**read_columns({"file": file, **settings}, table, folder=Path()))
 
 
 def read_columns(
     given: Mapping[str, Any], table: type[Table], folder: Path, also_used: Collection[str] = ()
 ) -> dict[str, Any]:
-    """The fields of a table, from its file and settings.
+    """The fields of a table, from its files and settings.
 
     Args:
-        folder: Where the file's path starts from.
+        folder: Where the files' paths start from.
         also_used: The headers of other columns that the instance names, such as covariates.
     """
     own_names = table.setting_names()
@@ -61,20 +66,26 @@ def read_columns(
     where = own_settings.get("where")
     named = [*settings.ignore, *also_used, *(where if isinstance(where, Mapping) else ())]
 
-    path = folder / settings.file.replace("\\", "/")
-    notes: list[str] = []
-    try:
-        content = read_bytes(path, limits.TABLE_BYTES)
-        matcher = Matcher(table, settings, own_settings)
-        fields = _understood(open_grid(content, settings, matcher), matcher, settings, named, notes)
-    except InputError as error:
-        raise InputError(f"{settings.file}: {error}") from None
-    source = Source(
-        path=os.path.abspath(path),
-        sha256=hashlib.sha256(content).hexdigest(),
-        notes=tuple(f"{settings.file}: {note}." for note in notes),
-    )
-    return {**fields, "file": settings.file, "source": source, **own_settings}
+    def read_file(file: str, settings: TableFile) -> dict[str, Any]:
+        path = folder / file.replace("\\", "/")
+        notes: list[str] = []
+        try:
+            content = read_bytes(path, limits.TABLE_BYTES)
+            matcher = Matcher(table, settings, own_settings)
+            grid = open_grid(content, settings, matcher)
+            fields = _understood(grid, matcher, settings, substitutions_in(own_settings), named, notes)
+        except InputError as error:
+            raise InputError(f"{file}: {error}") from None
+        source = Source(
+            path=os.path.abspath(path),
+            sha256=hashlib.sha256(content).hexdigest(),
+            notes=tuple(f"{file}: {note}." for note in notes),
+        )
+        return {**fields, "file": file, "source": source}
+
+    files = files_named(settings.file, folder)
+    fields = read_file(files[0], settings) if len(files) == 1 else read_as_one(files, settings, read_file, table)
+    return fields | own_settings
 
 
 def open_grid(content: bytes, settings: TableFile, matcher: Matcher) -> Grid:
@@ -83,7 +94,12 @@ def open_grid(content: bytes, settings: TableFile, matcher: Matcher) -> Grid:
 
 
 def _understood(
-    grid: Grid, matcher: Matcher, settings: TableFile, named: Collection[str], notes: list[str]
+    grid: Grid,
+    matcher: Matcher,
+    settings: TableFile,
+    rules: Substitutions | None,
+    named: Collection[str],
+    notes: list[str],
 ) -> dict[str, Any]:
     """The table's columns, lines and reading. What had to be assumed is added to `notes`."""
     header = grid.header
@@ -97,9 +113,15 @@ def _understood(
 
     matches = _by_their_cells(header.matches, body, matcher, named)
     places = _places(matches, body, matcher)
-    found = {name: Found(body.headers[at], matcher.columns[name], body.columns[at]) for name, at in places.items()}
+    headers = {name: body.headers[at] for name, at in places.items()}
+    spare = {name: body.headers[at[0]] for name, at in matches.items() if name not in places and len(at) == 1}
+    notes += grid.marks.notes(set(places.values())) + grid.marks.blank_notes(_columns_with_blanks(body, grid, places))
+    raw, assumed, unmatched = _substituted(body, spare | headers, matcher, rules, spelling_given(grid, settings))
+    found = {name: Found(header, matcher.columns[name], raw[header]) for name, header in headers.items()}
     values = read_values(found, body.lines, grid, settings)
-    notes += values.spelling.notes + grid.marks.notes(set(places.values()))
+    notes += values.spelling.notes
+    if "size" in spare and (unit := stated_unit("size", Found(spare["size"], SIZE, raw[spare["size"]]), grid)):
+        values.stated_units["size"] = values.units["size"] = unit
 
     faults = values.faults | body.faults
     faults |= repeated_headers(body, sorted(faults), header, matcher)
@@ -109,12 +131,14 @@ def _understood(
         faults |= totals.faults
         notes += totals.notes
 
-    ignored = {header_named(name, body.headers) for name in settings.ignore}
+    ignored = frozenset(filter(None, (header_named(name, body.headers) for name in settings.ignore)))
     series = matcher.table.series_among([header for header in body.headers if header not in ignored], places)
     reading = Reading(
-        raw=dict(zip(body.headers, body.columns, strict=True)),
-        headers={name: column.header for name, column in found.items()},
-        spare={name: body.headers[at[0]] for name, at in matches.items() if name not in places and len(at) == 1},
+        raw=raw,
+        headers=headers,
+        spare=spare,
+        chosen=frozenset(settings.columns),
+        ignored=ignored,
         series=tuple(series),
         sheet=grid.sheet,
         header_row=header.row + 1,
@@ -123,11 +147,27 @@ def _understood(
         stated_units=values.stated_units,
         units=values.units,
         faults=faults,
+        substitutions=rules,
+        assumed=assumed,
+        notes=tuple(unmatched),
     )
     unused = unaccounted(reading, named)
     refuse_weights(unused, matcher.table, reading)
     notes += unused_notes(unused, matcher.table, reading, body)
     return {**values.columns, "lines": body.lines, "reading": reading}
+
+
+def _substituted(
+    body: Body, headers: Mapping[str, str], matcher: Matcher, rules: Substitutions | None, spelling: Spelling
+) -> Substituted:
+    raw = dict(zip(body.headers, body.columns, strict=True))
+    return substituted(raw, headers, matcher.columns, rules, spelling) if rules else Substituted(raw, {}, [])
+
+
+def _columns_with_blanks(body: Body, grid: Grid, places: Mapping[str, int]) -> list[str]:
+    if not grid.marks.hides_errors:
+        return []
+    return [body.headers[at] for at in places.values() if not all(body.columns[at].texts())]
 
 
 def _by_their_cells(matches: Matches, body: Body, matcher: Matcher, named: Collection[str]) -> Matches:

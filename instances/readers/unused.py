@@ -14,7 +14,8 @@ from ...models.data.draft import header_named
 from ...models.data.inline import LIKE_A_COLUMN
 from ...models.data.reading import RawColumn, Reading
 from ...models.data.table import Table
-from .body import Body, column_letter
+from .body import Body
+from .sheet_marks import column_letter
 
 _NUMBER_OF = r"(?:n|no|nr|nb|num|number|count|qty|quantity)(?:of)?"
 _THINGS = r"(?:units|assets|items|pieces|parts|samples|specimens|records|cases|obs|observations)"

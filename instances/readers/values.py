@@ -1,15 +1,16 @@
 """From a table's columns of cells to their values, in the spelling and the units that its file has."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from ...models.core.arrays import Array
 from ...models.core.errors import InputError
-from ...models.core.units import Unit, signs_in
+from ...models.core.units import Unit, is_unit_of, signs_in
 from ...models.data.cells.dates import date_order
 from ...models.data.cells.numbers import decimal_mark
+from ...models.data.cells.quantities import CELLS_TRIED, quantity_in, unit_of_cells, without_units
 from ...models.data.cells.text import Cells
 from ...models.data.column import Column, Spelling
 from ...models.data.conversion import in_unit
@@ -37,20 +38,29 @@ class Values:
     units: dict[str, Unit] = field(default_factory=dict)
 
 
+def spelling_given(grid: Grid, settings: TableFile) -> Spelling:
+    """What is known of it before any cell is read."""
+    return Spelling(settings.decimal, settings.date_order, grid.serial_epoch, settings.two_digit_years_from)
+
+
 def read_values(found: Mapping[str, Found], lines: Array, grid: Grid, settings: TableFile) -> Values:
     cells = {name: column.raw.cells() for name, column in found.items()}
 
     def holding(what: str) -> dict[str, Cells]:
         return {column.header: cells[name] for name, column in found.items() if column.mark.holds == what}
 
-    spelling = Spelling(
-        decimal=settings.decimal or decimal_mark(holding("number"), lines, grid.delimiter),
+    numbers = {header: without_units(own) for header, own in holding("number").items()}
+    spelling = replace(
+        spelling_given(grid, settings),
+        decimal=settings.decimal or decimal_mark(numbers, lines, grid.delimiter),
         date_order=settings.date_order or date_order(holding("date"), lines),
-        serial_epoch=grid.serial_epoch,
     )
     values = Values(spelling)
     for name, column in found.items():
         values.columns[name], faults = column.mark.read(cells[name], spelling)
+        unit = stated_unit(name, column, grid) if faults else None
+        if unit:
+            values.columns[name], faults = column.mark.read(cells[name], spelling, unit)
         for row, why in (faults | column.raw.faults()).items():
             values.faults.setdefault(row, RowFault(why, column.header, cells[name][row]))
         if column.mark.holds == "number" and not faults and np.isnan(values.columns[name]).all():
@@ -60,6 +70,18 @@ def read_values(found: Mapping[str, Found], lines: Array, grid: Grid, settings: 
         if column.mark.measures:
             _settle_unit(name, found, grid, values)
     return values
+
+
+def stated_unit(name: str, column: Found, grid: Grid) -> Unit | None:
+    """Of an age or a length: as its header says or else, if they all state one, its cells."""
+    measure = column.mark.measures
+    if measure not in ("age", "length"):
+        return None
+    unit = grid.header.units[name].unit
+    if unit is None and any(map(quantity_in, column.raw.first(CELLS_TRIED).cells())):
+        unit = unit_of_cells(column.raw.cells())
+        return unit if unit and is_unit_of(unit, measure) else None
+    return unit
 
 
 def _encoding_notes(texts: Iterable[str]) -> list[str]:
@@ -77,6 +99,7 @@ def _settle_unit(name: str, found: Mapping[str, Found], grid: Grid, values: Valu
         values.spelling.notes.append(f"the header {column.header!r} says {unread!r}, for which nothing is converted")
     if column.mark.measures == "money":
         unit = _with_currency_of_cells(unit, column)
+    unit = unit or stated_unit(name, column, grid)
     if unit is None:
         return
     values.stated_units[name] = unit

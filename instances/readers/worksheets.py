@@ -1,19 +1,24 @@
-"""The rows of one worksheet, each cell as its user sees it.
+"""The rows of an XLSX workbook, each cell as its user sees it.
 
-openpyxl opens the workbook. Its streaming reader gives a formula or its value but never both, and no merged cells,
-so the sheet's cells are walked here.
+openpyxl opens the workbook. Its streaming reader gives a formula or its value but never both, and no merged cells.
+python-calamine gives a blank for an error or an uncalculated formula, and no formats. So the cells are walked here.
 """
 
+import io
 import re
+import warnings
+import zipfile
 from collections.abc import Iterator
 from typing import Any, Self
 from xml.etree.ElementTree import Element, iterparse
 
 from openpyxl.cell.read_only import ReadOnlyCell
-from openpyxl.styles.numbers import is_date_format
+from openpyxl.reader.excel import ExcelReader
+from openpyxl.styles.numbers import is_date_format, is_timedelta_format
 from openpyxl.utils import column_index_from_string, range_boundaries
 from openpyxl.utils.datetime import from_excel, from_ISO8601
-from openpyxl.xml.constants import SHEET_MAIN_NS
+from openpyxl.utils.escape import unescape
+from openpyxl.xml.constants import REL_NS, SHEET_MAIN_NS
 
 from ...models.core import limits
 from ...models.data.cells.text import Cells
@@ -31,8 +36,15 @@ _INLINE_TEXT = f"{_IN_SHEET}is"
 _PHONETIC = f"{_IN_SHEET}rPh"
 _TEXT = f"{_IN_SHEET}t"
 
+_STRICT_NAMESPACES = {
+    "http://purl.oclc.org/ooxml/spreadsheetml/main": SHEET_MAIN_NS,
+    "http://purl.oclc.org/ooxml/officeDocument/relationships": REL_NS,
+}
+
+_ARITHMETIC = re.compile(r'[^"(&]*[-+*/^][^"(&]*')  # a formula that cannot give text
 _LITERAL = r'"[^"]*"|\\.|[- ]'
 _CODE_FORMAT = re.compile(rf"(?:{_LITERAL}|0)*0(?:{_LITERAL}|0)*")
+_TIME_FORMAT = re.compile(r"h+:mm(:ss)?(;@)?", re.IGNORECASE)
 
 
 class _Code(int):
@@ -89,7 +101,7 @@ class _Sheet:
         form = cell.get("t", "n")
         if form == "inlineStr":
             runs = [run for text in cell.findall(_INLINE_TEXT) for run in text if run.tag != _PHONETIC]
-            return "".join(part.text or "" for run in runs for part in run.iter(_TEXT)) or None
+            return _unescaped("".join(part.text or "" for run in runs for part in run.iter(_TEXT))) or None
         text = cell.findtext(_VALUE)
         if not text:
             return None
@@ -97,7 +109,7 @@ class _Sheet:
             case "n":
                 return self._as_shown(int(text) if text.isdigit() else float(text), cell.get("s"))
             case "s":
-                return self._reader.shared_strings[int(text)]
+                return _unescaped(self._reader.shared_strings[int(text)])
             case "b":
                 return bool(int(text))
             case "d":
@@ -106,8 +118,8 @@ class _Sheet:
 
     def _marked(self, value: object, cell: Element, formula: Element, place: Place) -> object:
         """A formula without a value stands for itself, so that its row is not taken for blank."""
-        gives_empty_text = cell.get("t") == "str"
-        if value is None and not gives_empty_text:
+        stores_text = cell.get("t") == "str" and cell.find(_VALUE) is not None
+        if value is None and (not stores_text or _ARITHMETIC.fullmatch(formula.text or "")):
             self._marks.without_value.append(place)
             return f"={formula.text or '…'}"
         if cell.findtext(_VALUE) == "0" and cell.get("t", "n") == "n":
@@ -122,45 +134,80 @@ class _Sheet:
         if style not in self._formats:
             self._formats[style] = self._format_that_matters(int(style))
         number_format = self._formats[style]
-        if number_format == "date":
+        if number_format == "date" and number == 0:  # what a date that was left empty becomes
+            return self._reader.wb.epoch
+        if number_format in ("date", "duration"):
             try:
-                return from_excel(number, self._reader.wb.epoch)
+                return from_excel(number, self._reader.wb.epoch, timedelta=number_format == "duration")
             except (OverflowError, ValueError):
                 return "#VALUE!"
         return _Code.of(number, number_format) if number_format and isinstance(number, int) else number
 
     def _format_that_matters(self, style: int) -> str | None:
-        """Either "date", or the format of a code."""
+        """Either "date", "duration" or the format of a code."""
         try:
             number_format = ReadOnlyCell(self._reader.wb[self._title], 1, 1, 0, "n", style).number_format
         except IndexError:  # the workbook lacks this style
             return None
+        if is_timedelta_format(number_format) or _TIME_FORMAT.fullmatch(number_format):
+            return "duration"
         if is_date_format(number_format):
             return "date"
         return number_format if number_format != "0" and _CODE_FORMAT.fullmatch(number_format) else None
 
 
-def sheet_rows(reader: Reader, title: str, marks: SheetMarks) -> Iterator[Cells]:
-    """Every row from the first, blank ones included. `marks` is filled in on the way."""
-    [path] = [relation.target for sheet, relation in reader.parser.find_sheets() if sheet.name == title]
-    sheet = _Sheet(reader, title, marks)
-    line = 0
-    lines_given = 0
-    with reader.archive.open(path) as source:
-        for _, element in iterparse(source):  # openpyxl has refused any entity declaration, on opening the workbook
-            if element.tag == _ROW:
-                line = int(float(element.get("r", line + 1)))
-                if cells := sheet.cells_of(element, line):
-                    limits.require_at_most(line, limits.TABLE_ROWS, "rows", "split the table")
-                    marks.hidden_rows += element.get("hidden") in ("1", "true")
-                    yield from [()] * (line - lines_given - 1)
-                    yield cells
-                    lines_given = line
-                element.clear()
-            elif element.tag == _MERGED:
-                marks.merged.append(_merged(element.attrib["ref"]))
+class XlsxWorkbook:
+    def __init__(self, content: bytes) -> None:
+        with warnings.catch_warnings(action="ignore"):  # about styles and extensions, which hold no data
+            self._reader: Reader = ExcelReader(io.BytesIO(_as_transitional(content)), read_only=True, data_only=True)
+            self._reader.read()
+        self.epoch = self._reader.wb.epoch
+        self.is_visible = {sheet.title: sheet.sheet_state == "visible" for sheet in self._reader.wb.worksheets}
+
+    def rows(self, title: str, marks: SheetMarks) -> Iterator[Cells]:
+        """Every row from the first, blank ones included. `marks` is filled in on the way."""
+        reader = self._reader
+        settings = reader.archive.read(reader.parser.workbook_part_name)
+        marks.asks_for_recalculation = bool(re.search(rb"fullCalcOnLoad=.(1|true)", settings))
+        [path] = [relation.target for sheet, relation in reader.parser.find_sheets() if sheet.name == title]
+        sheet = _Sheet(reader, title, marks)
+        line = 0
+        lines_given = 0
+        with reader.archive.open(path) as source:
+            for _, element in iterparse(source):  # openpyxl has refused any entity declaration, on opening the workbook
+                if element.tag == _ROW:
+                    line = int(float(element.get("r", line + 1)))
+                    if cells := sheet.cells_of(element, line):
+                        limits.require_at_most(line, limits.TABLE_ROWS, "rows", "split the table")
+                        marks.hidden_rows += element.get("hidden") in ("1", "true")
+                        yield from [()] * (line - lines_given - 1)
+                        yield cells
+                        lines_given = line
+                    element.clear()
+                elif element.tag == _MERGED:
+                    marks.merged.append(_merged(element.attrib["ref"]))
+
+
+def _as_transitional(content: bytes) -> bytes:
+    """A strict workbook (ISO 29500) differs from the usual one in its namespaces, and openpyxl knows only those."""
+    source = zipfile.ZipFile(io.BytesIO(content))
+    books = [source.read(name) for name in source.namelist() if name.endswith("workbook.xml")]
+    if not any(strict.encode() in book for strict in _STRICT_NAMESPACES for book in books):
+        return content
+    with zipfile.ZipFile(buffer := io.BytesIO(), "w") as target:
+        for name in source.namelist():
+            part = source.read(name)
+            for strict, usual in _STRICT_NAMESPACES.items():
+                part = part.replace(strict.encode(), usual.encode())
+            target.writestr(name, re.sub(rb' (conformance|dateCompatibility)="\w+"', b"", part))
+    return buffer.getvalue()
+
+
+def _unescaped(text: str) -> str:
+    """XML cannot hold a carriage return, so a workbook writes _x000D_."""
+    return unescape(text).replace("\r\n", "\n").replace("\r", "\n").replace("\0", "") if "_x0" in text else text
 
 
 def _merged(name: str) -> Merged:
     left, top, right, bottom = (int(edge or 1) for edge in range_boundaries(name))
-    return Merged(name, Place(top, left - 1), Place(bottom, right - 1))
+    return Merged(Place(top, left - 1), Place(bottom, right - 1))

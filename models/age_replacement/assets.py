@@ -33,6 +33,7 @@ class Assets(Table):
     """A blank cell takes the instance file's value. A faulty row is reported, and spoils no other."""
 
     KEEPS_BAD_ROWS = True
+    EACH_ROW_IS = "an asset"
 
     id: Annotated[Array | None, ID] = None
     preventive_cost: Annotated[Array | None, PREVENTIVE_COST] = None

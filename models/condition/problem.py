@@ -13,6 +13,8 @@ from pydantic import Field, model_validator
 from ..core.arrays import Array
 from ..core.errors import InfeasiblePlan
 from ..core.fields import PerPeriod, per_period, require_known
+from ..core.problem import TableUse
+from ..core.validated import Data
 from ..data.table import check_rows
 from ..mdp import problem as engine
 from ..mdp.flows import breaches, costs_by_name, flows_under
@@ -173,6 +175,9 @@ class Condition(ConditionInputs[Policy, ConditionSolution]):
 
     def cost_scale(self) -> float:
         return _SMALL_COST * self.chain.mdp.scale * float(np.abs(self.chain.layers[0].cost).min())
+
+    def use_of(self, table: Data) -> TableUse:
+        return TableUse(has_sizes=isinstance(table, GradedAssets) and table.size is not None)
 
     def cautions(self) -> list[str]:
         if not self.is_fitted:

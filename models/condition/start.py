@@ -29,6 +29,7 @@ class GradedAssets(Table):
 
     NEEDS_ONE_OF = ("condition", "score")
     SHOWS_OTHER_COLUMNS = True
+    EACH_ROW_IS = "an asset"
 
     id: Annotated[Array, ID]
     condition: Annotated[Array | None, Column("text", CONDITION_HEADERS)] = None

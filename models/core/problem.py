@@ -1,13 +1,14 @@
 """What every kind has: a problem that can cost a plan, and a solution that describes one."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar, Generic, Literal, NamedTuple, Self
 
 from pydantic import ConfigDict, Field, model_validator
 from pydantic.json_schema import SkipJsonSchema
 from typing_extensions import TypeVar
 
+from .arrays import Array
 from .fields import NonNegative
 from .units import YEAR, WorkingUnits
 from .validated import Data, Source
@@ -45,6 +46,19 @@ class UnusedRow(NamedTuple):
     row: int
     """Its number in the file."""
     reason: str
+
+
+class TableUse(NamedTuple):
+    """What a problem makes of one of its tables, which decides what the screening doubts."""
+
+    columns: Sequence[str] = ()
+    """The names of the user's own columns that it reads, such as covariates."""
+    is_repaired: bool = False
+    """Whether an asset can fail again."""
+    has_sizes: bool = False
+    """Whether it would use a column of sizes."""
+    installed: Array | None = None
+    """For a log that it fits: each asset's date of installation."""
 
 
 # The defaults serve a problem whose kind is known only once its file is read.
@@ -113,6 +127,10 @@ class Problem(Data, Generic[Plan, SolutionT]):
     def cautions(self) -> list[str]:
         """Doubts about the input that do not stop it from being solved."""
         return []
+
+    def use_of(self, table: Data) -> TableUse:
+        """What it makes of one of its tables."""
+        return TableUse()
 
     def is_fixed(self, path: tuple[str, ...]) -> bool:
         """Whether a sensitivity study leaves the value at this key alone."""

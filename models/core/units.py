@@ -48,6 +48,13 @@ _LENGTHS = {
     **_spellings("metre", "metre", 1, "meter meters"),
     **dict.fromkeys(["foot", "feet", "ft"], Unit("metre", 0.3048, "feet")),
 }
+_SHORT_LENGTHS = {
+    **_spellings("millimetre", "metre", 0.001, "mm millimeter millimeters"),
+    **_spellings("centimetre", "metre", 0.01, "cm centimeter centimeters"),
+    **dict.fromkeys(["inch", "inches"], Unit("metre", 0.0254, "inches")),
+    **_spellings("yard", "metre", 0.9144, "yd yds"),
+    "m": _LENGTHS["metre"],
+}
 _USES = {
     **_spellings("cycle", "cycle", 1, ""),
     **_spellings("operation", "operation", 1, "ops"),
@@ -72,8 +79,19 @@ _VOCABULARY: dict[Measure, tuple[dict[str, Unit], dict[str, float]]] = {
     "age": (_AGES, _MULTIPLES),
     "rate": (_AGES, _MULTIPLES),
     "money": (_CURRENCIES, _MONEY_MULTIPLES),
-    "length": (_LENGTHS | {"m": _LENGTHS["metre"]}, _MULTIPLES),
+    "length": (_LENGTHS | _SHORT_LENGTHS, _MULTIPLES),
 }
+_INCH_MARKS = dict.fromkeys(["in", '"', "''", "″", "”"], _SHORT_LENGTHS["inch"])
+_RATINGS = {
+    "kv": Unit("volt", 1e3, "kV"),
+    **{name.casefold(): Unit("volt-ampere", size, name) for name, size in [("kVA", 1e3), ("MVA", 1e6)]},
+    **{name.casefold(): Unit("watt", size, name) for name, size in [("kW", 1e3), ("MW", 1e6), ("hp", 745.7)]},
+    **{name.casefold(): Unit("pascal", size, name) for name, size in [("kPa", 1e3), ("bar", 1e5), ("psi", 6894.757)]},
+    **{name.casefold(): Unit(name, 1, name) for name in ["kg", "rpm", "°C", "°F"]},
+}
+# After a number, a single letter is likelier part of a code, such as 2A, than a unit.
+_IN_CELLS = {word: unit for word, unit in _AGES.items() if len(word) > 1 or word == "h"}
+_IN_CELLS |= _SHORT_LENGTHS | _INCH_MARKS | _RATINGS
 _LABEL_KEYS: dict[Measure, str] = {"age": "time_unit", "money": "currency", "length": "length_unit"}
 _FILLERS = {"in", "of", "x", "us", "operating", "running", "service", "calendar", "approx", "real", "prices"}
 _BRACKETS = re.compile(r"[(\[](.*?)[)\]]")
@@ -81,6 +99,7 @@ _PER = re.compile(r"/|(?<![a-z])per(?![a-z])", re.IGNORECASE)
 _PRICE_YEAR = re.compile(r"(19|20)\d\d")
 
 YEAR = _TIMES["year"]
+HOUR = _TIMES["hour"]
 
 
 class Stated(NamedTuple):
@@ -115,6 +134,18 @@ def is_unit(text: str) -> bool:
 def signs_in(text: str) -> list[Unit]:
     """The currencies whose signs the text holds."""
     return [_CURRENCIES[sign] for sign in "$€£¥" if sign in text]
+
+
+def unit_in_cell(word: str) -> Unit | None:
+    """The unit that this word names when it follows a number, as in 150 mm."""
+    return None if word == "M" else _IN_CELLS.get(word.casefold().removesuffix("."))  # M is for millions too
+
+
+def is_unit_of(unit: Unit, measure: Measure) -> bool:
+    """Whether a cell of a column that measures this can be in this unit."""
+    if measure == "age":
+        return unit in _AGES.values() and unit != _LENGTHS["metre"]  # here m may be for months
+    return measure == "length" and unit.base == "metre"
 
 
 def unit_of_label(label: str, measure: Measure) -> Unit | None:

@@ -14,7 +14,11 @@ INSTALLED = Column(
     "year built, vintage, construction, date of installation",
 )
 REMOVED_ON = Column(
-    "date", "removed, removal date, date removed, retired, decommissioned; abandoned, retirement date", blanks=True
+    "date",
+    "removed, removal date, date removed, retired, decommissioned; abandoned, retirement date; removed date, "
+    "retired date, date retired, retired on, abandoned date, date abandoned, abandon date, decommissioned date, "
+    "decommission date, date decommissioned, disposal date, out of service date, year removed, year retired",
+    blanks=True,
 )
 SIZE = Column("number", measures="length")
 PREVENTIVE_COST = Column(

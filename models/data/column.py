@@ -9,10 +9,11 @@ from pydantic import GetCoreSchemaHandler
 from pydantic_core import core_schema
 
 from ..core.arrays import Array
-from ..core.units import Measure
+from ..core.units import Measure, Unit
 from .cells.dates import EXCEL_EPOCH, DateOrder, date_order, read_dates
 from .cells.events import read_events
 from .cells.numbers import read_numbers
+from .cells.quantities import read_quantities
 from .cells.text import Cells, Faults, quoted, read_texts
 
 
@@ -25,6 +26,7 @@ class Spelling:
     date_order: DateOrder | None = None
     """Likewise."""
     serial_epoch: datetime.datetime = EXCEL_EPOCH
+    two_digit_years_from: int | None = None
     notes: list[str] = field(default_factory=list)
     """Collects what reading has to assume."""
 
@@ -53,14 +55,22 @@ class Column:
     def _dtype(self) -> type | str:
         return {"text": str, "date": "datetime64[s]"}.get(self.holds, float)
 
-    def read(self, cells: Cells, spelling: Spelling) -> tuple[Array, Faults]:
-        """The values of these cells, and why any cannot be read."""
+    def read(self, cells: Cells, spelling: Spelling, unit: Unit | None = None) -> tuple[Array, Faults]:
+        """The values of these cells, and why any cannot be read.
+
+        Args:
+            unit: The column's, if its cells may state theirs, as in 150 mm. They are converted to it.
+        """
         match self.holds:
+            case "number" if unit:
+                return read_quantities(cells, spelling.decimal or ".", self.blanks, self.unbounded, unit)
             case "number":
                 return read_numbers(cells, spelling.decimal or ".", self.blanks, self.unbounded)
             case "date":
                 order = spelling.date_order or "day-first"
-                return read_dates(cells, order, self.blanks, spelling.notes, spelling.serial_epoch)
+                return read_dates(
+                    cells, order, self.blanks, spelling.notes, spelling.serial_epoch, spelling.two_digit_years_from
+                )
             case "text":
                 texts, faults = read_texts(cells, self.blanks)
                 return np.array(texts, str), faults

@@ -35,8 +35,10 @@ def converted(
 ) -> dict[str, Any]:
     """The table's fields that change."""
 
+    headers = {**reading.spare, **reading.headers}
+
     def place(name: str) -> str:
-        return f"{f'{file}: ' if file else ''}the column {reading.headers.get(name, name)!r}"
+        return f"{f'{file}: ' if file else ''}the column {headers.get(name, name)!r}"
 
     for name, values in columns.items():
         is_in_years = marks[name].measures == "age" and reading.units.get(name, units.of_ages) == YEAR
@@ -51,11 +53,11 @@ def converted(
         assert mark.measures
         target = units.target(unit, mark.measures, place(name))
         if target is None:
-            header = reading.headers[name]
-            note = f"the column {header!r} is not converted, since the instance's own unit is not a known one"
+            note = f"the column {headers[name]!r} is not converted, since the instance's own unit is not a known one"
             new_reading = new_reading.noting(note)
         elif target.size != unit.size:
-            changes[name] = in_unit(columns[name], mark, unit, target)
+            if name in columns:  # one that is set aside is converted when it is read
+                changes[name] = in_unit(columns[name], mark, unit, target)
             new_reading = replace(new_reading, units={**new_reading.units, name: target})
 
     for name in changes:

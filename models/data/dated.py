@@ -61,6 +61,8 @@ class WithDates(Table):
 
     age_unit: Literal["years", "months", "weeks", "days", "hours"] = "years"
     """The unit of ages that are calculated from dates, where the instance has no `time_unit`."""
+    exact_ids: bool = False
+    """Whether ids that differ only in their case or their leading zeros are always those of different assets."""
 
     @property
     def ages_come_from_dates(self) -> bool:
@@ -94,6 +96,8 @@ class Dated(WithDates):
     """When failures began to be recorded. Units installed before then enter late."""
     observed_to: Date | None = None
     """When the records end."""
+    repeats: Literal["keep", "drop"] | None = None
+    """What to do with a row that has the asset and the day of an earlier one. By default only a sure repeat goes."""
 
     @model_validator(mode="after")
     def _window_in_order(self) -> Self:

@@ -11,7 +11,7 @@ import numpy as np
 from ..core.arrays import Array
 from ..core.errors import InputError
 from ..core.messages import listing, nearest
-from .cells.text import as_text
+from .cells.text import Cells, as_text
 from .column import Column
 from .reading import LeftOut, RawColumn, Reading, RowFault, Wanted, Where
 
@@ -56,8 +56,29 @@ class Draft:
     def fields(self) -> dict[str, Any]:
         return {**self.columns, "lines": self.lines, "reading": self.reading}
 
-    def _refusal(self, why: str) -> InputError:
+    def refusal(self, why: str) -> InputError:
         return InputError(f"{self.file}: {why}" if self.file else why)
+
+    def noting(self, note: str) -> Self:
+        return replace(self, reading=self.reading.noting(note))
+
+    def header(self, name: str) -> str:
+        """Of a column that the table knows."""
+        return self.reading.headers.get(name) or self.reading.spare.get(name, name)
+
+    def ids(self) -> list[str] | None:
+        """[row], if the table has them, even in a column that it has set aside."""
+        if "id" in self.columns:
+            return self.columns["id"].tolist()
+        column = self.reading.raw.get(self.reading.spare.get("id", ""))
+        return column and column.texts()
+
+    def with_column(self, name: str, values: Array, cells: Cells) -> Self:
+        """With other values, and the cells that give them, in a column that the table knows."""
+        header = self.header(name)
+        raw = {own: column.with_cells(cells) if own == header else column for own, column in self.reading.raw.items()}
+        columns = {own: values if own == name else column for own, column in self.columns.items()}
+        return replace(self, columns=columns, reading=replace(self.reading, raw=raw))
 
     def _take(self, kept: Array) -> Self:
         positions = np.flatnonzero(kept)
@@ -67,9 +88,7 @@ class Draft:
     def matching(self, where: Where) -> Self:
         """Only the rows that have one of the wanted values in each named column."""
         if self.reading.where is not None and where != self.reading.where:
-            raise self._refusal(
-                "where: the table is filtered already; change the filter in the file, and load it again"
-            )
+            raise self.refusal("where: the table is filtered already; change the filter in the file, and load it again")
         if not where or self.reading.where is not None:
             return self
         kept = np.ones(len(self.lines), bool)
@@ -86,7 +105,7 @@ class Draft:
             reading = replace(reading, faults={**reading.faults, **unknown}, notes=(*reading.notes, *notes))
             kept &= matches
         if not kept.any():
-            raise self._refusal("where: no row meets all the conditions; relax one")
+            raise self.refusal("where: no row meets all the conditions; relax one")
         reading = replace(reading, where=where, filtered_out=int((~kept).sum()))
         return replace(self, reading=reading)._take(kept)
 
@@ -99,7 +118,7 @@ class Draft:
             return raw[header]
         if key in own:
             return RawColumn(self.columns[own[key]].tolist())
-        raise self._refusal(f"where: there is no column {key!r}; {nearest(key, raw or own)}")
+        raise self.refusal(f"where: there is no column {key!r}; {nearest(key, raw or own)}")
 
     def _matching_texts(self, key: str, texts: list[str], values: tuple[Wanted, ...]) -> tuple[set[str], list[str]]:
         """The cells' texts that equal one of the values, and a note for each value that none equals."""
@@ -113,7 +132,7 @@ class Draft:
             if plain not in present
         ]
         if len(notes) == len(wanted):
-            raise self._refusal(notes[0] if notes else f"where: the list for {key} is empty; give a value")
+            raise self.refusal(notes[0] if notes else f"where: the list for {key} is empty; give a value")
         return {text for text, plain in comparable.items() if plain in wanted}, notes
 
     def refuse_faults(self, of_whole_rows: bool) -> None:
@@ -124,7 +143,7 @@ class Draft:
         first = min(faults)
         joint = ", " if faults[first].header else ": "
         more = f" (and {len(faults) - 1:,} more with faults)" if len(faults) > 1 else ""
-        raise self._refusal(f"row {self.lines[first]}{joint}{faults[first]}{more}. {SKIP_HINT}")
+        raise self.refusal(f"row {self.reading.row_name(self.lines[first])}{joint}{faults[first]}{more}. {SKIP_HINT}")
 
     def without(self, reasons: Mapping[int, str]) -> Self:
         """Without the rows at these positions, each of which is left out for its reason."""
@@ -135,7 +154,7 @@ class Draft:
         added = [LeftOut(int(self.lines[row]), reason) for row, reason in reasons.items()]
         left_out = tuple(sorted([*self.reading.left_out, *added]))
         if not kept.any():
-            raise self._refusal(f"no row can be used: {by_reason(left_out)}")
+            raise self.refusal(f"no row can be used: {by_reason(left_out)}")
         return replace(self, reading=replace(self.reading, left_out=left_out))._take(kept)
 
 

@@ -9,6 +9,7 @@ from ..core.messages import nearest
 from ..core.problem import Discounted, Problem, UnusedRow
 from ..core.validated import Data, Source
 from .rows import Row
+from .screening.doubts import doubts
 from .table import Table
 
 DataT = TypeVar("DataT", bound=Data)
@@ -35,7 +36,7 @@ def walk(node: object, path: KeyPath = ()) -> Iterator[tuple[KeyPath, object]]:
 
 def sources(problem: Problem) -> list[Source]:
     """The files that a problem came from: its instance file, and each table's."""
-    of_tables = [table.source for table in tables(problem).values() if table.source]
+    of_tables = [source for table in tables(problem).values() for source in table.sources]
     return list(dict.fromkeys([*problem.sources, *of_tables]))
 
 
@@ -62,24 +63,33 @@ def source_notes(problem: Problem) -> list[str]:
     return [note for source in sources(problem) for note in source.notes]
 
 
-def input_cautions(problem: Problem) -> list[str]:
-    """Every doubt about a problem's input, its files and tables included."""
+def table_cautions(problem: Problem) -> list[str]:
+    """What was assumed, left out or doubted in a problem's files and tables."""
     cautions = source_notes(problem)
     for table in tables(problem).values():
-        cautions += table.cautions()
-    if isinstance(problem, Discounted):
-        cautions += problem.rate_cautions()
-    return list(dict.fromkeys(cautions + problem.cautions()))
+        cautions += table.cautions() + doubts(table, problem.use_of(table))
+    return list(dict.fromkeys(cautions))
+
+
+def other_cautions(problem: Problem) -> list[str]:
+    """Every other doubt about its input."""
+    cautions = problem.rate_cautions() if isinstance(problem, Discounted) else []
+    return cautions + problem.cautions()
 
 
 def left_out_rows(problem: Problem) -> list[Row]:
     """The bad rows that its tables skipped, and those it has no use for: each one's `table`, `row` and `reason`."""
+    readings = {table.file or key: table.reading for key, table in tables(problem).items()}
     skipped = [
         UnusedRow(table.file or key, line, reason)
         for key, table in tables(problem).items()
         for line, reason in table.reading.left_out
     ]
-    return [Row(row._asdict()) for row in [*skipped, *problem.unused_rows()]]
+    rows = []
+    for name, line, reason in [*skipped, *problem.unused_rows()]:
+        file, number = readings[name].located(line, name) if name in readings else (name, line)
+        rows.append(Row(table=file, row=number, reason=reason))
+    return rows
 
 
 def changed(data: DataT, changes: Mapping[str, object] | Mapping[KeyPath, object]) -> DataT:

@@ -8,6 +8,7 @@ import numpy as np
 
 from ..core.arrays import Array
 from ..core.units import Unit
+from ..core.validated import Source
 from .cells.text import Cells, Faults, as_lines, as_texts, error_values, quoted
 from .column import Spelling
 
@@ -45,8 +46,16 @@ class RawColumn:
         """At most this many of its rows."""
         if self.kept is not None:
             return replace(self, kept=self.kept[:count])
-        length = self.stored.count("\0") + 1 if isinstance(self.stored, str) else len(self.stored)
-        return replace(self, kept=np.arange(min(count, length)))
+        cells = self.stored.split("\0", count) if isinstance(self.stored, str) else self.stored
+        return replace(self, stored=cells[:count], marks={row: why for row, why in self.marks.items() if row < count})
+
+    def whole(self) -> Self:
+        """With the rows that have left the table."""
+        return replace(self, kept=None)
+
+    def with_cells(self, cells: Cells) -> "RawColumn":
+        """With other cells in the same rows."""
+        return RawColumn(cells, self._kept_marks())
 
     def texts(self) -> list[str]:
         return as_texts(self.cells())
@@ -61,12 +70,15 @@ class RawColumn:
 
     def faults(self) -> Faults:
         """The cells that hold no true value, whatever they are read as."""
-        marks = self.marks
-        if marks and self.kept is not None:
-            marks = {row: marks[source] for row, source in enumerate(self.kept.tolist()) if source in marks}
+        marks = self._kept_marks()
         text = self.joined()
         may_have_errors = "#" in text or "Err:" in text
         return error_values(self.lines()) | marks if may_have_errors else marks
+
+    def _kept_marks(self) -> Faults:
+        if not self.marks or self.kept is None:
+            return self.marks
+        return {row: self.marks[source] for row, source in enumerate(self.kept.tolist()) if source in self.marks}
 
     def take(self, positions: Array) -> Self:
         return replace(self, kept=positions if self.kept is None else self.kept[positions])
@@ -98,6 +110,14 @@ class LeftOut(NamedTuple):
     reason: str
 
 
+class OneFile(NamedTuple):
+    """One of several that are read as one table. Their rows are numbered as if each file followed the one before."""
+
+    name: str
+    source: Source
+    lines_before: int
+
+
 @dataclass(frozen=True, eq=False)
 class Reading:
     """How a table was understood."""
@@ -110,6 +130,12 @@ class Reading:
     """Likewise for the columns that were recognised, but not needed."""
     series: tuple[str, ...] = ()
     """The headers of the columns that the table reads as one series, such as a column for each year."""
+    chosen: frozenset[str] = frozenset()
+    """The columns whose header the user has named."""
+    ignored: frozenset[str] = frozenset()
+    """The headers that the user has set aside."""
+    files: tuple[OneFile, ...] = ()
+    """If there are several."""
     sheet: str | None = None
     header_row: int | None = None
     delimiter: str | None = ","
@@ -126,6 +152,11 @@ class Reading:
     where: Where | None = None
     """The filter that has been applied."""
     filtered_out: int = 0
+    substitutions: object = None
+    """Those that have been applied."""
+    assumed: Mapping[str, Array] = field(default_factory=dict)
+    """By header, as [row]: whether the cell's value comes from `assume`."""
+    is_screened: bool = False
     left_out: tuple[LeftOut, ...] = ()
     notes: tuple[str, ...] = ()
     """Doubts that came up after the file was read."""
@@ -141,8 +172,21 @@ class Reading:
         return replace(
             self,
             raw={header: column.take(positions) for header, column in self.raw.items()},
+            assumed={header: flags[positions] for header, flags in self.assumed.items()},
             faults={int(row): self.faults[positions[row]] for row in faulty},
         )
+
+    def located(self, line: int, file: str) -> tuple[str, int]:
+        """The file of a row and its number there, given its number in the table and the table's name."""
+        for each in reversed(self.files):
+            if line > each.lines_before:
+                return each.name, line - each.lines_before
+        return file, line
+
+    def row_name(self, line: int) -> str:
+        """What follows the word "row" in a message."""
+        file, number = self.located(line, "")
+        return f"{number} of {file}" if file else str(number)
 
     def noting(self, note: str) -> Self:
         return self if note in self.notes else replace(self, notes=(*self.notes, note))

@@ -1,10 +1,11 @@
 """Failure records: as ages, as intervals, or as dates with an observation window."""
 
 import datetime
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cached_property
-from typing import Annotated, NamedTuple, Self
+from typing import Annotated, Literal, NamedTuple, Self
 
 import numpy as np
 from pydantic import model_validator
@@ -17,12 +18,14 @@ from .column import Column
 from .dated import ROUNDED_AGE, ROWS_COMPARED, Dated, moment, time_between
 from .observations import Observations
 from .other_columns import recognised
+from .screening.meanings import words_of
 
 _TIME = Column(
     "number",
     "age, age at exit, exit, exit age, exit time, lifetime, life, time to failure, ttf, failure time, "
     f"age at failure, failure age, hours, cycles; state end time, time failed, time to f or s, {RUNNING_AGES}, "
-    "service life, duration, years in service, survival time; years, months, days, mileage",
+    "service life, duration, years in service, survival time; years, months, days, mileage; "
+    "time between failures, tbf",
     measures="age",
 )
 _EVENT = Column(
@@ -48,6 +51,7 @@ _FAILED_ON = Column(
 )
 _TRUNCATED_AT = Column("number", "right truncation, tr", blanks=True, measures="age", unbounded=True)
 
+_NAMES_A_GAP = re.compile(r"between|since (the )?(last|prev)|\b(m?tbf|gaps?)\b|inter ?(arrival|failure|event)")
 _DATES = {"installed", "failed_on", "removed_on"}
 _WITH_DATES = {*_DATES, "count", "truncated_at"}
 _NO_END = 'the unit is still working, so say when the records end: data = { file = "...", observed_to = 2025-12-31 }'
@@ -73,6 +77,7 @@ class Records(Dated):
     NEEDS_ONE_OF = ("time", "installed", "upper")
     READ_IF_NEEDED = ("id", "size", "lower", "upper")
     HOLDS_OBSERVATIONS = True
+    EACH_ROW_IS = "a record"
 
     time: Annotated[Array | None, _TIME] = None
     """Age at failure, or when last seen working."""
@@ -97,6 +102,8 @@ class Records(Dated):
     """The row was recorded only because it failed by this age."""
     size: Annotated[Array | None, SIZE] = None
     """For repairs: what multiplies the asset's rate, such as its length."""
+    times: Literal["ages", "gaps"] | None = None
+    """For repairs: whether `time` is the asset's age, or the time since its last failure. Its header may say so."""
 
     @classmethod
     def wanted(cls, found: set[str]) -> set[str]:
@@ -118,6 +125,12 @@ class Records(Dated):
     @property
     def ages_come_from_dates(self) -> bool:
         return self.time is None and self.upper is None
+
+    @property
+    def holds_gaps(self) -> bool:
+        """Whether each time runs from its asset's row before."""
+        is_so_named = _NAMES_A_GAP.search(words_of(self.reading.headers.get("time", "")))
+        return self.times == "gaps" if self.times else bool(is_so_named)
 
     @model_validator(mode="after")
     def _possible(self) -> Self:

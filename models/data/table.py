@@ -19,6 +19,9 @@ from .conversion import converted
 from .draft import Draft, by_reason
 from .inline import from_data_frame, from_mapping, is_data_frame, with_series
 from .reading import Reading, Wanted
+from .screening.mending import EachRow, mended
+from .screening.placeholders import hint_for
+from .substitutions import Substitutions, with_substitutions
 from .table_file import TableFile
 
 _Where = dict[str, Wanted | tuple[Wanted, ...]]
@@ -34,7 +37,7 @@ class BadRows(ValueError):
         self.reasons = reasons
 
 
-class Table(Data):
+class Table(Substitutions):
     """Equally long columns, from a mapping of lists, a pandas DataFrame or (through `load`) a file."""
 
     NEEDS_ONE_OF: ClassVar[tuple[str, ...]] = ()
@@ -49,6 +52,8 @@ class Table(Data):
     """Columns that stay among the user's own, whatever they hold, and are read only when a key calls for them."""
     HOLDS_OBSERVATIONS: ClassVar[bool] = False
     """Whether its rows are a sample, in which a header such as "weight" is likelier statistical than physical."""
+    EACH_ROW_IS: ClassVar[EachRow | None] = None
+    """It decides which of the screening's checks apply."""
 
     file: SkipJsonSchema[str | None] = Field(default=None, exclude=True)
     source: SkipJsonSchema[Source | None] = Field(default=None, exclude=True, repr=False)
@@ -124,6 +129,8 @@ class Table(Data):
         also_used = context.get("also_used", ())
         if isinstance(values, str | os.PathLike):
             values = {"file": os.fspath(values)}
+        if isinstance(values, list) and values and all(isinstance(each, str) for each in values):
+            values = {"file": values}
         if is_data_frame(values):
             found = cls.columns().keys() & set(values)
             spare = (found - cls.wanted(found)) & {*cls.READ_IF_NEEDED, *cls.KEPT_AS_GIVEN}
@@ -142,14 +149,15 @@ class Table(Data):
             named = [*also_used, *series]
             fields = from_mapping(values, unknown, spare, cls.usual_columns(), named, cls.SHOWS_OTHER_COLUMNS)
             fields = with_series(fields, series)
-        return cls._with_usable_rows(fields)
+        return cls._with_usable_rows(with_substitutions(fields, cls.columns()))
 
     @classmethod
     def _with_usable_rows(cls, values: Mapping[str, Any]) -> Mapping[str, Any]:
-        """After `where` and `bad_rows`."""
+        """After `where`, the screening and `bad_rows`."""
         reading = values.get("reading") or _NO_READING
         skips = values.get("bad_rows") == "skip"
-        if not (skips or values.get("where") or reading.where or reading.faults):
+        loses_rows = skips or values.get("where") or reading.where or reading.faults
+        if not loses_rows and (reading.is_screened or cls.EACH_ROW_IS is None):
             return values
         try:
             where = TypeAdapter(_Where).validate_python(values.get("where", {}))
@@ -158,6 +166,11 @@ class Table(Data):
                 'where: should give values for columns, as in { STATUS = "done", SIZE = [1, 2] }'
             ) from None
         draft = Draft.of(values, cls.columns()).matching(where)
+        if not loses_rows and draft.reading.faults:  # in a list that is written in place, which its field will refuse
+            return values
+        if cls.EACH_ROW_IS and not reading.is_screened:
+            draft = mended(draft, cls.EACH_ROW_IS, values)
+            values = {key: value for key, value in values.items() if key in draft.columns or key not in cls.columns()}
         faults = draft.reading.faults
         if skips:
             draft = draft.without({row: fault.kind for row, fault in faults.items()})
@@ -219,11 +232,20 @@ class Table(Data):
     def cautions(self) -> list[str]:
         """What was left out or doubted, for the user to see."""
         notes = list(self.reading.notes)
+        for header, flags in self.reading.assumed.items():
+            if count := int(flags.sum()):
+                cells = "1 blank cell" if count == 1 else f"{count:,} blank cells"
+                notes.append(f"in the column {header!r}, `assume` gives the value of {cells}, of {len(self):,}")
         if left_out := self.reading.left_out:
             rows = "1 row was" if len(left_out) == 1 else f"{len(left_out):,} rows were"
             notes.append(f"{rows} left out, as listed in the result: {by_reason(left_out)}")
         sentences = [note if note.endswith("?") else f"{note}." for note in notes]
         return [f"{self.file or 'table'}: {sentence}" for sentence in sentences]
+
+    @property
+    def sources(self) -> list[Source]:
+        """Of each file that it was read from."""
+        return [each.source for each in self.reading.files] or ([self.source] if self.source else [])
 
     @property
     def line_numbers(self) -> Array:
@@ -232,8 +254,8 @@ class Table(Data):
 
     def place(self, position: int) -> str:
         """A row as the user would look for it."""
-        row = self.line_numbers[position]
-        return f"{self.file}, row {row}" if self.file else f"row {row}"
+        file, row = self.reading.located(self.line_numbers[position], self.file or "")
+        return f"{file}, row {row}" if file else f"row {row}"
 
     def refuse(self, bad: Array, column: str, why: str, *, may_skip: bool = True) -> None:
         """Raise for the first row marked `bad`, if there is one.
@@ -250,6 +272,7 @@ class Table(Data):
         shown = "" if values is None else f" ({values[first]})"
         more = f" ({others:,} more {'row has' if others == 1 else 'rows have'} the same fault)" if others else ""
         message = f"{self.place(first)}, column {header!r}{shown}: {why}{more}"
+        message += "" if values is None else hint_for(values[first])
         if not may_skip:
             raise ValueError(message)
         raise BadRows(message, self, dict.fromkeys(np.flatnonzero(bad).tolist(), f"column {header!r}: {why}"))
@@ -276,7 +299,8 @@ class Table(Data):
         in_file = TableFile.model_json_schema()
         in_file["properties"] |= settings
         in_place = own | {"additionalProperties": {"type": "array"}}
-        forms = [{"type": "string", "description": "Path of a CSV, TSV or XLSX file."}, in_file, in_place]
+        paths = {"type": "array", "items": {"type": "string"}, "description": "Paths of several."}
+        forms = [{"type": "string", "description": "Path of a text file or a workbook."}, paths, in_file, in_place]
         own.clear()
         own["anyOf"] = forms
         return inline

@@ -34,6 +34,7 @@ class Inspections(WithDates):
 
     NEEDS_ONE_OF = ("id", "from_")
     HOLDS_OBSERVATIONS = True
+    EACH_ROW_IS = "an inspection"
 
     id: Annotated[Array | None, ID] = None
     time: Annotated[Array | None, _TIME] = None

@@ -8,6 +8,7 @@ import numpy as np
 from ..core import limits
 from ..core.fields import per_period
 from ..core.messages import nearest
+from ..core.problem import TableUse
 from ..data.cells.text import as_text
 from ..data.conversion import YEARS_AS_AGES, like_calendar_years
 from ..data.table import check_rows
@@ -15,7 +16,7 @@ from ..lifetime_fit.settings import FitSettings
 from ..lifetimes.field import is_fitted
 from .discounted_life import IMPOSSIBLE_CUMULATIVE_HAZARD, MOST_REPAIRS
 from .equipment import Stock
-from .exports import not_in_service
+from .exports import not_in_service, removed
 from .health import health_cautions
 from .inputs import FleetInputs
 from .keys import AssetClass
@@ -68,13 +69,15 @@ def _has_parameters(fleet: FleetInputs) -> bool:
 
 
 def _leave_out_those_not_in_service(fleet: FleetInputs) -> None:
-    if fleet.failures is None:
-        return
-    if fleet.as_of is None:
-        raise ValueError("as_of: a fit to `failures` needs the day on which the plan starts, as in as_of = 2027-01-01")
     register = fleet.register
-    ends_a_life = "repair" not in [own.on_failure for own in (fleet, *fleet.classes.values())]
-    if reasons := not_in_service(register, fleet.failures, fleet.as_of, ends_a_life):
+    if fleet.failures is None:
+        reasons = removed(register, fleet.as_of)
+    elif fleet.as_of is None:
+        raise ValueError("as_of: a fit to `failures` needs the day on which the plan starts, as in as_of = 2027-01-01")
+    else:
+        ends_a_life = "repair" not in [own.on_failure for own in (fleet, *fleet.classes.values())]
+        reasons = not_in_service(register, fleet.failures, fleet.as_of, ends_a_life)
+    if reasons:
         in_service = register.without(reasons)
         fleet.amend(lambda part: in_service if part is register else part)
 
@@ -115,6 +118,14 @@ def _check_changes(fleet: FleetInputs) -> None:
                 hint = nearest(name, used) if used else "add classes or covariates, or remove it"
                 raise ValueError(f"replace_with: {name!r} is no class, covariate or column of a cost formula; {hint}")
             _check_category(fleet, name, as_text(value))
+
+
+def use_of_register(fleet: FleetInputs) -> TableUse:
+    is_repaired = bool(fleet.present_stock.is_repaired.any())
+    columns = [*_columns_in_use(fleet, fleet.present_stock), fleet.size_header, "health"]
+    columns += [name for limit in fleet.limits for name in (limit.column, limit.per)]
+    columns += [] if fleet.site_cost is None else ["site"]
+    return TableUse(list(filter(None, columns)), is_repaired, has_sizes=is_repaired)
 
 
 def _columns_in_use(fleet: FleetInputs, stock: Stock) -> Iterator[str]:

@@ -13,7 +13,7 @@ from ..core.messages import nearest
 from ..data.cells.text import as_text
 from ..data.column import Column
 from ..data.draft import header_named
-from ..data.other_columns import read_strictly, refuse_cells
+from ..data.other_columns import conversion_factor, read_strictly, refuse_cells
 from ..data.reading import RawColumn
 from .register import Register
 
@@ -87,8 +87,23 @@ class AssetColumns:
             if self.is_same(column, name)
         ]
 
-    def numbers(self, name: str, key: str, if_absent: float | None = None) -> Array:
-        """[asset], with NaN for a blank cell."""
+    @property
+    def size_header(self) -> str | None:
+        """It may not be "size" even where a column is, since `columns` can name another."""
+        return self._own_headers.get("size") or self.header_of("size")
+
+    def sizes(self, key: str) -> Array:
+        """[asset], in the instance's unit; 1 if the register has none."""
+        factor = conversion_factor(self.register, "size")
+        return self.numbers(self.size_header or "size", key, if_absent=1.0, factor=factor)
+
+    def amounts(self, name: str, key: str) -> Array:
+        """[asset]. By its header a column is as the file has it, but `size` is in the instance's unit."""
+        is_size = name == "size" and self.size_header and self.header_of(name) == self.size_header
+        return self.sizes(key) if is_size else self.numbers(name, key)
+
+    def numbers(self, name: str, key: str, if_absent: float | None = None, factor: float = 1.0) -> Array:
+        """[asset], with NaN for a blank cell. The register's own values are multiplied by the factor."""
         if if_absent is not None and self.header_of(name) is None:
             values = np.full(len(self.register), if_absent)
         else:
@@ -97,6 +112,7 @@ class AssetColumns:
             values = column.numbers()
             if values is None:
                 values = read_strictly(self.register, header, _NUMBER, column)
+            values = values * factor
         for assets, value in self._changes_of(name):
             if isinstance(value, str):
                 raise InputError(f"replace_with: {name} holds numbers, so give one in place of {value!r}")
@@ -118,8 +134,10 @@ class AssetColumns:
     def refuse(self, bad: Array, name: str, why: str) -> None:
         self.register.refuse(bad, self.header_of(name) or name, why)
 
-    def formula_names(self) -> dict[str, str]:
+    def formula_names(self, formula: str) -> dict[str, str]:
         """The headers, by their names in a formula. A cost does not change with age, so that is not among them."""
         headers = {re.sub(r"\W+", "_", header).strip("_"): header for header in self.register.reading.other_headers}
         own = {name: header for name, header in self._own_headers.items() if name not in ("id", "age", "installed")}
-        return own | {name: header for name, header in headers.items() if name.isidentifier()}
+        names = own | {name: header for name, header in headers.items() if name.isidentifier()}
+        in_any_case = {word: header_named(word, names) for word in re.findall(r"[^\W\d]\w*", formula)}
+        return names | {word: names[name] for word, name in in_any_case.items() if name}

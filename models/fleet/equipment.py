@@ -70,8 +70,8 @@ class Stock:
         """[asset]: what multiplies its hazard and price. It is 1 unless the asset is repaired."""
         if not self.is_repaired.any():
             return np.ones(len(self.is_repaired))
-        sizes = np.where(self.is_repaired, self.columns.numbers("size", "on_failure", if_absent=1.0), 1.0)
-        self.columns.refuse(~(sizes > 0), "size", "should be above 0")
+        sizes = np.where(self.is_repaired, self.columns.sizes("on_failure"), 1.0)
+        self.columns.refuse(~(sizes > 0), self.columns.size_header or "size", "should be above 0")
         return sizes
 
     @cached_property
@@ -98,7 +98,7 @@ class Stock:
 
     def formula_columns(self, formula: str, key: str) -> dict[str, str]:
         """The headers that a formula uses, by its names for them."""
-        headers = self.columns.formula_names()
+        headers = self.columns.formula_names(formula)
         try:
             _, used = parse(formula, list(headers) or ["a column of the register"])
         except InputError as error:
@@ -108,7 +108,7 @@ class Stock:
     def _by_formula(self, formula: str, key: str, needed: Array) -> Array:
         values = {}
         for name, header in self.formula_columns(formula, key).items():
-            values[name] = self.columns.numbers(header, key)
+            values[name] = self.columns.amounts(name if name == "size" else header, key)
             self.columns.refuse(needed & np.isnan(values[name]), header, f"the formula for {key} needs a number here")
         evaluate, _ = parse(formula, list(values))
         with np.errstate(all="ignore"):

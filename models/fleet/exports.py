@@ -6,12 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..core.arrays import Array, flags_at
+from ..core.arrays import Array
 from ..data.dated import moment
-from ..data.other_columns import own_column
+from ..data.ids import positions_among
+from ..data.other_columns import own_column, recognised
 from ..data.reading import RawColumn
+from ..data.screening.placeholders import placeholder_days
 from ..data.table import BadRows
-from ..lifetime_fit.joining import positions_among
 from ..lifetime_fit.tables import FailureLog, Installations
 from ..lifetimes.field import FittedLifetime
 from .keys import OnFailure
@@ -50,7 +51,7 @@ def _records(assets: Installations, log: FailureLog, class_header: str, apart: S
     is_apart = np.isin(classes.texts(), apart) if classes and apart else np.zeros(len(assets), bool)
     if is_apart.all() or not is_apart.any():  # if all are, the fit can serve only new units, and is for all assets
         return {"register": assets, "failures": log, "all_assets": None}
-    is_theirs = positions_among(log.id, assets.id[is_apart]) >= 0
+    is_theirs = np.isin(positions_among(log.id, assets.id, log.exact_ids), np.flatnonzero(is_apart))
     if is_theirs.all():
         raise ValueError(
             "every row of `failures` is of a class that has a lifetime of its own, which leaves none to fit this "
@@ -75,7 +76,14 @@ def _installations(register: Register) -> Installations:
     reading = register.reading
     own = {name.rstrip("_"): RawColumn(values) for name, values in register.present().items()}
     # The register itself reports what was left out of it, or assumed.
-    reading = replace(reading, raw=own | {**reading.raw}, units={}, left_out=(), notes=(), where=None, filtered_out=0)
+    reading = replace(
+        reading,
+        raw=own | {**reading.raw},
+        units={name: unit for name, unit in reading.units.items() if name in reading.spare},
+        left_out=(),
+        notes=(),
+        substitutions=None,
+    )
     return Installations(
         id=register.id,
         installed=installed,
@@ -84,6 +92,7 @@ def _installations(register: Register) -> Installations:
         source=register.source,
         lines=register.line_numbers,
         reading=reading,
+        where=register.where,
         bad_rows=register.bad_rows,
     )
 
@@ -95,18 +104,35 @@ def _removal_dates(register: Register) -> Array | None:
 def failed_assets(register: Register, log: FailureLog, day: datetime.date) -> Array:
     """The asset's position for each logged failure that came after its installation, and by this day."""
     installed = own_column(register, "installed", "a fit to `failures`")
-    assets = positions_among(log.id, register.id)
+    assets = positions_among(log.id, register.id, log.exact_ids)
     return assets[(assets >= 0) & (log.date > installed[assets]) & (log.date <= moment(day))]
 
 
 def not_in_service(register: Register, log: FailureLog, day: datetime.date, ends_a_life: bool) -> dict[int, str]:
     """The rows that the fit needs and the plan does not, each with the reason."""
-    start = moment(day)
     installed = own_column(register, "installed", "a fit to `failures`")
-    reasons = {"not yet installed on as_of": installed > start}
-    if (removed_on := _removal_dates(register)) is not None:
-        reasons["removed before as_of"] = removed_on <= start
+    reasons = {}
     if ends_a_life:
         failed = failed_assets(register, log, day)
-        reasons["failed before as_of, which ended its life"] = flags_at(failed, len(register))
-    return {row: reason for reason, applies in reversed(reasons.items()) for row in np.flatnonzero(applies).tolist()}
+        reasons = dict.fromkeys(np.sort(failed).tolist(), "failed before as_of, which ended its life")
+    reasons |= removed(register, day)
+    return reasons | dict.fromkeys(np.flatnonzero(installed > moment(day)).tolist(), "not yet installed on as_of")
+
+
+def removed(register: Register, day: datetime.date | None) -> dict[int, str]:
+    """The rows whose assets have left service by this day, or else by today. A column of other things says nothing."""
+    is_named = "removed_on" in register.reading.chosen or register.reading.spare.get("removed_on") == "removed_on"
+    removed_on = _removal_dates(register) if is_named else recognised(register, "removed_on")
+    if removed_on is None:
+        return {}
+    is_placeholder = np.isin(removed_on.astype("datetime64[D]"), placeholder_days(removed_on))
+    is_removed = removed_on <= moment(day or datetime.date.today())
+    header = register.reading.spare.get("removed_on", "removed_on")
+    if (is_placeholder & is_removed).any():
+        shown = removed_on[is_placeholder & is_removed][0].astype("datetime64[D]")
+        why = (
+            f'{shown} may stand for "not removed"; if so add missing = ["{shown}"], and if not leave it out by `where`'
+        )
+        register.refuse(is_placeholder & is_removed, header, why, may_skip=False)
+    reason = "removed before as_of" if day else f"removed, going by {header!r}"
+    return dict.fromkeys(np.flatnonzero(is_removed).tolist(), reason)

@@ -236,7 +236,7 @@ class FleetInputs(AssetClass, _FleetTables):
     @property
     def size_header(self) -> str | None:
         """That of the register's sizes, if it has them and they count."""
-        return self.columns.header_of("size") if self.present_stock.is_repaired.any() else None
+        return self.columns.size_header if self.present_stock.is_repaired.any() else None
 
     @cached_property
     def logged_failures(self) -> Array:
@@ -276,7 +276,7 @@ class FleetInputs(AssetClass, _FleetTables):
 
     def amounts_in(self, column: str, key: str) -> Array:
         """[asset]: what a job on it takes of a limit."""
-        amounts = self.columns.numbers(column, key)
+        amounts = self.columns.amounts(column, key)
         self.columns.refuse(~(amounts >= 0), column, f"{key} needs a number from 0 here")
         return amounts
 

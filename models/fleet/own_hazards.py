@@ -8,7 +8,7 @@ import numpy as np
 
 from ..core.arrays import Array
 from ..core.messages import listing
-from ..lifetime_fit.joining import positions_among
+from ..data.ids import positions_among
 from ..lifetime_fit.prediction import CategoryEffect, PartPrediction, Prediction, Slope
 from ..lifetimes.composite import InSeries
 from ..lifetimes.health_index import HealthIndex
@@ -161,7 +161,7 @@ class OwnHazards:
         for effect, ratio in part.unfailed.items():
             factor[has(effect)] *= ratio
         if self._ages is not None and part.ids is not None and part.history_factors is not None:
-            positions = positions_among(self._columns.register.id[flags], part.ids)
+            positions = positions_among(self._columns.register.id[flags], part.ids, exact=True)
             factor *= np.where(positions < 0, 1.0, part.history_factors[positions])
         return _Mode(lifetime, factor, part, terms)
 

@@ -10,11 +10,13 @@ from ..core.arrays import Array, chunks, or_none
 from ..core.errors import InfeasiblePlan, InputError
 from ..core.limits import ARRAY_CELLS, require_at_most
 from ..core.messages import nearest
+from ..core.problem import TableUse
+from ..core.validated import Data
 from ..data.rows import Rows
 from ..selection.limits import Limits
 from ..selection.problem import Selection
 from .as_selection import measures_of, selection_of
-from .checks import cautions, check
+from .checks import cautions, check, use_of_register
 from .choices import DELAYS
 from .groups import groups_of
 from .inputs import FleetInputs, FleetPlan, LeastBudget
@@ -116,3 +118,6 @@ class Fleet(FleetInputs):
 
     def cautions(self) -> list[str]:
         return cautions(self)
+
+    def use_of(self, table: Data) -> TableUse:
+        return use_of_register(self) if table is self.register else TableUse()

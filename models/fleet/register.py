@@ -26,6 +26,7 @@ class Register(Table):
     READ_IF_NEEDED = ("installed",)
     KEPT_AS_GIVEN = ("size", "health", "site", "removed_on")
     SHOWS_OTHER_COLUMNS = True
+    EACH_ROW_IS = "an asset"
 
     id: Annotated[Array, ID]
     age: Annotated[Array | None, AGE] = None
@@ -43,7 +44,7 @@ class Register(Table):
     site: Annotated[Array | None, Column("text")] = None
     """For `site_cost`."""
     removed_on: Annotated[Array | None, REMOVED_ON] = None
-    """For a fit to `failures`."""
+    """An asset that has left service is not planned, though a fit to `failures` learns from it."""
 
     @classmethod
     def wanted(cls, found: set[str]) -> set[str]:

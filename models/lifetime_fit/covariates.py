@@ -8,6 +8,7 @@ import numpy as np
 from ..core.arrays import Array
 from ..core.errors import InputError
 from ..core.messages import listing, nearest
+from ..data.cells.quantities import quantity_in
 from ..data.cells.text import BLANKS
 from ..data.column import Column
 from ..data.draft import header_named
@@ -86,5 +87,5 @@ def _is_mostly_numbers(column: RawColumn) -> bool:
     """Going by its different cells. Codes such as 007 are no numbers."""
     texts = [text for text in column.first(_CELLS_JUDGED).texts() if text.casefold() not in BLANKS]
     distinct = set(texts)
-    figures = [text for text in distinct if _FIGURE.fullmatch(text)]
+    figures = [text for text in distinct if _FIGURE.fullmatch(text) or quantity_in(text)]
     return 2 * len(figures) > len(distinct) and not looks_like_codes(figures)

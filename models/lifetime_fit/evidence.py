@@ -93,12 +93,20 @@ def from_repairs(data: Records, modes: str | None) -> Evidence:
     data.refuse(flags_at(rows[is_miscounted], len(data)), "count", why)
 
     _, first_records, asset = np.unique(ids[rows], return_index=True, return_inverse=True)
+    if data.holds_gaps:
+        if entry.any():
+            raise ValueError('times between failures run from new, and take no entry; give ages, and times = "ages"')
+        lower = _ages_after(lower, asset)
+        upper = np.where(failed, lower, upper)
     starts = _by_asset(np.minimum, entry, asset)
     ends = _by_asset(np.maximum, lower, asset)
     stated_ends = _by_asset(np.maximum, np.where(failed, -np.inf, lower), asset)
     is_later_piece = entry > starts[asset]
     is_too_late = failed & ~is_later_piece & (lower > stated_ends[asset]) & np.isfinite(stated_ends[asset])
-    why = "this is after the row that ends its asset's observation"
+    why = (
+        "this is after the row that ends its asset's observation; "
+        'if the column holds the times between failures, add times = "gaps"'
+    )
     data.refuse(flags_at(rows[is_too_late], len(data)), "time", why)
     why = "this is after its asset's earlier rows end; give the asset another id for each spell of observation"
     follows_a_gap = _follows_a_gap(asset, entry, lower)
@@ -116,6 +124,16 @@ def from_repairs(data: Records, modes: str | None) -> Evidence:
             "If they were watched for longer, the failure rate comes out too high: add those rows."
         )
     return Evidence(histories, data, labels.categories, ids, cautions=cautions)
+
+
+def _ages_after(gaps: Array, asset: Array) -> Array:
+    """Each asset's times between failures, added up in the order of its rows."""
+    ages = [0.0] * (asset.max() + 1)
+    reached = []
+    for gap, own in zip(gaps.tolist(), asset.tolist(), strict=True):
+        ages[own] += gap
+        reached.append(ages[own])
+    return np.array(reached)
 
 
 def _by_asset(extreme: np.ufunc, values: Array, asset: Array) -> Array:

@@ -6,13 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.arrays import Array, flags_at
-from ..core.errors import InputError
 from ..data.dated import Dated, moment, time_between
+from ..data.ids import positions_among
 from ..data.observations import Observations
 from ..data.other_columns import own_column
 from ..data.records import Records
 from .evidence import Evidence, Fate, read_modes
 from .histories import Failures, Histories, of_lives, of_repairs
+from .join_columns import refuse_a_wrong_join
 from .tables import FailureLog, Installations
 
 USED = "used"
@@ -45,12 +46,8 @@ class _Joined(NamedTuple):
 
 
 def from_register(register: Installations, log: FailureLog, repaired: bool, modes: str | None) -> Evidence:
-    asset = positions_among(log.id, register.id)
-    if (asset < 0).all():
-        raise InputError(
-            f"failures: none of its ids, such as {str(log.id[0])!r}, is in the register, whose ids are such as "
-            f'{str(register.id[0])!r}; say which column holds the asset\'s id: columns = {{ id = "Its header" }}'
-        )
+    asset = positions_among(log.id, register.id, log.exact_ids)
+    refuse_a_wrong_join(register, log, asset)
     assets = _Assets(register.installed, _or_never(register.removed_on, len(register)))
     events = _Events(asset, log.date, np.zeros(len(log), int))
     categories = ()
@@ -62,7 +59,20 @@ def from_register(register: Installations, log: FailureLog, repaired: bool, mode
     joined = _join(assets, events, log, repaired)
     fates = [Fate("register", register, reason, rows) for reason, rows in joined.asset_fates.items()]
     fates += [Fate("failures", log, reason, rows) for reason, rows in joined.event_fates.items()]
-    return Evidence(joined.histories, register, categories, register.id, fates, _cautions(joined, len(log)))
+    cautions = _respelt(register, log, asset) + _cautions(joined, len(log))
+    return Evidence(joined.histories, register, categories, register.id, fates, cautions)
+
+
+def _respelt(register: Installations, log: FailureLog, asset: Array) -> list[str]:
+    differ = np.flatnonzero((asset >= 0) & (log.id != register.id[asset]))
+    differ = differ[positions_among(log.id[differ], register.id[asset[differ]], exact=True) < 0]
+    if not len(differ):
+        return []
+    return [
+        f"{len(differ):,} logged failures match an asset whose id differs in its zeros or its case, such as "
+        f"{str(log.id[differ[0]])!r} and {str(register.id[asset[differ[0]]])!r}. If those are different assets, "
+        "give the log exact_ids = true."
+    ]
 
 
 def from_dated_repairs(data: Records, modes: str | None) -> Evidence:
@@ -88,16 +98,6 @@ def from_dated_repairs(data: Records, modes: str | None) -> Evidence:
 
 def _or_never(dates: Array | None, count: int) -> Array:
     return np.full(count, np.datetime64("NaT", "s")) if dates is None else dates
-
-
-def positions_among(ids: Array, known: Array) -> Array:
-    """Where each id is among the known ones; -1 if it is not. An export may have turned 251 into 251.0."""
-    positions = dict(zip(_without_decimals(known), range(len(known)), strict=True))
-    return np.array([positions.get(name, -1) for name in _without_decimals(ids)])
-
-
-def _without_decimals(ids: Array) -> list[str]:
-    return [name[:-2] if name.endswith(".0") and name[:-2].isdigit() else name for name in ids.tolist()]
 
 
 def _sorted_out(reasons: dict[str, Array]) -> dict[str, Array]:

@@ -7,8 +7,8 @@ from pydantic.json_schema import SkipJsonSchema
 
 from ..core.errors import InfeasiblePlan
 from ..core.messages import listing
-from ..core.problem import Problem, UnusedRow
-from ..data.record_doubts import cautions_as_lives
+from ..core.problem import Problem, TableUse, UnusedRow
+from ..core.validated import Data
 from .joining import USED
 from .likelihood import Likelihood
 from .risk import FitPlan, risks_of
@@ -50,13 +50,16 @@ class LifetimeFit(FitSettings, Problem[FitPlan, LifetimeFitSolution]):
 
     def cautions(self) -> list[str]:
         cautions = self._left_out_of_the_join() + self.evidence.cautions
-        if self.data is not None:
-            cautions += self.data.cautions()
-        if self.data is not None and not self.repairs:
-            cautions += cautions_as_lives(self.data)
         if not self.repairs and "size" in self.evidence.table.present():
             cautions.append('The column `size` is not used: it multiplies the rate only with on_failure = "repair".')
         return cautions + [part.prefix + caution for part in self.parts for caution in part.design.cautions]
+
+    def use_of(self, table: Data) -> TableUse:
+        if table is self.failures:
+            assert self.register is not None
+            return TableUse(list(filter(None, [self.modes])), self.repairs, installed=self.register.installed)
+        columns = [*self.covariates, self.by, self.modes, "size" if self.repairs else None]
+        return TableUse(list(filter(None, columns)), self.repairs, has_sizes=self.repairs)
 
     def _left_out_of_the_join(self) -> list[str]:
         unused = [fate for fate in self.evidence.fates if fate.reason != USED and len(fate.positions)]

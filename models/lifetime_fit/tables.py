@@ -1,7 +1,7 @@
 """The two exports that an owner has: a register of the assets, and a log of their failures."""
 
 from dataclasses import replace
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import model_validator
 
@@ -23,6 +23,8 @@ _DATE = Column(
 class Installations(Table):
     """One row for each asset that was ever in service while failures were recorded."""
 
+    EACH_ROW_IS = "an asset"
+
     id: Annotated[Array, ID]
     installed: Annotated[Array, INSTALLED]
     removed_on: Annotated[Array | None, REMOVED_ON] = None
@@ -42,9 +44,12 @@ class FailureLog(Dated):
     """One row for each failure."""
 
     HOLDS_OBSERVATIONS = True
+    EACH_ROW_IS = "a failure"
 
     id: Annotated[Array, _ASSET]
     date: Annotated[Array, _DATE]
+    unmatched: Literal["refuse", "skip"] = "refuse"
+    """What to do if most of its rows match no asset of the register."""
 
     @model_validator(mode="after")
     def _has_window(self) -> Self:

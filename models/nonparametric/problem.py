@@ -11,7 +11,6 @@ from ..core.arrays import Array
 from ..core.errors import InfeasiblePlan
 from ..core.fields import NonNegative, Positive
 from ..core.problem import Problem
-from ..data.record_doubts import cautions_as_lives
 from ..data.records import Records
 from ..lifetimes.cost_curve import AgeMix, SingleAge
 from .solution import NonparametricSolution
@@ -121,9 +120,6 @@ class Nonparametric(Problem[SingleAge, NonparametricSolution]):
         if not isinstance(plan, AgeMix) and plan > self.last_age:
             raise InfeasiblePlan(f"the age is beyond {self.last_age:g}, where the data end")
         return self.bounds["upper"].of(plan)
-
-    def cautions(self) -> list[str]:
-        return [] if self.data is None else self.data.cautions() + cautions_as_lives(self.data)
 
     def with_failure(self, age: float) -> Self:
         """The adaptive step: the problem after the next unit has failed at this age."""

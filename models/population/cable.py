@@ -33,6 +33,7 @@ class Inventory(Table):
     """The cable in the ground."""
 
     NEEDS_ONE_OF = ("age", "vintage")
+    EACH_ROW_IS = "an asset"
 
     length: Annotated[Array, _LENGTH]
     age: Annotated[Array | None, Column("number", "years in service, current age", measures="age")] = None

@@ -104,6 +104,7 @@ class Result(Answer[Plan, SolutionT]):
             "solver_options": self.solver_options,
             "solution": self.solution.model_dump() if self.solution else None,
             "warnings": list(self.warnings),
+            "data_warnings": list(self.data_warnings),
             "runs": [asdict(run) for run in self.runs],
             "verification": to_jsonable_python(self.verification),
             "fits": [asdict(fit) for fit in self.fits],

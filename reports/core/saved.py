@@ -60,6 +60,7 @@ def _result_from(saved: dict[str, Any]) -> Result:
         solver=TypeAdapter(str | None).validate_python(saved.get("solver")),
         solver_options=dict(saved.get("solver_options", {})),
         warnings=(*warnings, *lacking),
+        data_warnings=TypeAdapter(tuple[str, ...]).validate_python(saved.get("data_warnings", ())),
         fits=TypeAdapter(tuple[Fit, ...]).validate_python(saved["fits"]),
         left_out=Rows.of(saved.get("left_out", ())),
         saved_context=Context(**{name: saved[name] for name in Context.model_fields}),

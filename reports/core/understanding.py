@@ -38,7 +38,7 @@ def _row_account(table: Table) -> list[str]:
     if reading.filtered_out:
         lines.append(f"{reading.filtered_out:,} did not match `where`")
     if reading.left_out:
-        where = listing(row.line for row in reading.left_out)
+        where = listing(reading.row_name(row.line) for row in reading.left_out)
         lines.append(f"{len(reading.left_out):,} left out: {by_reason(reading.left_out)}; see rows {where}")
     if table.faults:
         lines.append(f"{len(table.faults):,} cannot be solved, as {table.place(min(table.faults))}")

@@ -6,6 +6,7 @@ from ...models.age_replacement.assets import Assets
 from ...models.age_replacement.problem import AgePlan, AgeReplacement
 from ...models.age_replacement.solution import AgeReplacementSolution
 from ...models.core.arrays import Array, finite, per_row, scalar
+from ...models.data.other_columns import assumed_marks
 from ...models.data.rows import Rows
 from ...models.lifetimes.cost_curve import AgeMix, likeliest
 from ...models.lifetimes.unit import Unit
@@ -122,5 +123,6 @@ def _of_table(problem: AgeReplacement, assets: Assets, ages: Array, cost: float)
             objective=costs,
             run_to_failure_cost=never,
             saving_share=shares,
+            **assumed_marks(assets),
         ),
     )

@@ -100,6 +100,8 @@ class Answer(Generic[Plan, SolutionT]):
     """The solver's name, if a formulation ran."""
     solver_options: dict[str, OptionValue] = field(default_factory=dict, kw_only=True)
     """Those that the user gave it."""
+    data_warnings: tuple[str, ...] = field(default=(), kw_only=True)
+    """Those of the warnings that are about its files and tables."""
     left_out: Rows = field(default_factory=Rows, kw_only=True)
     """The rows of its tables that could not be used: each one's `table`, `row` and `reason`."""
 

@@ -7,6 +7,7 @@ from itertools import groupby
 import numpy as np
 
 from ...models.core.arrays import finite, scalar
+from ...models.data.other_columns import assumed_marks
 from ...models.data.rows import Rows
 from ...models.lifetime_fit.covariates import Categories
 from ...models.lifetime_fit.design import category_at
@@ -120,4 +121,5 @@ def _assets(problem: LifetimeFit, parts: Sequence[FittedPart]) -> Rows:
         **({} if histories.sizes is None else {"size": histories.sizes}),
         failures=histories.failure_counts,
         failure_rate=np.where(in_service, rates[histories.rows], np.nan),
+        **assumed_marks(problem.register, histories.rows),
     )

@@ -1,7 +1,7 @@
 """Fitting the parts of a problem that are given as data, before the problem itself is solved."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, replace
 from typing import Protocol
 
@@ -9,7 +9,7 @@ from ...models.core.arrays import finite
 from ...models.core.errors import InputError
 from ...models.core.problem import Problem, Unfitted
 from ...models.core.validated import Data
-from ...models.data.keys import KeyPath, changed, source_notes, sources, walk
+from ...models.data.keys import KeyPath, changed, sources, walk
 from ...models.data.rows import Rows
 from ..core.answer import Answer, Fit, Run
 from ..core.kind import Kind
@@ -52,11 +52,12 @@ class Estimate:
         """What takes the part's place."""
         return self.part.fitted(self.solution, self.solution.parameters)
 
+    def data_warnings(self, already_shown: Collection[str]) -> list[str]:
+        return [f"{self.key}: {warning}" for warning in self.answer.data_warnings if warning not in already_shown]
+
     def warnings(self, problem: Problem) -> list[str]:
-        assert self.answer.problem is not None
-        already_shown = source_notes(self.answer.problem)
         warnings = [*self.answer.warnings, *self.part.cautions_on(self.solution, problem)]
-        return [f"{self.key}: {warning}" for warning in warnings if warning not in already_shown]
+        return [f"{self.key}: {warning}" for warning in warnings if warning not in self.answer.data_warnings]
 
     def beyond_the_data(self, kind: Kind, problem: Problem, plan: object) -> list[str]:
         age = kind.age_relied_on(problem, plan, self.path) if kind.age_relied_on else None

@@ -11,7 +11,7 @@ from ...formulations.core.built import Built
 from ...models.core import tolerances
 from ...models.core.errors import InfeasiblePlan, InputError
 from ...models.core.problem import Plan, Problem, SolutionT
-from ...models.data.keys import input_cautions, left_out_rows
+from ...models.data.keys import left_out_rows, other_cautions, table_cautions
 from ...models.data.rows import Rows
 from ..core.answer import Answer, Verification
 from ..core.baselines import Baseline, Baselines
@@ -55,7 +55,9 @@ def find_answer(
         problem, estimates = _fitted(given, settings)
         first = pick(kind, problem, method) if method else None
 
-    warnings = input_cautions(problem)
+    data_warnings = table_cautions(problem)
+    data_warnings += [warning for estimate in estimates for warning in estimate.data_warnings(data_warnings)]
+    warnings = data_warnings + other_cautions(problem)
     warnings += [warning for estimate in estimates for warning in estimate.warnings(problem)]
     if not isinstance(given, Built):
         problem = _prepared(kind, problem, settings, warnings)
@@ -94,6 +96,7 @@ def find_answer(
         solver_options=dict(settings.solver_options),
         runs=answer.runs + tuple(run for estimate in estimates for run in estimate.disagreements),
         warnings=tuple(dict.fromkeys(warnings)),
+        data_warnings=tuple(data_warnings),
         fits=tuple(estimate.fit(kind, problem) for estimate in estimates),
         left_out=_left_out(problem, estimates),
     )

@@ -39,7 +39,7 @@ def _proves_decimal(mark: str, other: str) -> str:
     return rf"(?m)^({alone}|{grouped})$"
 
 
-def decimal_mark(columns: Mapping[str, Cells], lines: Sequence[int] | Array, delimiter: str | None) -> str | None:
+def decimal_mark(columns: Mapping[str, Cells], lines: Sequence[int | str] | Array, delimiter: str | None) -> str | None:
     """The decimal mark of a whole file, from any cell that can be read in only one way. None if no cell shows it.
 
     Args:

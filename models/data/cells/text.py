@@ -11,7 +11,7 @@ Cells = Sequence[object]
 Faults = dict[int, str]
 """Why each bad cell, by its position, cannot be read. Each reason can follow the words "the cell"."""
 
-BLANKS = {"", "-", "–", "—", "*", "na", "n/a", "nan", "nat", "<na>", "null", "none"}
+BLANKS = {"", "-", "–", "—", "*", "na", "n/a", "nan", "nat", "<na>", "null", "<null>", "(null)", "\\n", "none"}
 LONGEST_TEXT = 200
 
 _ERROR_VALUE = re.compile(r"(?im)^ *(#(n/a|nv|n/b|n/d)|#[\w/¡¿]+[!?]|#{3,}|err:\d{3}) *$")
