@@ -16,10 +16,12 @@ import numpy as np
 import wearout
 
 ROWS = (100_000, 1_000_000)
+WINDOW = {"observed_from": "1950-01-01", "observed_to": "2020-01-01"}
 LAYOUTS = {
     "ages and events": (wearout.Records, ["time", "event"]),
     "dates": (wearout.Records, ["installed", "failed_on"]),
     "a register, with quoted text": (wearout.Register, ["id", "age", "failure_cost", "site", "description"]),
+    "a log": (wearout.FailureLog, ["asset", "failed_on", "description"]),
 }
 
 
@@ -28,6 +30,7 @@ def write_table(path: Path, rows: int, names: list[str]) -> None:
     installed = np.datetime64("1950-01-01") + random.integers(0, 20_000, rows)
     columns = {
         "id": np.char.add("A", np.arange(rows).astype(str)),
+        "asset": np.char.add("A", random.integers(0, rows, rows).astype(str)),
         "time": random.uniform(1, 80, rows).round(2),
         "age": random.uniform(1, 80, rows).round(2),
         "event": random.integers(0, 2, rows),
@@ -46,7 +49,7 @@ def measure(path: Path, table: type[wearout.Table] | None) -> tuple[float, float
     read_table = wearout.read_table
     started = time.perf_counter()
     if table:
-        read_table(path, table)
+        read_table(path, table, **(WINDOW if table is wearout.FailureLog else {}))
     else:
         with path.open(newline="") as file:
             list(csv.reader(file))

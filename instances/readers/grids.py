@@ -72,7 +72,8 @@ def text_grid(content: bytes, settings: TableFile, matcher: Matcher) -> Grid:
 
 def _ending_every_row(text: str, header: Header) -> str | None:
     """The delimiter that follows each value of a lone column."""
-    endings = {line.rstrip(" ")[-1] for line in text.split("\n")[header.row + 1 :] if line.strip()}
+    lines = text[:_SEARCHED_CHARACTERS].split("\n", SEARCHED_ROWS + 1)[header.row + 1 : SEARCHED_ROWS + 1]
+    endings = {line.rstrip(" ")[-1] for line in lines if line.strip()}
     return next((delimiter for delimiter in _DELIMITERS if endings == {delimiter}), None)
 
 

@@ -1,4 +1,4 @@
-"""From a printed listing, as SAP, sqlcmd, SQL*Plus and psql write them, to delimited text with the same line numbers."""
+"""From a listing, as SAP, sqlcmd, SQL*Plus and psql print them, to delimited text with the same line numbers."""
 
 import re
 from itertools import pairwise
@@ -7,13 +7,14 @@ from ...models.core.errors import InputError
 from .headers import SEARCHED_ROWS, is_figure
 
 _RULE = re.compile(r"[ +|]*[-=]{2}[-=+|,;\t ]*")
-_FEWEST_DASHES = 4
+_SHORTEST_RUN = 3
 _YEAR = re.compile(r"(19|20)\d\d")  # which may head a column
 _ROW_COUNT = re.compile(r"\s*(?:\((\d+) rows?(?: affected)?\)|(\d+) rows? selected\.?)\s*", re.IGNORECASE)
 
 
 def _is_a_rule(line: str) -> bool:
-    return bool(_RULE.fullmatch(line)) and any(sign * _FEWEST_DASHES in line for sign in "-=")
+    has_a_run = any(sign * _SHORTEST_RUN in line for sign in "-=")
+    return has_a_run and bool(_RULE.fullmatch(line))
 
 
 def without_rules(text: str) -> str:

@@ -43,7 +43,7 @@ def read_table(path: FilePath | Sequence[FilePath], table: type[TableT], **setti
         table: The kind of table that it holds, such as `Records` or `Register`.
         settings: Those that go with a table in an instance file, such as `sheet`, `columns` or `where`.
     """
-    file = os.fspath(path) if isinstance(path, str | os.PathLike) else list(map(os.fspath, path))
+    file = os.fspath(path) if isinstance(path, str | os.PathLike) else [os.fspath(each) for each in path]
     return table(**read_columns({"file": file, **settings}, table, folder=Path()))
 
 

@@ -1,4 +1,4 @@
-"""Which column of a log, and which of a register, name the same assets: going by their values as well as their names."""
+"""Which column of a log, and which of a register, name the same assets, going by their values and their names."""
 
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple

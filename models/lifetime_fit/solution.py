@@ -23,12 +23,16 @@ class Holdout(Solution):
     assets: float
     observed_failures: float
     predicted_failures: float
+    predicted_low: float | None = None
+    predicted_high: float | None = None
+    """From low to high is the 95% prediction interval, which allows for chance and for the fit's uncertainty."""
     unscored_failures: float
     """The later failures of assets that were not yet in service, or whose group had no fit."""
     capture: Rows
-    """For the riskiest 5, 10 and 20% by size: the share of the failures that each way of ranking finds."""
+    """For the riskiest 5, 10 and 20% by size: the share of the failures that each way of ranking finds, and the
+    fit's lead over most past failures, with its 95% interval."""
     curve: Rows
-    """The same for every whole per cent."""
+    """The shares for every whole per cent."""
 
 
 class LifetimeFitSolution(Solution):
@@ -120,6 +124,9 @@ class LifetimeFitSolution(Solution):
             found[f"multiplier after {past}"] = multiplier
         if self.holdout:
             found["later failures predicted"] = self.holdout.predicted_failures
+            if self.holdout.predicted_low is not None:
+                found["low end of their 95% interval"] = self.holdout.predicted_low
+                found["high end of their 95% interval"] = self.holdout.predicted_high
             found["later failures observed"] = self.holdout.observed_failures
             for row in self.holdout.capture:
                 found[f"share of them in the riskiest {row.size_share:.0%}"] = row.model_share

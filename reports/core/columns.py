@@ -16,6 +16,7 @@ _NEVER = ("replacement_age", "replacement_time", "max_age", "max_failures")
 _SHARE_NAMES = ("*probability*", "*chance_*", "*_share")
 _LABEL_NAMES = ("year", "*_year", "row", "id")
 _ALL_WHOLE_FROM = 1000  # in a column of money that reaches this
+_LONGEST_CELL = 400  # characters that a page shows, as of a geometry; the CSV files have them all
 _NO_AMOUNT = 1e-9  # as a share of the column's largest; less is the solver's rounding
 
 
@@ -113,7 +114,8 @@ def _text(column: str, value: CellValue, measure: Measure) -> str:
     if isinstance(value, list | tuple):
         return separator_of(value).join(_text("", item, measure) or "none" for item in value)
     if not isinstance(value, int | float):
-        return safe(value)
+        text = safe(value)
+        return text if len(text) <= _LONGEST_CELL else f"{text[:_LONGEST_CELL]}…"
     if measure == "label":
         return str(value) if isinstance(value, int) else in_full(value)
     return percent(value) if measure == "share" else number(value)

@@ -23,6 +23,8 @@ SheetCell = Any
 _SHEET_ROWS = 1_048_575  # what Excel holds under a header
 _LONGEST_SHEET_NAME = 29  # Excel's 31, less room for the number of a continuation
 _ROWS_MEASURED = 200
+_LONGEST_TEXT = 32_767  # that a cell of Excel holds
+_CUT_SHORT = "… (the CSV file has the rest)"
 _WIDTHS = (10, 70)  # of a column, in characters; longer text is wrapped
 _FILTER_BUTTON = 4  # its width, with a margin
 _MOST_DECIMALS = 12
@@ -111,6 +113,8 @@ def _fill(sheet: Worksheet, table: Rows, rows: Iterable[tuple[CellValue, ...]], 
         return made
 
     def as_text(text: str) -> SheetCell:
+        if len(text) > _LONGEST_TEXT:
+            text = text[: _LONGEST_TEXT - len(_CUT_SHORT)] + _CUT_SHORT
         made = WriteOnlyCell(sheet, text)
         made.data_type = "s"
         if len(text) > _WIDTHS[1]:

@@ -18,6 +18,8 @@ _COLUMNS = {
     ),
     "low": Meaning("number", "from low to high is the 95% interval"),
     "life": Meaning("label", "B10 is the age by which 10% have failed"),
+    "lead_share": Meaning("share", "how much more the fit finds than a ranking by most past failures"),
+    "lead_low_share": Meaning("share", "from low to high is the lead's 95% interval; if it holds 0, neither has won"),
     "method": Meaning("label", "how the interval was found"),
     "age": Meaning("time"),
     "scale": Meaning("time"),
@@ -104,7 +106,10 @@ def _figures(solution: LifetimeFitSolution, units: Units) -> list[KeyFigure]:
         figures.append(("Rate after 1, 2, and 3 or more failures", f"{series(multipliers)} times as high"))
     figures.append(("Log-likelihood", number(solution.log_likelihood).followed_by(f" (AIC {number(solution.aic)})")))
     if holdout := solution.holdout:
-        text = f"{number(holdout.predicted_failures)} predicted, {number(holdout.observed_failures)} observed"
+        text = f"{number(holdout.predicted_failures)} predicted"
+        if holdout.predicted_low is not None:
+            text += f" (95% interval {holdout.predicted_low:,.0f} to {holdout.predicted_high:,.0f})"
+        text += f", {number(holdout.observed_failures)} observed"
         if holdout.unscored_failures:
             text += f"; {number(holdout.unscored_failures)} more were in assets that are not scored"
         figures.append((f"Failures from {holdout.start}, by a fit to those before", text))
@@ -150,6 +155,6 @@ def _assumptions(solution: LifetimeFitSolution) -> list[str]:
         assumptions.append("The plots bring every asset to the reference, by its fitted ratios.")
     if solution.holdout:
         assumptions.append(
-            "Assets are ranked by predicted failures for each unit of size. Ties are taken in proportion."
+            "Assets are ranked by predicted or past failures for each unit of size. Ties are taken in proportion."
         )
     return assumptions

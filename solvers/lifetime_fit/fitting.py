@@ -23,6 +23,8 @@ from .starts import prepared
 SmoothMethod = Callable[[Coordinates, Start], SmoothFit]
 KinkedMethod = Callable[[Likelihood, str], Lifetime]
 
+_FAR_FROM_THE_RECORDS = 3  # times the range of a covariate
+
 
 class Ranked(NamedTuple):
     family: str
@@ -79,7 +81,20 @@ def smooth_part(method: SmoothMethod, part: Part, settings: FitSettings) -> Part
             return _best_family(method, part, settings)
         return _one_family(method, part.likelihood, settings.distribution, settings)
     except NoEstimate as error:
-        raise NoEstimate(f"data: {part.prefix}{error}") from None
+        raise NoEstimate(_far_reference(part) or f"data: {part.prefix}{error}") from None
+
+
+def _far_reference(part: Part) -> str | None:
+    """A refusal of a value of `at` that is so far from the records that the lifetime there is lost in rounding."""
+    for term in part.design.terms:
+        values = term.values(part.histories.rows)
+        if term.code is None and np.abs(values).min() > _FAR_FROM_THE_RECORDS * np.ptp(values):
+            least, most = term.reference + np.array([values.min(), values.max()])
+            return (
+                f"at: the lifetime at {term.label} = {term.reference:g} cannot be estimated from records whose values "
+                f"run from {least:g} to {most:g}; give one within those, or remove it. The ratios do not depend on it"
+            )
+    return None
 
 
 def _one_family(method: SmoothMethod, likelihood: Likelihood, family: str, settings: FitSettings) -> PartFit:

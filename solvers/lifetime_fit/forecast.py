@@ -11,6 +11,7 @@ from ...models.lifetime_fit.design import Term
 from ...models.lifetime_fit.histories import MOST_COUNTED
 from ...models.lifetime_fit.parts import Part
 from ...models.lifetime_fit.risk import Risk
+from ..search.threads import one_thread
 
 _GRID_POINTS = 300
 _LEAST_CUMULATIVE_HAZARD = 1e-9  # so few failures are expected here that the multiplier does not change
@@ -88,13 +89,21 @@ class AssetRisks:
     def _past_failures(self) -> Array:
         return np.minimum(self.part.histories.failure_counts, MOST_COUNTED)
 
+    def expected_of_its_like(self, start: Array, end: Array) -> Array:
+        """The failures between these ages, leaving its own history aside."""
+        return self._between(start, end, self._factors)
+
+    @cached_property
+    def expected_in_the_records(self) -> Array:
+        """The same, while it was watched."""
+        records = self.part.histories.records
+        return self.expected_of_its_like(records.entry, records.lower)
+
     @cached_property
     def _frailties(self) -> Array:
         """The mean of each asset's own factor, given its record."""
         variance = self.risk.frailty_variance or 0.0
-        records = self.part.histories.records
-        expected = self._between(records.entry, records.lower, self._factors)
-        return (1 + variance * self.part.own_histories.failure_counts) / (1 + variance * expected)
+        return (1 + variance * self.part.own_histories.failure_counts) / (1 + variance * self.expected_in_the_records)
 
     @property
     def _multipliers(self) -> Array:
@@ -116,20 +125,39 @@ class AssetRisks:
         cumulative_hazards = self._frailties * self._between(start, end, self._factors)
         if self.risk.failure_multipliers is None:
             return cumulative_hazards
-        return cumulative_hazards * _mean_multipliers(self._multipliers, self._past_failures, cumulative_hazards)
+        means, _ = _birth_process(self._multipliers, self._past_failures, cumulative_hazards)
+        return means
+
+    def variance(self, start: Array, end: Array) -> Array:
+        """Of the number of those failures. With a frailty it is negative binomial."""
+        cumulative_hazards = self._frailties * self._between(start, end, self._factors)
+        if self.risk.failure_multipliers is not None:
+            means, pairs = _birth_process(self._multipliers, self._past_failures, cumulative_hazards)
+            return means + pairs - means**2
+        variance = self.risk.frailty_variance or 0.0
+        relative_variance = variance / (1 + variance * self.part.own_histories.failure_counts)
+        return cumulative_hazards + relative_variance * cumulative_hazards**2
 
 
-def _mean_multipliers(multipliers: Array, past_failures: Array, cumulative_hazards: Array) -> Array:
-    """Each failure to come raises the rate of the next. That is a birth process, solved on a grid."""
+@one_thread()
+def _birth_process(multipliers: Array, past_failures: Array, cumulative_hazards: Array) -> tuple[Array, Array]:
+    """The means of N and of N(N − 1), for the N failures to come, each of which raises the rate of the next.
+
+    They are blocks of one matrix exponential (Van Loan 1978), which is found on a grid.
+    """
     from scipy.linalg import expm
 
     states = len(multipliers)
-    generator = np.zeros((states + 1, states + 1))  # the last column counts the failures
-    generator[:states, states] = multipliers
-    for state, multiplier in enumerate(multipliers[:-1]):
-        generator[state, state : state + 2] = [-multiplier, multiplier]
+    jumps = np.diag(multipliers[:-1], 1)
+    jumps[-1, -1] = multipliers[-1]
+    generator = np.kron(np.eye(3), jumps - np.diag(multipliers)) + np.kron(np.eye(3, k=1), jumps)
     greatest = max(cumulative_hazards.max(), 2 * _LEAST_CUMULATIVE_HAZARD)
     grid = np.geomspace(_LEAST_CUMULATIVE_HAZARD, greatest, _GRID_POINTS)
-    means = expm(grid[:, None, None] * generator)[:, :states, states] / grid[:, None]
-    by_state = [np.interp(cumulative_hazards, grid, own) for own in means.T]
-    return np.choose(past_failures, by_state)
+    blocks = expm(grid[:, None, None] * generator)[:, :states].reshape(len(grid), states, 3, states).sum(3)
+
+    def factorial_moment(order: int) -> Array:
+        ratios = order * blocks[:, :, order] / grid[:, None] ** order  # these change slowly
+        by_state = [np.interp(cumulative_hazards, grid, own) for own in ratios.T]
+        return np.choose(past_failures, by_state) * cumulative_hazards**order
+
+    return factorial_moment(1), factorial_moment(2)

@@ -1,8 +1,10 @@
 """`new` writes an instance file for the user's tables, and `validate` shows how they were understood."""
 
 import re
+import tomllib
 
 import pytest
+from readers.exports import breaks, mains
 from support import ROOT, checked, refusal, run
 
 import wearout
@@ -52,7 +54,7 @@ def test_from_an_export_to_a_plan(folder):
     assert "as_of, horizon, discount_rate, preventive_cost" in run("validate", "plans/first.toml", code=2).stderr
     assert "already exists" in run("new", "fleet", "--out", "plans/first.toml", code=2).stderr
 
-    (folder / "plans/first.toml").write_text(as_suggested(text).replace("# register.", "register."))
+    (folder / "plans/first.toml").write_text(as_suggested(text).replace("# register.bad", "register.bad"))
     shown = " ".join(run("validate", "plans/first.toml").stdout.split())
     for words in [
         "register: ../mains.csv, header in row 2",
@@ -99,3 +101,23 @@ def test_a_new_fleet_takes_a_log_of_failures_in_either_order(folder):
     assert 'register.file = "simulated-mains.csv"' in text
     assert 'failures.file = "simulated-breaks.csv"' in text
     assert '\nbudget_rule = "firm"' in text
+
+
+def test_new_joins_by_values_and_finds_the_length_and_the_status(folder):
+    register = mains().rename(columns={"id": "FACILITYID", "length": "Shape__Length", "diameter": "SIZE"})
+    log = breaks(mains()).rename(columns={"id": "MAIN_REF"}).assign(SIZE=[1, 2, 3, 4, 6, 8, 12] * 10)
+    register["STATUS"] = ["Abandoned"] * 2 + ["Active"] * 58
+    for name, table in [("mains.csv", register), ("breaks.csv", log)]:
+        table.insert(0, "OBJECTID", range(1, len(table) + 1))
+        table.to_csv(folder / name, index=False)
+    for kind in ("fleet", "lifetime-fit"):
+        keys = tomllib.loads(starter(kind, [folder / "breaks.csv", folder / "mains.csv"], folder))
+        assert keys["register"]["columns"]["id"] == "FACILITYID"
+        assert keys["register"]["columns"]["size"] == "Shape__Length"
+        assert keys["register"]["where"] == {"STATUS": ["Active"]}
+        assert keys["failures"]["columns"] == {"id": "MAIN_REF", "date": "date"}
+
+    log.assign(OBJECTID=range(50, 120)).drop(columns=["MAIN_REF", "SIZE"]).to_csv(folder / "breaks.csv", index=False)
+    text = starter("fleet", [folder / "breaks.csv", folder / "mains.csv"], folder)
+    assert tomllib.loads(text)["failures"]["columns"]["id"] == "FILL IN"
+    assert "By no pair of columns" in text

@@ -105,7 +105,7 @@ def test_a_zero_is_a_score_unless_it_is_said_or_seen_not_to_be(folder, last_row,
     ("table", "keys", "words"),
     [
         (BY_ROW + "C,2008,good\n", "", ["row 10", "unrecorded repair", "moves"]),
-        (BY_ROW + "C,2006,poor\n", "", ["row 10", "same time"]),
+        (BY_ROW + "C,2006,fair\n", "", ["row 10", "same time"]),
         (BY_ROW + "C,2008,awful\n", "", ["row 10", "'awful'", "conditions"]),
         (BY_ROW, "bands = [80, 60]", ["bands", "score"]),
         (BY_ROW, 'moves = [["good", "por"]]', ["moves[0]", "did you mean 'poor'"]),

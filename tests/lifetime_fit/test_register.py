@@ -209,16 +209,36 @@ def test_the_holdout():
             "size_share": shares,
             "model_share": mains.found(predicted / mains.pipes.Shape_Length, shares),
             "oldest_first_share": mains.found(mains.age("2020"), shares),
-            "most_failures_share": mains.found(mains.past, shares),
+            "most_failures_share": mains.found(mains.past / mains.pipes.Shape_Length, shares),
         }
 
+    def lead(shares):
+        """With the normal approximation to its interval, by the jackknife over the pipes that broke."""
+        rankings = predicted / mains.pipes.Shape_Length, mains.past / mains.pipes.Shape_Length
+        later = mains.later
+        leads = []
+        for pipe in [*later.index[later > 0], None]:
+            mains.later = later.mask(later.index == pipe, 0)
+            leads.append(mains.found(rankings[0], shares) - mains.found(rankings[1], shares))
+        margins = 1.96 * np.std(leads[:-1], axis=0) * np.sqrt(len(leads) - 2)
+        return {
+            "lead_share": leads[-1],
+            "lead_low_share": [approx(end, abs=0.012) for end in leads[-1] - margins],
+            "lead_high_share": [approx(end, abs=0.012) for end in leads[-1] + margins],
+        }
+
+    # Chance alone makes each count negative binomial, and the level of the fit is as uncertain as the earlier count.
+    by_chance = (predicted + predicted**2 / (1 / earlier.frailty_variance + mains.past)).sum()
+    margin = 1.96 * np.sqrt(by_chance + predicted.sum() ** 2 / mains.past.sum())
     expected = {
         "start": "2020-01-01",
         "assets": len(mains.pipes),
         "observed_failures": mains.later.sum(),
         "predicted_failures": predicted.sum(),
+        "predicted_low": approx(predicted.sum() - margin, abs=0.15 * margin),
+        "predicted_high": approx(predicted.sum() + margin, abs=0.15 * margin),
         "unscored_failures": mains.all_later - mains.later.sum(),
-        "capture": captured([0.05, 0.1, 0.2]),
+        "capture": captured([0.05, 0.1, 0.2]) | lead([0.05, 0.1, 0.2]),
         "curve": captured(np.arange(101) / 100),
     }
     assert_every_figure(quick(problem).solution.holdout, expected, rel=1e-5)

@@ -27,13 +27,18 @@ def register(*rows, edit=None):
         (register(["#REF!", 13, 5]), ["row 2", "'id'", "error value"]),
         ("id,age,failure_cost\nA,13,#N/A", ["row 2", "error value"]),
         (WITH_FORMULAS, ["row 2", "formula with no stored value", "recalculate"]),
+        (patched(WITH_FORMULAS, ('r="C2"', 'r="C2" t="str"')), ["row 2", "no stored value"]),
+        (
+            patched(register(["A", 1, "=N(B2)"]), ('r="C2"', 'r="C2" t="str"'), ("<v ?/>|<v></v>", "")),
+            ["no stored value"],
+        ),
         (register(["A", 13, 5], ["=A2", "=B2", "=C2"]), ["row 3", "formula"]),
         (patched(WITH_FORMULAS, (r"</f><v ?(/>|></v>)", "</f><v>0</v>")), ["row 2", "never calculated"]),
         (register(["A", 13, 5], ["B", 4], edit=lambda sheet: sheet.merge_cells("C2:C3")), ["row 3", "merged", "C2:C3"]),
         (register(["A", 13], edit=lambda sheet: sheet.merge_cells("B2:C2")), ["row 2", "merged", "B2:C2"]),
         (register(["A", 13, 5], edit=lambda sheet: sheet.cell(2, 1001, "x")), ["1,001 columns", "limit"]),
     ],
-    ids=range(9),
+    ids=range(11),
 )
 def test_a_cell_without_a_true_value(read, content, words):
     refusal(lambda: read(content, wearout.Register), "t.csv", *words)
@@ -48,7 +53,7 @@ def test_calculated_formulas_give_their_values(read):
 
 
 def test_a_formula_may_give_a_blank(read):
-    content = patched(WITH_FORMULAS, ('r="C3"', 'r="C3" t="str"'), (FIRST_VALUE, r"\1<v>1400</v>"))
+    content = patched(register(["A", 13, 1400], ["B", 46, '=IF(B3>50,9,"")']), ('r="C3"', 'r="C3" t="str"'))
     assert str(read(content, wearout.Register).failure_cost.tolist()) == "[1400.0, nan]"
 
 
@@ -89,9 +94,9 @@ def test_entities_are_refused(read):
 
 
 @pytest.mark.parametrize(("member", "name"), [("content.xml", "ODS"), ("xl/workbook.bin", "XLSB")])
-def test_other_spreadsheets_are_refused_by_name(read, member, name):
+def test_damaged_spreadsheets_are_refused_by_name(read, member, name):
     with zipfile.ZipFile(buffer := io.BytesIO(), "w") as archive:
         archive.writestr(member, "")
     refusal(lambda: read(buffer.getvalue()), name, "save it as XLSX")
-    refusal(lambda: read(b"\xd0\xcf\x11\xe0"), "XLS,", "save it as XLSX")
+    refusal(lambda: read(b"\xd0\xcf\x11\xe0"), "XLS", "password", "save it as XLSX")
     refusal(lambda: read("<html><table>"), "HTML", "save it as XLSX")

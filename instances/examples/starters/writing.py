@@ -75,7 +75,7 @@ def _stated(tables: Iterable[Recognised], of_money: bool) -> str | None:
     """The first unit of money, or else of age, that a header states."""
     for table in tables:
         for name, unit in table.reading.stated_units.items():
-            if name.endswith("_cost") == of_money and name not in ("length", "exposure") and unit.base:
+            if name.endswith("_cost") == of_money and name not in ("length", "exposure", "size") and unit.base:
                 return _label(unit, of_money)
     return None
 

@@ -161,7 +161,7 @@ def _is_surely_month_and_year(text: str) -> bool:
 
 def _why_unreadable(text: str, style: _Style) -> str:
     if _MONTH_AND_SHORT_YEAR.fullmatch(text) and not style.has_short_months:
-        return "may be a month and a year, or lack its year; if it is the first, add two_digit_years_from = 1950"
+        return "is not a date unless it is a month and a year; if so, name their century: two_digit_years_from = 1950"
     return "is not a date that can be read; write it as 2001-04-30"
 
 

@@ -11,7 +11,7 @@ from ..cells.quantities import without_units
 from ..ids import are_row_numbers
 from ..reading import RawColumn, Reading
 
-_LIKE_AN_ID = re.compile(r"(id|no|nr|num|number|code|ref|key|tag)\b|\b(asset|equipment|structure|serial)\b")
+_LIKE_AN_ID = re.compile(r"(id|no|nr|num|number|code|ref|key|tag)\b|^(asset|equipment|structure|serial|pipe|main)$")
 _NAMES_AN_EVENT = re.compile(
     r"\b(wo|w o|work ?order|order|incident|ticket|notification|event|job|case|report|break|failure|fault|auftrag)"
     r" ?(id|no|nr|num|number|ref|nummer)\b|^(wo|work ?order|order|incident|ticket|notification|aufnr|qmnum)$"
@@ -63,7 +63,7 @@ def event_number_header(reading: Reading) -> str | None:
 
 def likelier_id_header(reading: Reading) -> str | None:
     """In a table with several rows for an asset, whose id numbers the rows: that of another id, which has repeats."""
-    header = reading.headers.get("id") or reading.spare.get("id")
+    header = reading.headers.get("id") or reading.spare.get("id", "")
     if "id" in reading.chosen or header not in reading.raw or not are_row_numbers(reading.raw[header].whole().texts()):
         return None
     others = [other for other in free_headers(reading) if is_like_an_id(other)]

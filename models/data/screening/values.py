@@ -27,8 +27,9 @@ def placeholder_dates(subject: Subject) -> Iterator[str]:
             days = days[days < np.datetime64("today")]  # a day in the far future says "never", and is read so
         if len(days):
             shown = [str(day).removesuffix("-07-01") for day in days]
+            rows = subject.rows(np.isin(dates.astype(days.dtype), days))
             yield (
-                f"the column {header!r} has {listing(shown)} in {subject.rows(np.isin(dates.astype(days.dtype), days))}. "
+                f"the column {header!r} has {listing(shown)} in {rows}. "
                 f'Such a date often stands for "unknown", but is read as it stands. If it is unknown, add '
                 f"missing = {json.dumps(shown)}, {_FILL_OR_SKIP}"
             )
@@ -82,7 +83,8 @@ def units_in_some_cells(subject: Subject) -> Iterator[str]:
                 "to read in `read_as`"
             )
         elif unit and set(examples) != {unit}:
-            yield f"the column {header!r} has cells such as {listing(examples.values())}; all are converted to {unit.name}"
+            shown = listing(examples.values())
+            yield f"the column {header!r} has cells such as {shown}; all are converted to {unit.name}"
 
 
 def labels_in_two_spellings(subject: Subject) -> Iterator[str]:
