@@ -9,7 +9,7 @@ from ..core.arrays import Array
 from .cells.text import as_lines
 
 _ZERO_DECIMALS = re.compile(r"(?m)^(\d+)\.0$")
-_PADDING = re.compile(r"(?<![\d.,])0+(?=\d)")
+_PADDING = re.compile(r"0(?<![\d.,]0)0*(?=\d)")
 _WHOLE_NUMBER = re.compile(r"\d{1,9}(\.0+)?", re.ASCII)
 _FEWEST_ROW_NUMBERS = 5
 _LEAST_FILL = 0.9  # of the numbers up to the last row's, since a row that is deleted leaves a gap
@@ -24,6 +24,12 @@ def plain_ids(ids: list[str]) -> list[str]:
     """Each in a form that is the same for all its spellings."""
     text = as_lines(without_decimals(ids)).casefold()
     return _PADDING.sub("", text).split("\n") if ids else []
+
+
+def may_differ_in_spelling(ids: list[str]) -> bool:
+    """A quick test, which is False only if no two of them can be spellings of one id."""
+    text = as_lines(ids)
+    return text not in (text.upper(), text.lower()) or ".0" in text or bool(_PADDING.search(text))
 
 
 def positions_among(ids: Array, known: Array, exact: bool = False) -> Array:

@@ -226,6 +226,9 @@ def test_failures_on_one_day_that_may_be_two(folder, clean):
     log = pandas.concat([BREAKS, BREAKS[:2]]).assign(INCIDENT_ID=range(72))
     assert "in 2 rows, from row 72. Each counts as a failure" in findings(fit(folder, MAINS, log))
     assert objective(fit(folder, MAINS, log, of_log={"repeats": "drop"})) == approx(clean)
+    by_chance = fit(folder, MAINS, pandas.concat([BREAKS, BREAKS[:1]]))
+    assert len(by_chance.failures) == 71
+    assert "in row 72. Each counts as a failure" in findings(by_chance)
     by_year = pandas.concat([BREAKS, BREAKS[:2]])
     problem = fit(folder, MAINS, by_year.assign(date=by_year.date.str[:4]))
     assert (len(problem.failures), findings(problem)) == (72, "")

@@ -10,7 +10,7 @@ from ...core.arrays import Array
 from ...core.messages import listing
 from ..cells.text import BLANKS
 from ..dated import Dated
-from .mending import are_to_the_day
+from .mending import are_to_the_day, rows_on_one_day
 from .subject import Subject
 
 _SHARE_OF_A_LOG_TWICE = 0.4  # of rows that repeat a year or a month
@@ -25,9 +25,11 @@ def failures_on_one_day(subject: Subject) -> Iterator[str]:
     if not isinstance(table, Dated) or table.repeats or subject.use.installed is None:
         return
     columns = table.present()
-    keys = zip(columns["id"].tolist(), columns["date"].astype("datetime64[D]").tolist(), strict=True)
+    days = columns["date"].astype("datetime64[D]")
     first_rows: dict[object, int] = {}
-    is_again = np.array([first_rows.setdefault(key, row) != row for row, key in enumerate(keys)])
+    is_again = np.zeros(len(table), bool)
+    for row in rows_on_one_day(columns["id"].tolist(), days).tolist():
+        is_again[row] = first_rows.setdefault((columns["id"][row], days[row]), row) != row
     if is_again.mean() > (0 if are_to_the_day(columns["date"]) else _SHARE_OF_A_LOG_TWICE):
         yield (
             f"the asset and the day are those of an earlier row in {subject.rows(is_again)}. Each counts as a failure "

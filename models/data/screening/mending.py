@@ -1,6 +1,7 @@
 """The checks that change what is read, where a table leaves no doubt. They run once, as the table is made."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -10,7 +11,7 @@ import numpy as np
 from ...core.arrays import Array
 from ..cells.dates import read_dates
 from ..draft import Draft
-from ..ids import plain_ids, without_decimals
+from ..ids import may_differ_in_spelling, plain_ids, without_decimals
 from .meanings import ROWS_TRIED, event_number_header, free_headers, likelier_id_header, words_of
 from .placeholders import years_as_days
 
@@ -19,6 +20,10 @@ EachRow = Literal["an asset", "a failure", "a record", "an inspection"]
 _DAY_IN_DIGITS = re.compile(r"(19|20)\d\d(0[1-9]|1[0-2])(0[1-9]|[12]\d|3[01])?")
 _FEWEST_DAYS_IN_DIGITS = 3
 _NAMES_AN_INSPECTION = re.compile(r"insp|survey|assess")
+_UNLESS_KEPT = ', and repeats = "keep" is not set'
+_FEWEST_REPEATS = 3
+_FAR_MORE = 5  # times as many as chance would give
+_ODD = 1_000_003
 _WHEN = ("date", "time", "year")
 
 
@@ -105,7 +110,7 @@ def row_numbers_as_ids(draft: Draft, context: Context) -> Draft:
 def ids_in_two_spellings(draft: Draft, context: Context) -> Draft:
     """An asset's rows are told by their id, so 2040.0 becomes 2040, and 961 becomes 0961 if that comes first."""
     ids = draft.ids() if context.each_row_is in ("a record", "an inspection") else None
-    if ids is None:
+    if ids is None or not may_differ_in_spelling(ids):
         return draft
     distinct = list(dict.fromkeys(ids))
     plain = (without_decimals if context.settings.get("exact_ids") else plain_ids)(distinct)
@@ -138,28 +143,52 @@ def _tells_assets_apart(draft: Draft, ids: list[str], respelt: list[str]) -> boo
 
 
 def repeated_failures(draft: Draft, context: Context) -> Draft:
-    """A row that repeats another in every cell, or its asset and its work order, is the same failure."""
-    ids = draft.ids() if context.each_row_is in ("a failure", "a record") else None
-    choice = context.settings.get("repeats")
-    if ids is None or choice == "keep" or len(set(ids)) == len(ids):
-        return draft
-    hint = '; to count such rows, add repeats = "keep"'
+    """A row with the asset, the day and the work order of an earlier one is the same failure.
+
+    Without a work order, so are rows that agree in every cell, if there are far more of them than chance would give.
+    """
     when = next((draft.columns[name] for name in ("date", "failed_on", "time") if name in draft.columns), None)
-    if when is None:
+    choice = context.settings.get("repeats")
+    ids = draft.ids() if context.each_row_is in ("a failure", "a record") else None
+    if ids is None or when is None or choice == "keep":
         return draft
     is_dated = when.dtype.kind == "M"
-    days = (when.astype("datetime64[D]") if is_dated else when).tolist()
+    days = when.astype("datetime64[D]") if is_dated else when
+    rows = rows_on_one_day(ids, days)
+    if not len(rows):
+        return draft
+    keys = [(ids[row], day) for row, day in zip(rows.tolist(), days[rows].tolist(), strict=True)]
     if choice == "drop":
-        return _without_repeats(draft, zip(ids, days, strict=True), "it repeats an earlier row's asset and day")
+        return draft.without(dict.fromkeys(_repeats(draft, rows, keys), "it repeats an earlier row's asset and day"))
     if header := event_number_header(draft.reading):
-        numbers = draft.reading.raw[header].texts()
-        keys = [key if key[0] and key[1] else None for key in zip(ids, numbers, days, strict=True)]
-        draft = _without_repeats(draft, keys, f"it repeats an earlier row's asset, day and {header!r}", hint)
-    elif is_dated and are_to_the_day(when) and len(set(zip(ids, days, strict=True))) < len(ids):
-        rows = zip(ids, when.tolist(), *(column.texts() for column in draft.reading.raw.values()), strict=True)
-        keys = [row if row[0] else None for row in rows]
-        draft = _without_repeats(draft, keys, "it repeats an earlier row in every cell", hint)
-    return draft
+        numbers = draft.reading.raw[header].take(rows).texts()
+        numbered = [(key, number) if number else None for key, number in zip(keys, numbers, strict=True)]
+        reason = f"it repeats an earlier row's asset, day and {header!r}{_UNLESS_KEPT}"
+        return draft.without(dict.fromkeys(_repeats(draft, rows, numbered), reason))
+    if not (is_dated and are_to_the_day(when)):
+        return draft
+    cells = [column.take(rows).texts() for column in draft.reading.raw.values()]
+    repeats = _repeats(draft, rows, zip(keys, when[rows].tolist(), *cells, strict=True))
+    if len(repeats) < _FEWEST_REPEATS or len(repeats) < _FEWEST_REPEATS + _FAR_MORE * _repeats_by_chance(ids, days):
+        return draft
+    return draft.without(dict.fromkeys(repeats, f"it repeats an earlier row in every cell{_UNLESS_KEPT}"))
+
+
+def rows_on_one_day(ids: list[str], days: Array) -> Array:
+    """The positions of the rows whose asset and day another has too. A blank id or day is like no other."""
+    assets = np.fromiter(map(hash, ids), np.int64, len(ids))
+    mixed = assets + days.view(np.int64) * _ODD  # sorting one number is quickest, and leaves few rows to compare
+    in_order = np.sort(mixed)
+    rows = np.flatnonzero(np.isin(mixed, in_order[1:][np.diff(in_order) == 0]) & ~np.isnan(days)).tolist()
+    keys = [(ids[row], days[row]) for row in rows]
+    counts = Counter(keys)
+    return np.array([row for row, key in zip(rows, keys, strict=True) if key[0] and counts[key] > 1], int)
+
+
+def _repeats_by_chance(ids: list[str], days: Array) -> float:
+    """How many pairs of an asset's failures would share a day, were they spread evenly."""
+    pairs = sum(count * (count - 1) / 2 for count in Counter(ids).values())
+    return pairs / (np.ptp(days[~np.isnat(days)]).astype(int) + 1)
 
 
 def are_to_the_day(dates: Array) -> bool:
@@ -176,16 +205,18 @@ def repeated_inspections(draft: Draft, context: Context) -> Draft:
     if context.each_row_is != "an inspection" or when is None or "id" not in columns:
         return draft
     ids = columns["id"].tolist()
-    found = [columns[name].tolist() for name in ("condition", "score") if name in columns]
+    found = [columns[name] for name in ("condition", "score") if name in columns]
     header = None if when == "date" else _inspection_date_header(draft, ids)
     if header is None:
-        keys = zip(ids, columns[when].tolist(), *found, strict=True)
-        return _without_repeats(draft, keys, "it repeats an earlier row's inspection")
-    rows = zip(ids, draft.reading.raw[header].texts(), *found, strict=True)
-    keys = [row if row[1] else None for row in rows]
-    hint = f'; to time the inspections by that column, add columns = {{ date = "{header}" }}'
-    reason = f"it repeats an earlier inspection, going by {header!r}"
-    return _without_repeats(draft, keys, reason, hint, order=np.argsort(columns[when], kind="stable"))
+        rows = rows_on_one_day(ids, columns[when])
+        keys = zip(*(column[rows].tolist() for column in [columns["id"], columns[when], *found]), strict=True)
+        return draft.without(dict.fromkeys(_repeats(draft, rows, keys), "it repeats an earlier row's inspection"))
+    made_on = np.array(draft.reading.raw[header].texts())
+    rows = np.argsort(columns[when], kind="stable")
+    rows = rows[made_on[rows] != ""]
+    keys = zip(*(column[rows].tolist() for column in [columns["id"], made_on, *found]), strict=True)
+    reason = f"it repeats an earlier inspection, going by {header!r}, which is not in `ignore`"
+    return draft.without(dict.fromkeys(_repeats(draft, rows, keys), reason))
 
 
 def _inspection_date_header(draft: Draft, ids: list[str]) -> str | None:
@@ -202,23 +233,16 @@ def _inspection_date_header(draft: Draft, ids: list[str]) -> str | None:
     return None
 
 
-def _without_repeats(
-    draft: Draft, keys: Iterable[Hashable | None], reason: str, hint: str = "", order: Array | None = None
-) -> Draft:
-    """Without each row whose key an earlier one has. A row without a key stays, and so does one with a fault."""
-    keys = list(keys)
-    if len(set(keys)) == len(keys):
-        return draft
+def _repeats(draft: Draft, rows: Array, keys: Iterable[Hashable | None]) -> list[int]:
+    """Those of these rows whose key an earlier one has. A row without a key is none, and nor is one with a fault."""
     seen = set()
     repeats = []
-    for row in range(len(keys)) if order is None else order.tolist():
-        if keys[row] is not None and row not in draft.reading.faults:
-            if keys[row] in seen:
+    for row, key in zip(rows.tolist(), keys, strict=True):
+        if key is not None and row not in draft.reading.faults:
+            if key in seen:
                 repeats.append(row)
-            seen.add(keys[row])
-    if repeats and hint:
-        draft = draft.noting(f"a row is left out where {reason}{hint}")
-    return draft.without(dict.fromkeys(repeats, reason))
+            seen.add(key)
+    return repeats
 
 
 CHECKS: list[Callable[[Draft, Context], Draft]] = [

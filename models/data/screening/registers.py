@@ -7,7 +7,7 @@ import numpy as np
 
 from ...core.messages import listing
 from ..asset_columns import REMOVED_ON
-from ..ids import plain_ids
+from ..ids import may_differ_in_spelling, plain_ids
 from ..other_columns import recognised
 from .meanings import free_headers, holds_bores, length_headers, words_of
 from .service import statuses
@@ -45,9 +45,8 @@ def unread_removal_dates(subject: Subject) -> Iterator[str]:
 
 def one_asset_in_two_rows(subject: Subject) -> Iterator[str]:
     ids = subject.table.present().get("id")
-    if ids is None:
+    if ids is None or not may_differ_in_spelling(names := ids.tolist()):
         return
-    names = ids.tolist()
     plain = plain_ids(names)
     if len(set(plain)) == len(set(names)):
         return

@@ -4,8 +4,10 @@ import json
 import re
 from collections import Counter
 from collections.abc import Iterator
+from itertools import islice
 from typing import NamedTuple
 
+from ..cells.text import as_text
 from ..draft import header_named
 from ..reading import Reading
 from .meanings import ROWS_TRIED, free_headers, words_of
@@ -41,6 +43,8 @@ def statuses(reading: Reading) -> Iterator[Status]:
     for header in free_headers(reading):
         column = reading.raw[header]
         if header in filtered or len(set(column.first(ROWS_TRIED).cells())) > _MOST_STATUSES:
+            continue
+        if not any(_says_gone(as_text(cell), header) for cell in islice(set(column.cells()), _MOST_STATUSES)):
             continue
         counts = Counter(column.texts())
         gone = Counter({text: count for text, count in counts.items() if _says_gone(text, header)})
