@@ -140,6 +140,7 @@ def validate(files: common.Files, plugins: common.Plugins = None) -> None:
     """Check instance files without solving them, and show how each table was understood."""
     from ..models.core.problem import Unfitted
     from ..models.data.keys import other_cautions, table_cautions, tables, walk
+    from ..models.data.screening.doubts import each_once
     from ..reports.core.text import make_console
     from ..reports.core.understanding import print_understanding
     from ..reports.core.words import safe
@@ -159,7 +160,7 @@ def validate(files: common.Files, plugins: common.Plugins = None) -> None:
             complain(error)
             code = ExitCode.BAD_INPUT
             continue
-        cautions = [caution for each in [fitted, *fits] for caution in table_cautions(each)]
+        cautions = each_once(caution for each in [fitted, *fits] for caution in table_cautions(each))
         cautions += [caution for each in [fitted, *fits] for caution in other_cautions(each)]
         for warning in dict.fromkeys(cautions):
             tell(warning, f"warning: {file}: ")

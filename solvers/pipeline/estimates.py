@@ -11,6 +11,7 @@ from ...models.core.problem import Problem, Unfitted
 from ...models.core.validated import Data
 from ...models.data.keys import KeyPath, changed, sources, walk
 from ...models.data.rows import Rows
+from ...models.data.screening.doubts import each_once
 from ..core.answer import Answer, Fit, Run
 from ..core.kind import Kind
 
@@ -53,7 +54,8 @@ class Estimate:
         return self.part.fitted(self.solution, self.solution.parameters)
 
     def data_warnings(self, already_shown: Collection[str]) -> list[str]:
-        return [f"{self.key}: {warning}" for warning in self.answer.data_warnings if warning not in already_shown]
+        warnings = each_once([*already_shown, *self.answer.data_warnings])
+        return [f"{self.key}: {warning}" for warning in warnings if warning not in already_shown]
 
     def warnings(self, problem: Problem) -> list[str]:
         warnings = [*self.answer.warnings, *self.part.cautions_on(self.solution, problem)]

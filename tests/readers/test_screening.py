@@ -335,6 +335,7 @@ def test_a_reference_far_from_the_records(load):
 def test_the_findings_are_shown_together_and_once(folder):
     BREAKS.to_csv(folder / "breaks.csv", index=False)
     register = spoilt(spoilt(MAINS, "installed", ["1900-01-01"] * 3), "diameter", [-9999])
+    register.loc[len(register)] = ["5", "2026-01-01", "PVC", -9999, 50]  # a row of the fit's table, and not the plan's
     fitted = {"failures": {"file": "breaks.csv", **WINDOW}, "lifetime": {"covariates": ["diameter"]}}
     result = wearout.solve(plan(folder, register, discount_rate=3, **fitted), check=False)
     assert [sum(word in warning for warning in result.data_warnings) for word in ("1900", "9999")] == [1, 1]

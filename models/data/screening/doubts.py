@@ -1,6 +1,7 @@
 """The checks that warn, where a table may or may not mean what it is taken to. They run once its use is known."""
 
-from collections.abc import Callable, Iterator
+import re
+from collections.abc import Callable, Iterable, Iterator
 
 from ...core.problem import TableUse
 from ..table import Table
@@ -10,6 +11,8 @@ from .subject import Subject
 
 Check = Callable[[Subject], Iterator[str]]
 """Each of its findings says what was seen, how it is read, and which setting settles it."""
+
+_WHICH_ROWS = re.compile(r" in (?:[\d,]+ rows, from )?row \d+(?: of [^ ]+)?")
 
 OF_ANY_TABLE: list[Check] = [
     values.placeholder_dates,
@@ -42,3 +45,11 @@ def doubts(table: Table, use: TableUse) -> list[str]:
     subject = Subject(table, use)
     checks = OF_ANY_TABLE + BY_ROW.get(table.EACH_ROW_IS, [])
     return [f"{table.file or 'the table'}: {finding}." for check in checks for finding in check(subject)]
+
+
+def each_once(findings: Iterable[str]) -> list[str]:
+    """A problem and the fit within it may use different rows of one file, and so count one finding differently."""
+    first: dict[str, str] = {}
+    for finding in findings:
+        first.setdefault(_WHICH_ROWS.sub("", finding), finding)
+    return list(first.values())
