@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import wearout
+from wearout.models.lifetime_fit.solution import LifetimeFitSolution
 
 
 class Figure(NamedTuple):
@@ -44,18 +45,39 @@ def kitchener(mains: Path, breaks: Path) -> Iterator[Figure]:
         observed_to="2016-12-31",
         bad_rows="skip",
     )
-    model = {"on_failure": "repair", "covariates": covariates, "history": "frailty", "holdout_from": "2012-01-01"}
-    solution = solved(wearout.LifetimeFit(register=register, failures=log, time_unit="year", **model)).solution
+    keys = {"on_failure": "repair", "covariates": covariates, "history": "frailty", "holdout_from": "2012-01-01"}
+
+    def fitted(**changes: object) -> LifetimeFitSolution:
+        return solved(wearout.LifetimeFit(register=register, failures=log, time_unit="year", **keys | changes)).solution
+
+    solution = fitted()
     used = {row.table: row.rows for row in solution.account if row.fate == "used"}
     yield Figure("mains", "13,234", used["register"])
     yield Figure("breaks", "1,518", used["failures"])
-    yield Figure("later breaks, predicted", "432", solution.holdout.predicted_failures)
-    yield Figure("later breaks, observed", "399", solution.holdout.observed_failures)
-    stated = {"model": ["29", "51", "72"], "oldest_first": ["11", "26", "60"], "most_failures": ["27", "42", "55"]}
-    for ranking, shares in stated.items():
+    yield from _totals("2012", solution, ["432", "381", "487", "399"])
+    yield from _totals("2005", fitted(holdout_from="2005-01-01"), ["1,071", "944", "1,207", "905"])
+    stated = {
+        "model": ["29", "51", "72"],
+        "oldest_first": ["11", "26", "60"],
+        "most_failures": ["27", "43", "55"],
+        "lead_low": ["-2", "3", "12"],
+        "lead_high": ["7", "12", "21"],
+    }
+    for column, shares in stated.items():
         for row, share in zip(solution.holdout.capture, shares, strict=True):
-            name = f"per cent in the riskiest {row.size_share:.0%}, by {ranking.replace('_', ' ')}"
-            yield Figure(name, share, 100 * row[f"{ranking}_share"])
+            name = f"per cent in the riskiest {row.size_share:.0%}: {column.replace('_', ' ')}"
+            yield Figure(name, share, 100 * row[f"{column}_share"])
+    ageless = fitted(holdout_from="2005-01-01", fixed={"shape": 1}).holdout
+    yield Figure("from 2005, predicted without ageing", "931", ageless.predicted_failures)
+    yield Figure("from 2012, predicted by multipliers", "509", fitted(history="multipliers").holdout.predicted_failures)
+    leaking = fitted(covariates=[*covariates, "CONDITION_SCORE"]).holdout
+    yield Figure("per cent in the riskiest 10%, with CONDITION_SCORE", "72", 100 * leaking.capture[1].model_share)
+
+
+def _totals(year: str, solution: LifetimeFitSolution, stated: list[str]) -> Iterator[Figure]:
+    fields = ["predicted_failures", "predicted_low", "predicted_high", "observed_failures"]
+    for field, figure in zip(fields, stated, strict=True):
+        yield Figure(f"from {year}, {field.replace('_', ' ')}", figure, getattr(solution.holdout, field))
 
 
 def bearing_cage(lives: Path) -> Iterator[Figure]:
