@@ -39,7 +39,7 @@ def read_table(path: FilePath | Sequence[FilePath], table: type[TableT], **setti
     """Read a text file, such as CSV or TSV, or a workbook.
 
     Args:
-        path: The file. A list of files, or a pattern such as "log-*.csv", is read as one table.
+        path: The file. A list of files, or a pattern such as `log-*.csv`, is read as one table.
         table: The kind of table that it holds, such as `Records` or `Register`.
         settings: Those that go with a table in an instance file, such as `sheet`, `columns` or `where`.
     """

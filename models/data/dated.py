@@ -62,7 +62,7 @@ class WithDates(Table):
     age_unit: Literal["years", "months", "weeks", "days", "hours"] = "years"
     """The unit of ages that are calculated from dates, where the instance has no `time_unit`."""
     exact_ids: bool = False
-    """Whether ids that differ only in their case or their leading zeros are always those of different assets."""
+    """Whether ids that differ only in case, leading zeros or thousands separators are of different assets."""
 
     @property
     def ages_come_from_dates(self) -> bool:

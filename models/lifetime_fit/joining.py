@@ -69,7 +69,7 @@ def _respelt(register: Installations, log: FailureLog, asset: Array) -> list[str
     if not len(differ):
         return []
     return [
-        f"{len(differ):,} logged failures match an asset whose id differs in its zeros or its case, such as "
+        f"{len(differ):,} logged failures match an asset whose id differs in its zeros, separators or case, such as "
         f"{str(log.id[differ[0]])!r} and {str(register.id[asset[differ[0]]])!r}. If those are different assets, "
         "give the log exact_ids = true."
     ]

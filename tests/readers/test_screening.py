@@ -187,6 +187,14 @@ def test_a_log_that_writes_its_ids_otherwise(folder, clean, in_register, in_log)
         refusal(lambda: fit(folder, register, log, of_log={"exact_ids": True}), "none of its ids")
 
 
+@pytest.mark.parametrize("separator", [",", " "])
+def test_ids_with_thousands_separators(folder, clean, separator):
+    register = MAINS.assign(id=[f"{int(name):,}".replace(",", separator) for name in MAINS.id])
+    problem = fit(folder, register, BREAKS)
+    assert objective(problem) == approx(clean)
+    assert f"{(BREAKS.id.str.len() == 4).sum()} logged failures match an asset whose id differs" in findings(problem)
+
+
 def test_ids_that_a_register_tells_apart_stay_apart(folder, clean):
     names = {MAINS.id[0]: "007", MAINS.id[1]: "7"}
     problem = fit(folder, MAINS.replace({"id": names}), BREAKS.replace({"id": names}))

@@ -123,7 +123,7 @@ def ids_in_two_spellings(draft: Draft, context: Context) -> Draft:
         return draft
     changed = [name for name in distinct if spelling[name] != name]
     return draft.with_column("id", np.array(respelt), respelt).noting(
-        f"{len(changed):,} ids are read as another that differs only in its zeros or its case, such as "
+        f"{len(changed):,} ids are read as another that differs only in its zeros, separators or case, such as "
         f"{changed[0]!r} as {spelling[changed[0]]!r}; if those are different assets, add exact_ids = true"
     )
 

@@ -54,7 +54,7 @@ def one_asset_in_two_rows(subject: Subject) -> Iterator[str]:
     firsts = np.array([first_spellings.setdefault(key, name) for key, name in zip(plain, names, strict=True)])
     again = firsts != ids
     yield (
-        f"an id differs from an earlier one only in its zeros or its case in {subject.rows(again)}: "
+        f"an id differs from an earlier one only in its zeros, separators or case in {subject.rows(again)}: "
         f"{str(ids[again][0])!r} and {str(firsts[again][0])!r}. Each is read as an asset of its own; if they are one, "
         "remove a row"
     )
